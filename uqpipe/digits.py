@@ -1,0 +1,84 @@
+"""Numbers as text, with no more digits than they deserve."""
+
+import math
+from collections.abc import Sequence
+
+_SMALLEST_PLAIN, _LARGEST_PLAIN = 1e-6, 1e12
+
+
+def _magnitude(value: float) -> int:
+    return math.floor(math.log10(abs(value))) if value else 0
+
+
+def _at_place(value: float, place: int) -> str:
+    """`value` rounded to a multiple of 10^place."""
+    rounded = round(value, -place) + 0.0  # adding zero turns −0 into 0
+    if rounded and not _SMALLEST_PLAIN <= abs(rounded) < _LARGEST_PLAIN:
+        return f"{rounded:.{max(_magnitude(rounded) - place, 0)}e}"
+    return f"{rounded:,.{max(-place, 0)}f}"
+
+
+def plain(value: float, digits: int = 6) -> str:
+    """A number as one would type it: up to `digits` digits, and no trailing zeros."""
+    text = _at_place(value, min(_magnitude(value) - digits + 1, 0))
+    if "e" in text:
+        return f"{value:.{digits}g}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def significant(value: float, digits: int = 3) -> str:
+    """A computed number, to `digits` significant digits."""
+    if not value:
+        return "0"
+    return _at_place(value, _magnitude(float(f"{value:.{digits - 1}e}")) - digits + 1)
+
+
+def supported(value: float, error: float, most: int = 4) -> str:
+    """An estimate, down to the place of its sampling error's first digit.
+
+    It keeps at least one significant digit, and at most `most`.
+    """
+    if not error:
+        return plain(value, most)
+    place = _magnitude(float(f"{error:.0e}"))
+    if value:
+        place = min(max(place, _magnitude(value) - most + 1), _magnitude(value))
+    return _at_place(value, place)
+
+
+def near_one(probability: float, digits: int) -> int:
+    """The digits that a probability needs to show `digits` of its distance from 1."""
+    if not 0.9 <= probability < 1:
+        return digits
+    return min(digits - 1 - _magnitude(1 - probability), 15)
+
+
+def percent(share: float, error: float = 0.0) -> str:
+    """A share in whole percent, or in tens if `error` demands. Only none is 0%, only all 100%."""
+    if 0 < share < 0.01:
+        return f"{significant(100 * share, 1)}%" if share >= 0.001 else "under 0.1%"
+    if 0.995 <= share < 1:
+        return "over 99%"
+    if error >= 0.095 and 0.05 < share < 0.95:
+        return f"about {100 * round(share, 1):.0f}%"
+    return f"{100 * share:.0f}%"
+
+
+def exact_percent(share: float) -> str:
+    """A share that was chosen, not estimated."""
+    return f"{plain(100 * share)}%"
+
+
+def ordinal(n: int) -> str:
+    ending = "th" if n % 100 in (11, 12, 13) else {1: "st", 2: "nd", 3: "rd"}.get(n % 10, "th")
+    return f"{n}{ending}"
+
+
+def listed(words: Sequence[str], last: str = "and") -> str:
+    """ "a, b and c"."""
+    return f" {last} ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+
+
+def capital(text: str) -> str:
+    """`text` with a capital first letter, and the rest as it is."""
+    return text[:1].upper() + text[1:]
