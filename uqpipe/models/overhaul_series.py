@@ -1,0 +1,153 @@
+"""The fast path of `test_and_overhaul` for a Weibull lifetime, with a proof for each draw.
+
+With z = (T/α)^β, the hazard met in a share u of interval i is z·g_i(u), where
+g_i(u) = (i − 1 + u)^β − (i − 1)^β. While y = z·max g_i(1) is small, every sum over intervals is
+a short power series in z, and Newton's method in s = log T finds a minimum for all N at once.
+`_proves` then checks that no other T is better. docs/method.md derives its conditions.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from uqpipe.arrays import Array, BoolArray, IntArray, Values, batches, take
+from uqpipe.models.base import Shortcut
+
+# grown(x, "Ci", i): a cost by test number and draw.
+Grown = Callable[[Values, str, IntArray], Array]
+
+# (terms of the series, Newton steps). A draw moves to the next effort until it is proven.
+_EFFORTS = ((4, 2), (6, 4), (13, 10))
+_RELATIVE_ERROR = 1e-9
+_LAST_STEP = 3e-5
+_CELLS_IN_CACHE = 6000
+
+
+@dataclass(frozen=True)
+class _Cycle:
+    """A cycle's totals by N and draw. Item k − 1 of a list multiplies z^k."""
+
+    N: Array
+    planned: Array  # Co + Σ Ci_i
+    failures: list[Array]  # Σ F_i(T)
+    repairs: list[Array]  # Σ Cr_i·F_i(T)
+    dead: list[Array]  # Σ dead_i / T
+    steepest: Array  # max g_i(1)
+    whole_life: Array  # N^β: the hazard of a whole cycle, over z
+
+
+def optimise(x: Values, grown: Grown, low: Array, high: Array, counts: IntArray) -> Shortcut:
+    """The best T from `low` to `high`, for each of the consecutive `counts`."""
+    T, loss = np.empty((2, len(counts), len(low)))
+    proven = np.zeros(len(low), dtype=bool)
+    for terms, steps in _EFFORTS:
+        remaining = np.flatnonzero(~proven)
+        for batch in batches(len(remaining), _CELLS_IN_CACHE // int(counts[-1])):
+            rows = remaining[batch]
+            part = take(x, rows)
+            cycle = _expand(part, grown, counts, terms)
+            T[:, rows], loss[:, rows], proven[rows] = _newton(
+                part, cycle, low[rows], high[rows], steps
+            )
+    return Shortcut(T, loss, proven)
+
+
+def _expand(x: Values, grown: Grown, counts: IntArray, terms: int) -> _Cycle:
+    beta, wanted = x["beta"], slice(counts[0] - 1, None)
+    i = np.arange(1, counts[-1] + 1)[:, None]
+    end = np.exp(beta * np.log(i))
+    start = np.concatenate([np.zeros_like(end[:1]), end[:-1]])
+    g, repair = end - start, grown(x, "Cr", i)
+
+    # Term k of 1 − exp(−z·g) is `at_test`·z^k. Its mean over the interval follows by parts:
+    # ∫g^k = (i·g(1)^k − kβ·(i − 1)^β·∫g^(k−1)) / (1 + kβ).
+    series = np.empty((len(i), 3 * terms + 1, len(beta)))
+    at_test = mean = -np.ones(())
+    for k in range(1, terms + 1):
+        at_test = at_test * g * (-1 / k)
+        mean = (i * at_test + beta * start * mean) / (1 + k * beta)
+        series[:, 3 * k - 2], series[:, 3 * k - 1] = at_test, repair * at_test
+        series[:, 3 * k] = mean
+    series[:, 0] = grown(x, "Ci", i)
+    for row in range(1, len(i)):  # several times faster than cumsum along this axis
+        series[row] += series[row - 1]
+    sums = list(np.ascontiguousarray(series[wanted].swapaxes(0, 1)))
+    return _Cycle(
+        N=counts[:, None].astype(float),
+        planned=x["Co"] + sums[0],
+        failures=sums[1::3],
+        repairs=sums[2::3],
+        dead=sums[3::3],
+        steepest=np.maximum(g[wanted], 1),
+        whole_life=end[wanted],
+    )
+
+
+def _newton(x: Values, cycle: _Cycle, low: Array, high: Array, steps: int) -> Shortcut:
+    """Minimise ψ(s) = (cost − c·length)/T, where c is the cost rate at the current s."""
+    beta, P, log_alpha = x["beta"], x["p"] * x["Cp"], np.log(x["alpha"])
+    testing, s_low, s_high = cycle.N * x["Ti"], np.log(low), np.log(high)
+
+    # Start where the fixed costs balance the first term of the hidden downtime.
+    balance = (cycle.planned + P * testing) / (beta * P * cycle.dead[0])
+    s = np.clip((np.log(balance) + beta * log_alpha) / (1 + beta), s_low, s_high)
+    for _ in range(steps):
+        T, z = np.exp(s), np.exp(beta * (s - log_alpha))
+        powers = [z]
+        while len(powers) < len(cycle.dead):
+            powers.append(powers[-1] * z)
+        failures, repairs, dead = (
+            [coefficient * power for coefficient, power in zip(series, powers, strict=True)]
+            for series in (cycle.failures, cycle.repairs, cycle.dead)
+        )
+        stopped, exposure = testing + x["Tr"] * _total(failures), P * T
+        length = cycle.N * T + stopped
+        c = (cycle.planned + _total(repairs) + P * stopped + exposure * _total(dead)) / length
+
+        fixed, per_failure = cycle.planned + (P - c) * testing, (P - c) * x["Tr"]
+        slope, curvature = -fixed, fixed.copy()  # T·ψ′ and T·ψ″
+        for k in range(len(powers)):
+            power = (k + 1) * beta
+            repairing = (repairs[k] + per_failure * failures[k]) * (power - 1)
+            hidden = exposure * dead[k] * power
+            slope += repairing + hidden
+            curvature += repairing * (power - 1) + hidden * power
+        moved = np.clip(s - np.clip(slope / curvature, -1, 1), s_low, s_high)
+        step, s = moved - s, moved
+
+    c += step * (slope + 0.5 * step * curvature) / length
+    T = np.where(s == s_low, low, np.where(s == s_high, high, np.exp(s)))
+    settled = (np.abs(step) <= _LAST_STEP) & (curvature > 0)
+    z_high = np.exp(beta * (s_high - log_alpha))
+    sound = settled & _accurate(cycle, z, beta) & _proves(x, cycle, c, z_high)
+    return Shortcut(T, c, np.asarray(sound.all(axis=0)))
+
+
+def _total(terms: list[Array]) -> Array:
+    return sum(terms[1:], terms[0])
+
+
+def _accurate(cycle: _Cycle, z: Array, beta: Array) -> BoolArray:
+    """Whether the first term left out, and the recurrence's rounding, are both negligible."""
+    terms = len(cycle.dead)
+    largest_y = (_RELATIVE_ERROR * math.factorial(terms + 1)) ** (1 / terms)
+    room = np.log(_RELATIVE_ERROR / (np.finfo(float).eps * cycle.N**2))
+    room = room + np.log(np.minimum(beta, 1))
+    return (z * cycle.steepest <= largest_y) & (z * cycle.whole_life <= room)
+
+
+def _proves(x: Values, cycle: _Cycle, c: Array, z_high: Array) -> BoolArray:
+    """Whether a local minimum with cost rate c is the global one.
+
+    Beyond y = `edge`, hidden downtime alone costs more than c, or the range has ended. Up to
+    there ψ must be convex, so that it has no second minimum.
+    """
+    beta, P = x["beta"], x["p"] * x["Cp"]
+    needed = c * cycle.N * cycle.steepest / (P * cycle.dead[0])
+    edge = np.fmin(-np.log1p(-needed), z_high * cycle.steepest)
+    fixed = cycle.planned + (P - c) * cycle.N * x["Ti"]
+    repairing = cycle.repairs[0] + (P - c) * x["Tr"] * cycle.failures[0]
+    bend = (beta**2 * edge - (beta - 1) ** 2) * edge / cycle.steepest * repairing
+    return (c <= P) & (edge <= 1) & (bend <= fixed)
