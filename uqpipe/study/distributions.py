@@ -1,0 +1,362 @@
+"""The distributions that an input may have, as a study writes them."""
+
+import math
+from abc import abstractmethod
+from typing import ClassVar, Self
+
+import numpy as np
+from pydantic import model_validator
+from scipy import special
+
+from uqpipe.arrays import Array
+from uqpipe.digits import listed, plain
+from uqpipe.errors import Invalid
+from uqpipe.quantities import Domain
+from uqpipe.study.tables import Amount, Number, Table
+
+_Z95 = float(special.ndtri(0.95))
+_LEAST_KEPT = 1e-6
+
+
+class Distribution(Table):
+    """Subclasses give the distribution before any truncation."""
+
+    # The sets of parameters that define it, where there is a choice.
+    forms: ClassVar[tuple[tuple[str, str], ...]] = ()
+
+    dist: str
+    nominal: Amount | None = None
+
+    @abstractmethod
+    def cdf(self, value: float) -> float: ...
+
+    @abstractmethod
+    def ppf(self, u: Array) -> Array: ...
+
+    @abstractmethod
+    def centre(self) -> float:
+        """The nominal value, unless the study gives its own."""
+
+    @abstractmethod
+    def check(self) -> None:
+        """Raise `Invalid` if the parameters do not define a distribution."""
+
+    def limits(self) -> tuple[float, float]:
+        """The range to which the study confines it."""
+        low, high = getattr(self, "low", None), getattr(self, "high", None)
+        return -math.inf if low is None else low, math.inf if high is None else high
+
+    def kept(self, domain: Domain) -> tuple[float, float]:
+        """The span of cumulative probability that lies within both its limits and `domain`."""
+        low, high = self.limits()
+        start, end = self.cdf(max(low, domain.low)), self.cdf(min(high, domain.high))
+        return start, max(start, end)
+
+    @model_validator(mode="after")
+    def _sound(self) -> Self:
+        given = {name for form in self.forms for name in form if getattr(self, name) is not None}
+        if self.forms and given not in map(set, self.forms):
+            has = listed(sorted(given)) if given else "no parameters"
+            ways = "; or ".join(listed(form) for form in self.forms)
+            raise Invalid(f"a {self.dist} cannot be defined by {has}", f"Give {ways}.")
+        self._ascending("low", "high")
+        self._ascending("p05", "p95")
+        if getattr(self, "sd", None) == 0:
+            raise Invalid("sd is 0", "For a value that is certain, give a plain number.")
+        self._above(0, "sd")
+        self.check()
+        start, end = self.kept(Domain())
+        if not end - start >= _LEAST_KEPT:
+            raise Invalid(
+                "almost none of the distribution lies between low and high",
+                "Check their values and units.",
+            )
+        return self
+
+    def _ascending(self, lower: str, upper: str) -> None:
+        low, high = getattr(self, lower, None), getattr(self, upper, None)
+        if low is None or high is None or low < high:
+            return
+        if low == high:
+            raise Invalid(
+                f"{lower} equals {upper}", "For a value that is certain, give a plain number."
+            )
+        raise Invalid(f"{lower} ({plain(low)}) is above {upper} ({plain(high)})", "Swap the two.")
+
+    def _above(self, least: float, *names: str) -> None:
+        for name in names:
+            value = getattr(self, name, None)
+            if value is not None and value <= least:
+                raise Invalid(
+                    f"{name} is {plain(value)}", f"In a {self.dist} it must be above {least}."
+                )
+
+
+class Normal(Distribution):
+    forms = (("mean", "sd"), ("p05", "p95"))
+
+    mean: Amount | None = None
+    sd: Amount | None = None
+    p05: Amount | None = None
+    p95: Amount | None = None
+    low: Amount | None = None
+    high: Amount | None = None
+
+    def _location_scale(self) -> tuple[float, float]:
+        if self.p05 is not None and self.p95 is not None:
+            return (self.p05 + self.p95) / 2, (self.p95 - self.p05) / (2 * _Z95)
+        assert self.mean is not None and self.sd is not None
+        return self.mean, self.sd
+
+    def check(self) -> None:
+        """Any mean will do."""
+
+    def cdf(self, value: float) -> float:
+        mean, sd = self._location_scale()
+        return float(special.ndtr((value - mean) / sd))
+
+    def ppf(self, u: Array) -> Array:
+        mean, sd = self._location_scale()
+        return mean + sd * special.ndtri(u)
+
+    def centre(self) -> float:
+        return self._location_scale()[0]
+
+
+class Lognormal(Distribution):
+    forms = (("median", "error_factor"), ("mean", "sd"), ("p05", "p95"))
+
+    median: Amount | None = None
+    error_factor: Number | None = None
+    mean: Amount | None = None
+    sd: Amount | None = None
+    p05: Amount | None = None
+    p95: Amount | None = None
+    low: Amount | None = None
+    high: Amount | None = None
+
+    def _median_sigma(self) -> tuple[float, float]:
+        if self.median is not None and self.error_factor is not None:
+            return self.median, math.log(self.error_factor) / _Z95
+        if self.p05 is not None and self.p95 is not None:
+            return math.sqrt(self.p05 * self.p95), math.log(self.p95 / self.p05) / (2 * _Z95)
+        assert self.mean is not None and self.sd is not None
+        variance = math.log1p((self.sd / self.mean) ** 2)
+        return self.mean * math.exp(-variance / 2), math.sqrt(variance)
+
+    def check(self) -> None:
+        self._above(0, "median", "mean", "p05")
+        self._above(1, "error_factor")
+
+    def cdf(self, value: float) -> float:
+        median, sigma = self._median_sigma()
+        return float(special.ndtr(math.log(value / median) / sigma)) if value > 0 else 0.0
+
+    def ppf(self, u: Array) -> Array:
+        median, sigma = self._median_sigma()
+        return median * np.exp(sigma * special.ndtri(u))
+
+    def centre(self) -> float:
+        return self._median_sigma()[0]
+
+
+class Gamma(Distribution):
+    mean: Amount
+    sd: Amount
+    low: Amount | None = None
+    high: Amount | None = None
+
+    def _shape_scale(self) -> tuple[float, float]:
+        return (self.mean / self.sd) ** 2, self.sd**2 / self.mean
+
+    def check(self) -> None:
+        self._above(0, "mean")
+
+    def cdf(self, value: float) -> float:
+        shape, scale = self._shape_scale()
+        return float(special.gammainc(shape, max(value, 0) / scale))
+
+    def ppf(self, u: Array) -> Array:
+        shape, scale = self._shape_scale()
+        return scale * special.gammaincinv(shape, u)
+
+    def centre(self) -> float:
+        return self.mean
+
+
+class _ScaledBeta(Distribution):
+    """A beta distribution over a range."""
+
+    @abstractmethod
+    def _shapes_and_range(self) -> tuple[float, float, float, float]: ...
+
+    def cdf(self, value: float) -> float:
+        a, b, low, high = self._shapes_and_range()
+        return float(special.betainc(a, b, np.clip((value - low) / (high - low), 0, 1)))
+
+    def ppf(self, u: Array) -> Array:
+        a, b, low, high = self._shapes_and_range()
+        return low + (high - low) * special.betaincinv(a, b, u)
+
+
+class Beta(_ScaledBeta):
+    mean: Amount
+    sd: Amount
+
+    def check(self) -> None:
+        if not 0 < self.mean < 1:
+            raise Invalid(
+                f"a beta lies between 0 and 1, and mean is {plain(self.mean)}",
+                "Give a share, such as 0.8 for 80%, or use pert for another range.",
+            )
+        widest = math.sqrt(self.mean * (1 - self.mean))
+        if self.sd >= widest:
+            raise Invalid(
+                f"no beta with mean {plain(self.mean)} has sd {plain(self.sd)}",
+                f"Give an sd below {plain(widest, 3)}.",
+            )
+
+    def _shapes_and_range(self) -> tuple[float, float, float, float]:
+        total = self.mean * (1 - self.mean) / self.sd**2 - 1
+        return self.mean * total, (1 - self.mean) * total, 0, 1
+
+    def centre(self) -> float:
+        return self.mean
+
+
+class Uniform(Distribution):
+    low: Amount
+    high: Amount
+
+    def check(self) -> None:
+        """Any range will do."""
+
+    def cdf(self, value: float) -> float:
+        return float(np.clip((value - self.low) / (self.high - self.low), 0, 1))
+
+    def ppf(self, u: Array) -> Array:
+        return self.low + (self.high - self.low) * u
+
+    def centre(self) -> float:
+        return (self.low + self.high) / 2
+
+
+class Loguniform(Distribution):
+    low: Amount
+    high: Amount
+
+    def check(self) -> None:
+        self._above(0, "low")
+
+    def cdf(self, value: float) -> float:
+        inside = min(max(value, self.low), self.high)
+        return math.log(inside / self.low) / math.log(self.high / self.low)
+
+    def ppf(self, u: Array) -> Array:
+        return self.low * (self.high / self.low) ** u
+
+    def centre(self) -> float:
+        return math.sqrt(self.low * self.high)
+
+
+class _ThreePoint(Distribution):
+    low: Amount
+    mode: Amount
+    high: Amount
+
+    @property
+    def _peak(self) -> float:
+        """The mode's place in the range, from 0 to 1."""
+        return (self.mode - self.low) / (self.high - self.low)
+
+    def check(self) -> None:
+        if not self.low <= self.mode <= self.high:
+            raise Invalid(
+                f"mode ({plain(self.mode)}) is not between low ({plain(self.low)}) and "
+                f"high ({plain(self.high)})",
+                "Move the mode, or widen the range.",
+            )
+
+    def centre(self) -> float:
+        return self.mode
+
+
+class Triangular(_ThreePoint):
+    def cdf(self, value: float) -> float:
+        v = min(max((value - self.low) / (self.high - self.low), 0.0), 1.0)
+        if v in (0, 1):
+            return v
+        return v * v / self._peak if v < self._peak else 1 - (1 - v) ** 2 / (1 - self._peak)
+
+    def ppf(self, u: Array) -> Array:
+        peak = self._peak
+        v = np.where(u < peak, np.sqrt(u * peak), 1 - np.sqrt((1 - u) * (1 - peak)))
+        return self.low + (self.high - self.low) * v
+
+
+class Pert(_ThreePoint, _ScaledBeta):
+    def _shapes_and_range(self) -> tuple[float, float, float, float]:
+        return 1 + 4 * self._peak, 1 + 4 * (1 - self._peak), self.low, self.high
+
+
+class Discrete(Distribution):
+    values: list[Amount]
+    weights: list[Number] | None = None
+
+    def check(self) -> None:
+        if not self.values:
+            raise Invalid("values is empty", "List the values that the input can take.")
+        if self.weights is None:
+            return
+        if len(self.weights) != len(self.values):
+            raise Invalid(
+                f"there are {len(self.values)} values and {len(self.weights)} weights",
+                "Give one weight for each value.",
+            )
+        if min(self.weights) < 0 or max(self.weights) == 0:
+            raise Invalid(
+                "weights are negative or all zero", "Give weights of 0 or more, in any scale."
+            )
+
+    def _shares(self) -> tuple[Array, Array]:
+        """The distinct values that can occur, ascending, and the chance of each."""
+        values, which = np.unique(self.values, return_inverse=True)
+        weights = np.bincount(which, self.weights)
+        return values[weights > 0], weights[weights > 0] / weights.sum()
+
+    def limits(self) -> tuple[float, float]:
+        values, _ = self._shares()
+        return float(values[0]), float(values[-1])
+
+    def cdf(self, value: float) -> float:
+        values, shares = self._shares()
+        return float(shares[values <= value].sum())
+
+    def kept(self, domain: Domain) -> tuple[float, float]:
+        values, shares = self._shares()
+        inside = domain.contains(values)
+        start = float(shares[~inside & (values <= domain.low)].sum())
+        return start, start + float(shares[inside].sum())
+
+    def ppf(self, u: Array) -> Array:
+        values, shares = self._shares()
+        return values[np.searchsorted(shares.cumsum()[:-1], u)]
+
+    def centre(self) -> float:
+        """The likeliest value; the middle one of them, if several are."""
+        values, shares = self._shares()
+        likeliest = values[np.isclose(shares, shares.max(), rtol=1e-12, atol=0)]
+        return float(likeliest[(len(likeliest) - 1) // 2])
+
+
+DISTRIBUTIONS: dict[str, type[Distribution]] = {
+    "normal": Normal,
+    "lognormal": Lognormal,
+    "gamma": Gamma,
+    "beta": Beta,
+    "uniform": Uniform,
+    "loguniform": Loguniform,
+    "triangular": Triangular,
+    "pert": Pert,
+    "discrete": Discrete,
+}

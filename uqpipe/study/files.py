@@ -1,0 +1,60 @@
+"""Where study files are: finding one by name, and starting a new one."""
+
+import os
+from pathlib import Path
+
+from uqpipe.errors import InputError, OutputError, Problem, suggest
+
+STUDIES = Path("studies")
+_HERE = Path(__file__).parent
+
+
+def examples() -> dict[str, Path]:
+    """The shipped studies: a wheel holds a copy of the checkout's `studies/`."""
+    packed = _HERE / "shipped"
+    folder = packed if packed.is_dir() else _HERE.parents[1] / STUDIES
+    return {path.stem: path for path in sorted(folder.glob("*.toml"))}
+
+
+def find_study(study: str | os.PathLike[str]) -> Path:
+    given = os.fspath(study)
+    for path in (Path(given), Path(f"{given}.toml"), STUDIES / f"{given}.toml", STUDIES / given):
+        if os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on an overlong name)
+            return path
+    names = sorted(path.stem for path in STUDIES.glob("*.toml"))
+    if given in examples():
+        remedy = f"To start from the example of that name: uqpipe new {given} --from {given}"
+    elif names:
+        remedy = suggest(Path(given).stem, names)
+    else:
+        remedy = "Check the path, or start a study with: uqpipe new NAME"
+    raise InputError(given, [Problem("", f"is not a file, nor a study in {STUDIES}/", remedy)])
+
+
+def new_study(name: str, example: str | None = None) -> Path:
+    """Write a commented study to `studies/NAME.toml`, or to `name` if that is a .toml path."""
+    if example is None:
+        source = _HERE / "template.toml"
+    elif example.removesuffix(".toml") in examples():
+        source = examples()[example.removesuffix(".toml")]
+    else:
+        problem = Problem(example, "is not a shipped study", suggest(example, examples()))
+        raise InputError("--from", [problem])
+
+    if name.endswith(".toml"):
+        path = Path(name)
+    elif Path(name).name == name and name.strip(". "):
+        path = STUDIES / f"{name}.toml"
+    else:
+        remedy = "Give a plain name, such as my_valve, or a path that ends in .toml."
+        raise InputError(f'"{name}"', [Problem("", "cannot name a study", remedy)])
+    if os.path.lexists(path):
+        remedy = "Choose another name, or edit that file."
+        raise InputError(str(path), [Problem("", "already exists, and was left as it is", remedy)])
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("xb") as file:
+            file.write(source.read_bytes())
+    except OSError as error:
+        raise OutputError(f"Cannot write {path}: {error.strerror}. Try another folder.") from error
+    return path

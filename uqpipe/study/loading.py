@@ -1,0 +1,131 @@
+"""From a study file to a `Study`, or to an error that lists all of the file's mistakes."""
+
+import os
+import re
+import tomllib
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from uqpipe.errors import InputError, Invalid, Problem
+from uqpipe.quantities import Domain, Input, Kind
+from uqpipe.study.files import find_study
+from uqpipe.study.inputs import canonical_names, read_input, read_inputs
+from uqpipe.study.overrides import Overrides, overridden, parse_overrides
+from uqpipe.study.policy import read_model, read_policy
+from uqpipe.study.schema import Document, Policy, Report, Sampling
+from uqpipe.study.study import Study
+from uqpipe.study.tables import as_table, read_table
+from uqpipe.textfile import read_text
+from uqpipe.units import Units
+
+
+def load_study(study: str | os.PathLike[str], overrides: Overrides = ()) -> Study:
+    """Read a study, given as a path or as a name under `studies/`.
+
+    `overrides` sets keys by dotted path: `{"inputs.alpha": 3500}` or `["policy.N=10"]`.
+    Bad input raises `InputError`, which lists every mistake.
+    """
+    path = find_study(study)
+    try:
+        text, notes = read_text(path)
+        document = _parse(text)
+    except Invalid as invalid:
+        raise InputError(str(path), [invalid.at("")]) from None
+
+    problems: list[Problem] = []
+    pairs = parse_overrides(overrides, problems)
+    # The model says which names are aliases, and an override may itself choose the model.
+    draft = overridden(document, pairs, {})
+    model = read_model(draft.get("model"), draft.get("options", {}), [])
+    document = overridden(document, pairs, canonical_names(model.inputs) if model else {})
+    keys = tuple(key for key, _ in pairs)
+    built = _build(path, document, keys, problems, notes)
+    if built is None:
+        inputs = [each.name for each in model.inputs] if model else []
+        raise InputError(str(path), [_placed(problem, keys, inputs) for problem in problems])
+    return built
+
+
+def _parse(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        cause = f"is not valid TOML: {error}"
+        remedy = (
+            'Put text in straight quotes ("month"), write numbers like 20000 or 0.05, keep each '
+            "{ … } on one line, and give each key once."
+        )
+        if place := re.search(r"at line (\d+)", str(error)):
+            line = text.split("\n")[int(place[1]) - 1].strip()
+            cause += f", in `{line[:100]}`"
+            if re.match(r"[^\"'=]*[^\x00-\x7f][^=]*=", line):
+                remedy = 'Put a key with Greek or accented letters in quotes, as in "α" = 3571.'
+        raise Invalid(cause, remedy) from None
+
+
+def _build(
+    path: Path,
+    document: dict[str, Any],
+    keys: tuple[str, ...],
+    problems: list[Problem],
+    notes: list[str],
+) -> Study | None:
+    head = read_table(Document, document, "", problems)
+    if head is None:  # carry on with the sound keys, so that the rest is checked in its own units
+        bad = {problem.key for problem in problems}
+        head = Document.model_validate({k: v for k, v in document.items() if k not in bad})
+    units = Units(head.time_unit, head.currency)
+    model = read_model(head.model, document.get("options", {}), problems)
+
+    given = as_table(document.get("inputs", {}), "inputs", problems)
+    inputs = read_inputs(given, model.inputs, units, problems, notes) if model else {}
+    if model is None:  # names and domains are then unknown, but values can still be checked
+        for name, raw in given.items():
+            anything = Input(name, "", Kind.TIME, Domain())
+            read_input(raw, f"inputs.{name}", anything, units, problems, notes)
+
+    optimiser = read_policy(document.get("policy", {}), model, units, problems)
+    sampling = read_table(Sampling, document.get("sampling", {}), "sampling", problems)
+    report = read_table(Report, document.get("report", {}), "report", problems)
+    if problems or optimiser is None or sampling is None or report is None:
+        return None
+
+    size = 1 << (sampling.samples - 1).bit_length()
+    if size != sampling.samples:
+        notes.append(
+            f"sampling.samples was rounded up from {sampling.samples:,} to {size:,}, because a "
+            "Sobol design needs a power of two."
+        )
+    return Study(
+        path=path,
+        title=head.title.strip() or path.stem,
+        description=head.description.strip(),
+        units=units,
+        inputs=inputs,
+        optimiser=optimiser,
+        sampling=sampling.model_copy(update={"samples": size}),
+        report=report,
+        overridden=keys,
+        notes=tuple(notes),
+    )
+
+
+def _placed(problem: Problem, keys: tuple[str, ...], inputs: list[str]) -> Problem:
+    """Say where a key from another table belongs, and whether an override caused the problem."""
+    homes = {
+        "at the top of the file, above every [table]": list(Document.model_fields),
+        "under [inputs]": inputs,
+        "under [policy]": list(Policy.model_fields),
+        "under [sampling]": list(Sampling.model_fields),
+        "under [report]": list(Report.model_fields),
+    }
+    if problem.cause.startswith("unknown") and problem.key.count(".") <= 1:
+        name = problem.key.rpartition(".")[2]
+        for home, names in homes.items():
+            if name in names:
+                problem = replace(problem, remedy=f"{name} belongs {home}.")
+    own = f"{problem.key}."
+    if any(own.startswith(f"{key}.") or key.startswith(own) for key in keys):
+        return replace(problem, key=f"{problem.key} (with --set)")
+    return problem

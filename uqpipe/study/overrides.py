@@ -1,0 +1,62 @@
+"""Overrides of study keys by dotted path, as `--set` gives them."""
+
+import copy
+import tomllib
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from uqpipe.errors import Problem
+
+Overrides = Mapping[str, Any] | Iterable[str]
+
+_ALWAYS_TEXT = ("title", "description", "currency", "time_unit")
+
+
+def _value(text: str) -> Any:
+    """A TOML value, or else the text as it stands."""
+    try:
+        parsed = tomllib.loads(f"value = {text}")
+    except (ValueError, RecursionError):
+        return text.strip()
+    return parsed["value"] if len(parsed) == 1 else text.strip()
+
+
+def parse_overrides(overrides: Overrides, problems: list[Problem]) -> list[tuple[str, Any]]:
+    """(dotted key, value) pairs from a mapping or from "KEY=VALUE" strings."""
+    if isinstance(overrides, Mapping):
+        return list(overrides.items())
+    pairs = []
+    for item in [overrides] if isinstance(overrides, str) else overrides:
+        key, _, text = (part.strip() for part in item.partition("="))
+        value = _value(text)
+        if not text or not all(key.split(".")):
+            remedy = "Write it like --set inputs.alpha=3500."
+            problems.append(Problem(f"--set {item}", "is not KEY=VALUE", remedy))
+        elif key in _ALWAYS_TEXT:
+            pairs.append((key, value if text[0] in "\"'" else text))
+        elif value == text and text[0] in "{[":
+            remedy = "Quote all of it, and each word in it: 'inputs.p={dist=\"beta\", mean=0.4, sd=0.1}'."
+            problems.append(Problem(f"--set {key}", f"{text} is not a TOML value", remedy))
+        else:
+            pairs.append((key, value))
+    return pairs
+
+
+def overridden(
+    document: dict[str, Any], pairs: Iterable[tuple[str, Any]], names: Mapping[str, str]
+) -> dict[str, Any]:
+    """A copy of `document` with each key set. `names` gives the input that an alias means."""
+    result = copy.deepcopy(document)
+    for key, value in pairs:
+        path = key.split(".")
+        table = result
+        for depth, part in enumerate(path):
+            if depth == 1 and path[0] == "inputs" and part in names:
+                part = next((given for given in table if names.get(given) == names[part]), part)
+            if depth == len(path) - 1:
+                table[part] = copy.deepcopy(value)
+            else:
+                if not isinstance(table.get(part), dict):
+                    table[part] = {}
+                table = table[part]
+    return result

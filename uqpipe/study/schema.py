@@ -1,0 +1,110 @@
+"""The tables of a study file, other than its inputs and options."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BeforeValidator, model_validator
+
+from uqpipe.digits import plain
+from uqpipe.errors import Invalid, suggest
+from uqpipe.study.tables import Amount, Number, Table
+from uqpipe.study.values import fraction_hint, shown, whole
+from uqpipe.units import UNNAMED_TIME, time_unit_named
+
+MOST_SAMPLES = 2**20
+LARGEST_N = 10_000
+FIGURE_FORMATS = ("pdf", "svg", "png")
+
+
+def _time_unit(word: str) -> str:
+    if not word.strip():
+        raise Invalid("is empty", 'Name a unit, such as "month", or leave the key out.')
+    return time_unit_named(word)
+
+
+def _interval(value: float) -> float:
+    if value <= 0:
+        raise Invalid(f"{plain(value)} is not above 0", "An interval must be longer than 0.")
+    return value
+
+
+def _confidence(value: float) -> float:
+    if not 0 < value < 1:
+        raise Invalid(
+            f"{plain(value)} is not between 0 and 1",
+            f"Give a share, such as 0.9.{fraction_hint(value) if value < 100 else ''}",
+        )
+    return value
+
+
+def _figure_format(raw: object) -> str:
+    if not isinstance(raw, str) or raw.lower() not in FIGURE_FORMATS:
+        raise Invalid(f"{shown(raw)} is not a figure format", suggest(str(raw), FIGURE_FORMATS))
+    return raw.lower()
+
+
+Interval = Annotated[Amount, AfterValidator(_interval)]
+Count = Annotated[int, BeforeValidator(lambda raw: whole(raw, 1, LARGEST_N))]
+FigureFormats = Annotated[
+    list[Annotated[str, BeforeValidator(_figure_format)]],
+    BeforeValidator(lambda raw: [raw] if isinstance(raw, str) else raw),
+]
+
+
+class Document(Table):
+    """The top level. Each table in it is read apart, so that one mistake hides no other."""
+
+    title: str = ""
+    description: str = ""
+    model: Any = None
+    time_unit: Annotated[str, AfterValidator(_time_unit)] = UNNAMED_TIME
+    currency: Annotated[str, AfterValidator(str.strip)] = ""
+    options: Any = None
+    inputs: Any = None
+    policy: Any = None
+    sampling: Any = None
+    report: Any = None
+
+
+class Policy(Table):
+    T: Any = None
+    N: Any = None
+    objective: Any = None
+
+
+class Range(Table):
+    min: float | None = None
+    max: float | None = None
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.min is not None and self.max is not None and self.min > self.max:
+            raise Invalid(
+                f"min ({plain(self.min)}) is above max ({plain(self.max)})", "Swap the two."
+            )
+        return self
+
+
+class IntervalRange(Range):
+    min: Interval | None = None
+    max: Interval | None = None
+
+
+class CountRange(Range):
+    min: Count | None = None
+    max: Count | None = None
+
+
+class Sampling(Table):
+    samples: Annotated[int, BeforeValidator(lambda raw: whole(raw, 2, MOST_SAMPLES))] = 16384
+    seed: Annotated[int, BeforeValidator(lambda raw: whole(raw, 0))] = 1
+    confidence: Annotated[Number, AfterValidator(_confidence)] = 0.9
+    second_order: bool = False
+
+    @property
+    def tails(self) -> tuple[float, float]:
+        """The probabilities of the lower and upper bounds."""
+        return round((1 - self.confidence) / 2, 15), round((1 + self.confidence) / 2, 15)
+
+
+class Report(Table):
+    formats: FigureFormats = ["pdf"]  # noqa: RUF012 (pydantic copies defaults)

@@ -1,0 +1,83 @@
+"""A study that has been read and found sound."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from uqpipe.arrays import Array, repeat
+from uqpipe.models import Model
+from uqpipe.models.optimum import Optimiser
+from uqpipe.study.inputs import Uncertain
+from uqpipe.study.schema import Report, Sampling
+from uqpipe.units import Units
+
+
+@dataclass(frozen=True)
+class Study:
+    path: Path
+    title: str
+    description: str
+    units: Units
+    inputs: dict[str, float | Uncertain]
+    optimiser: Optimiser
+    sampling: Sampling
+    report: Report
+    # The keys that were overridden, and remarks on how the file was understood.
+    overridden: tuple[str, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def name(self) -> str:
+        """The file's stem, which names its output folder."""
+        return self.path.stem if self.path.stem.strip(". ") else "study"
+
+    @property
+    def model(self) -> Model:
+        return self.optimiser.model
+
+    @property
+    def uncertain(self) -> dict[str, Uncertain]:
+        return {name: each for name, each in self.inputs.items() if isinstance(each, Uncertain)}
+
+    @property
+    def nominal(self) -> dict[str, float]:
+        return {
+            name: each.nominal if isinstance(each, Uncertain) else each
+            for name, each in self.inputs.items()
+        }
+
+    def draws(self, count: int = 1, /, **columns: Array) -> dict[str, Array]:
+        """`count` draws at the nominal values, except for `columns`."""
+        return repeat(self.nominal, count) | columns
+
+    def resolved(self) -> dict[str, Any]:
+        """The study as a TOML document, with overrides, defaults and unit conversions applied."""
+        search = self.optimiser
+        T = {"min": search.T_min, "max": search.T_max}
+        return {
+            "title": self.title,
+            "description": self.description,
+            "model": self.model.name,
+            "time_unit": self.units.time,
+            "currency": self.units.currency,
+            "options": dict(self.model.chosen),
+            "inputs": {
+                name: each.distribution.model_dump(exclude_none=True)
+                if isinstance(each, Uncertain)
+                else each
+                for name, each in self.inputs.items()
+            },
+            "policy": {
+                "objective": search.objective.name,
+                "N": {"min": search.N_min, "max": search.N_max},
+                "T": {end: value for end, value in T.items() if value is not None},
+            },
+            "sampling": self.sampling.model_dump(),
+            "report": self.report.model_dump(),
+        }
+
+    def digest(self) -> str:
+        """The SHA-256 of the resolved study, which comments and layout do not change."""
+        return hashlib.sha256(json.dumps(self.resolved(), sort_keys=True).encode()).hexdigest()
