@@ -1,1 +1,49 @@
+"""How often to test and overhaul equipment with hidden failures, and how sure that is."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from uqpipe.errors import InputError, OutputError
+from uqpipe.version import __version__
+
+if TYPE_CHECKING:
+    from uqpipe.analysis.nominal import Solution, solve
+    from uqpipe.pipeline import run
+    from uqpipe.result import Result
+    from uqpipe.study import Study, load_study
+    from uqpipe.tables import optimise
+
+__all__ = [
+    "InputError",
+    "OutputError",
+    "Result",
+    "Solution",
+    "Study",
+    "__version__",
+    "load_study",
+    "optimise",
+    "run",
+    "solve",
+]
+
+# Imported on first use: a worker process needs only the models, and starts 3 times as fast
+# without pandas.
+_HOMES = {
+    "Result": "result",
+    "Solution": "analysis.nominal",
+    "Study": "study",
+    "load_study": "study",
+    "optimise": "tables",
+    "run": "pipeline",
+    "solve": "analysis.nominal",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'uqpipe' has no attribute {name!r}")
+    return getattr(import_module(f"uqpipe.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

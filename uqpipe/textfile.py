@@ -46,5 +46,5 @@ def read_text(path: Path) -> tuple[str, list[str]]:
         ) from None
     if "\0" in text:
         raise Invalid("is not a text file", "Save it as plain text in UTF-8.")
-    note = f"{path.name} is not UTF-8 and was read as Windows-1252. If text looks wrong, save it as UTF-8."
+    note = f"{path.name} was read as Windows-1252. If its text looks wrong, save it as UTF-8."
     return text.replace("\r\n", "\n").replace("\r", "\n"), [note] if encoding == _GUESS else []

@@ -61,8 +61,9 @@ class Model(ABC):
     default_N: ClassVar[tuple[int, int]] = (1, 20)
     # Keys of `evaluate` that add up to the cost rate, with their labels.
     cost_parts: ClassVar[Mapping[str, str]] = {}
-    # What an optimum on each search limit means, by status.
+    # What an optimum on each search limit means, by status; and what to do if no range helps.
     verdicts: ClassVar[Mapping[str, str]]
+    advice: ClassVar[Mapping[str, str]]
 
     def __init__(self, **chosen: str) -> None:
         self.chosen = {o.name: chosen.get(o.name, o.choices[0]) for o in self.options}

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -35,6 +36,11 @@ class Optima:
     def status(self) -> list[str]:
         return np.array(STATUSES, dtype=object)[self.status_code].tolist()
 
+    def row(self, draw: int) -> dict[str, Any]:
+        """One draw's outputs and status, as plain numbers."""
+        row = {name: values[draw].item() for name, values in self.outputs.items()}
+        return row | {"N_opt": int(row["N_opt"]), "status": STATUSES[self.status_code[draw]]}
+
     @classmethod
     def joined(cls, parts: Sequence["Optima"]) -> "Optima":
         return cls(
@@ -64,6 +70,18 @@ class Optimiser:
     def outputs(self) -> tuple[Output, ...]:
         """What is reported for each draw: the policy, then the model's outputs."""
         return (self.model.T, self.model.N, *self.model.outputs)
+
+    @property
+    def fixed(self) -> tuple[Output, ...]:
+        """The parts of the policy that the study holds fixed."""
+        searched = {self.model.T: self.searches_T, self.model.N: self.searches_N}
+        return tuple(output for output, free in searched.items() if not free)
+
+    @property
+    def headline(self) -> tuple[Output, ...]:
+        """The outputs that answer the question: what is chosen, the cost and the objective."""
+        names = ("T_opt", "N_opt", "cost_rate", self.objective.name)
+        return tuple(o for o in self.outputs if o.name in names and o not in self.fixed)
 
     @property
     def searches_N(self) -> bool:

@@ -82,6 +82,11 @@ class TestAndOverhaul(Model):
         "at_T_max": "testing does not pay",
         "at_N_max": "overhauls do not pay",
     }
+    advice: ClassVar[Mapping[str, str]] = {
+        "at_T_min": "Check that Ci and Ti give a test its real cost and duration.",
+        "at_T_max": "If a hidden failure matters, check p and Cp. If not, test as rules require.",
+        "at_N_max": "If the unit does age, check its lifetime and Co. If not, test and repair only.",
+    }
 
     @property
     def inputs(self) -> tuple[Input, ...]:
@@ -168,7 +173,7 @@ class TestAndOverhaul(Model):
     ) -> Shortcut | None:
         if not isinstance(self.lifetime, Weibull):
             return None
-        if objective is not LOWEST_COST:
+        if objective != LOWEST_COST:
             # Unavailability is the cost rate when downtime costs 1 and all else is free.
             free, one = np.zeros(len(low)), np.ones(len(low))
             kept = {name: x[name] for name in ("alpha", "beta", "Ti", "Tr")}

@@ -50,17 +50,20 @@ def load_study(study: str | os.PathLike[str], overrides: Overrides = ()) -> Stud
 def _parse(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
+    except (ValueError, RecursionError):
+        # TOML wants Greek keys in quotes, which nobody expects of α = 3571.
+        text = re.sub(r"(?m)^([ \t]*)([αβη])(?=[ \t]*[=.])", r'\1"\2"', text)
+    try:
+        return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         cause = f"is not valid TOML: {error}"
+        if place := re.search(r"at line (\d+)", str(error)):
+            line = text.split("\n")[int(place[1]) - 1].strip()
+            cause += f", in `{line[:100]}`"
         remedy = (
             'Put text in straight quotes ("month"), write numbers like 20000 or 0.05, keep each '
             "{ … } on one line, and give each key once."
         )
-        if place := re.search(r"at line (\d+)", str(error)):
-            line = text.split("\n")[int(place[1]) - 1].strip()
-            cause += f", in `{line[:100]}`"
-            if re.match(r"[^\"'=]*[^\x00-\x7f][^=]*=", line):
-                remedy = 'Put a key with Greek or accented letters in quotes, as in "α" = 3571.'
         raise Invalid(cause, remedy) from None
 
 

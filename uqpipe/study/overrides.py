@@ -35,7 +35,8 @@ def parse_overrides(overrides: Overrides, problems: list[Problem]) -> list[tuple
         elif key in _ALWAYS_TEXT:
             pairs.append((key, value if text[0] in "\"'" else text))
         elif value == text and text[0] in "{[":
-            remedy = "Quote all of it, and each word in it: 'inputs.p={dist=\"beta\", mean=0.4, sd=0.1}'."
+            example = 'inputs.p={dist="beta", mean=0.4, sd=0.1}'
+            remedy = f"Quote all of it, and each word in it: '{example}'."
             problems.append(Problem(f"--set {key}", f"{text} is not a TOML value", remedy))
         else:
             pairs.append((key, value))

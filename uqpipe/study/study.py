@@ -52,6 +52,18 @@ class Study:
         """`count` draws at the nominal values, except for `columns`."""
         return repeat(self.nominal, count) | columns
 
+    def heading(self) -> dict[str, Any]:
+        """What a reader of the results must know to interpret them."""
+        return {
+            "title": self.title,
+            "model": self.model.name,
+            "objective": self.optimiser.objective.name,
+            "time_unit": self.units.time,
+            "currency": self.units.currency,
+            "samples": self.sampling.samples,
+            "confidence": self.sampling.confidence,
+        }
+
     def resolved(self) -> dict[str, Any]:
         """The study as a TOML document, with overrides, defaults and unit conversions applied."""
         search = self.optimiser

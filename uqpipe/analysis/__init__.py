@@ -1,0 +1,1 @@
+"""From optima to answers: the design, bounds, sensitivity, and what to warn about."""

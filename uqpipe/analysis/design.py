@@ -1,0 +1,71 @@
+"""The Sobol design. This is the only module that calls SALib."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from SALib.sample import sobol
+
+from uqpipe.arrays import Array, Values, join, size, take
+from uqpipe.study import Study
+
+# Sobol points are multiples of 2^-30. Half a step more keeps 0 out of the quantile functions.
+_HALF_STEP = 2.0**-31
+
+
+def unit_points(dimensions: int, count: int, seed: int) -> tuple[Array, Array]:
+    """SALib's matrices A and B on the unit cube, with a row for each dimension."""
+    problem: dict[str, object] = {
+        "num_vars": dimensions,
+        "names": [f"x{k}" for k in range(dimensions)],
+        "bounds": [[0.0, 1.0]] * dimensions,
+    }
+    if dimensions > 2:  # A and B do not depend on the groups, and two make the smallest table
+        problem["groups"] = ["first"] + ["rest"] * (dimensions - 1)
+    rows = sobol.sample(problem, count, calc_second_order=False, seed=seed)
+    by_point = rows.reshape(count, -1, dimensions)
+    return by_point[:, 0].T + _HALF_STEP, by_point[:, -1].T + _HALF_STEP
+
+
+@dataclass(frozen=True)
+class Design:
+    """Saltelli's design: two independent sets of draws, and crosses between them.
+
+    `groups` names the sets of inputs that get an index. The crosses are made on demand, since
+    together they are many times the size of A and B.
+    """
+
+    A: Values
+    B: Values
+    groups: Mapping[str, tuple[str, ...]]
+    second_order: bool
+
+    @classmethod
+    def of(cls, study: Study) -> "Design":
+        uncertain, sampling = study.uncertain, study.sampling
+        A, B = (
+            {name: each.ppf(u) for (name, each), u in zip(uncertain.items(), points, strict=True)}
+            for points in unit_points(len(uncertain), sampling.samples, sampling.seed)
+        )
+        return cls(A, B, {name: (name,) for name in uncertain}, sampling.second_order)
+
+    def __len__(self) -> int:
+        return size(self.A)
+
+    def part(self, points: slice) -> "Design":
+        return Design(take(self.A, points), take(self.B, points), self.groups, self.second_order)
+
+    def independent(self) -> dict[str, Array]:
+        """A and B, point by point, so that the first 2n draws are the design of size n."""
+        return {name: np.column_stack([self.A[name], self.B[name]]).ravel() for name in self.A}
+
+    def crosses(self) -> dict[str, Array]:
+        """A with each group taken from B in turn; then, for second order, the reverse."""
+        pairs = [(self.A, self.B), (self.B, self.A)][: 1 + self.second_order]
+        return join(
+            [
+                {**base, **{name: other[name] for name in group}}
+                for base, other in pairs
+                for group in self.groups.values()
+            ]
+        )

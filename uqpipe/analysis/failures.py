@@ -1,0 +1,46 @@
+"""Draws that a model cannot evaluate stop the analysis, and are shown."""
+
+import numpy as np
+
+from uqpipe.arrays import Values
+from uqpipe.digits import plain
+from uqpipe.errors import InputError, Problem
+from uqpipe.models.optimum import Optima
+from uqpipe.study import Study
+
+_SHOWN = 3
+
+
+class Failures:
+    def __init__(self, study: Study) -> None:
+        self._study = study
+        self._seen = self._failed = 0
+        self._examples: list[str] = []
+
+    def record(self, x: Values, optima: Optima) -> None:
+        rows = np.flatnonzero(optima.failed)
+        self._seen += len(optima.failed)
+        self._failed += len(rows)
+        self._examples += [
+            ", ".join(f"{name} = {plain(column[row])}" for name, column in x.items())
+            for row in rows[: _SHOWN - len(self._examples)]
+        ]
+
+    def check(self, what: str) -> None:
+        """Raise if any failed. Dropping them would bias every bound and index."""
+        if not self._failed:
+            return
+        where = what if self._seen == 1 else f"{self._failed:,} of {self._seen:,} {what}, such as"
+        cause = f"the model gives no finite result for {where}: {'; and '.join(self._examples)}"
+        remedy = (
+            "Check these values and their units. Narrow any distribution that reaches absurd "
+            "values, or the search range under [policy]."
+        )
+        raise InputError(str(self._study.path), [Problem("inputs", cause, remedy)])
+
+
+def optimise_or_refuse(study: Study, x: Values, what: str, each_N: bool = False) -> Optima:
+    optima, failures = study.optimiser.optimise(x, each_N), Failures(study)
+    failures.record(x, optima)
+    failures.check(what)
+    return optima

@@ -1,0 +1,36 @@
+"""The result of a run, and writing it."""
+
+import json
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import tomli_w
+
+from uqpipe.runs.folder import REPORT, SAMPLES, STUDY, SUMMARY, publishing
+from uqpipe.study import Study
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """`summary` is what `summary.json` holds; `samples` has each independent draw."""
+
+    study: Study = field(repr=False)
+    summary: dict[str, Any]
+    samples: pd.DataFrame
+
+    def write(self, folder: str | os.PathLike[str], report: bool = True) -> Path:
+        """Publish the run in `folder`, whole or not at all. Returns `folder` as a path."""
+        with publishing(Path(folder), self.summary["provenance"]["time"]) as draft:
+            summary = json.dumps(self.summary, indent=2, allow_nan=False)
+            (draft / SUMMARY).write_text(summary + "\n", encoding="utf-8")
+            (draft / STUDY).write_text(tomli_w.dumps(self.study.resolved()), encoding="utf-8")
+            self.samples.to_csv(draft / SAMPLES, index=False, lineterminator="\n")
+            if report:
+                # Here, because matplotlib takes longer to import than most studies take to run.
+                from uqpipe.report.pdf import write_report
+
+                write_report(self.study, self.summary, self.samples, draft / REPORT)
+        return Path(folder)

@@ -1,0 +1,1 @@
+"""Carrying out a run, and keeping it: workers, provenance and run folders."""

@@ -1,0 +1,130 @@
+"""A study's output folder. A run is drafted out of sight, and published only when whole."""
+
+import json
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from datetime import datetime
+from itertools import count
+from pathlib import Path
+
+from filelock import FileLock
+
+from uqpipe.errors import InputError, OutputError, Problem
+from uqpipe.version import FORMAT
+
+REPORT, SUMMARY, SAMPLES, STUDY = "report.pdf", "summary.json", "samples.csv", "study.toml"
+FIGURES, RUNS = "figures", "runs"
+
+_WORK = ".uqpipe"
+# The figures last published, so that stale ones go and a user's own files stay.
+_FIGURE_LIST = f"{_WORK}/figures.txt"
+_KEPT_FOR_EVERY_RUN = (SUMMARY, STUDY, REPORT)
+
+
+def check_folder(folder: Path) -> None:
+    """Refuse a folder in which publishing would destroy something that is not an older run."""
+
+    def refuse(cause: str, remedy: str = "Choose another folder with --out.") -> None:
+        raise InputError(str(folder), [Problem("", cause, remedy)])
+
+    if os.path.lexists(folder) and not folder.is_dir():
+        refuse("is a file, not a folder")
+    written = _format(folder / SUMMARY)
+    if written is not None and written > FORMAT:
+        refuse(
+            f"holds results in format {written}, from a newer uqpipe, and was left as it is",
+            "Upgrade uqpipe, or choose another folder with --out.",
+        )
+    ours = written is not None or (folder / _FIGURE_LIST).exists()
+    for name in (REPORT, SUMMARY, SAMPLES):
+        if not ours and os.path.lexists(folder / name):
+            refuse(f"holds a {name} that uqpipe did not write, and was left as it is")
+
+
+def _format(summary: Path) -> int | None:
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        return int(json.loads(summary.read_bytes())["format"])
+    return None
+
+
+@contextmanager
+def publishing(folder: Path, time: str) -> Iterator[Path]:
+    """Give an empty folder to write a run in, and publish it if that succeeds."""
+    work = folder / _WORK
+    draft, replaced = work / "draft", work / "replaced"
+    try:
+        check_folder(folder)
+        work.mkdir(parents=True, exist_ok=True)
+        with FileLock(work / "lock"):
+            try:
+                for scratch in (draft, replaced):
+                    shutil.rmtree(scratch, ignore_errors=True)  # left by a run that was killed
+                    scratch.mkdir()
+                yield draft
+                _publish(draft, folder, replaced, _run_folder(folder, time))
+            finally:
+                for scratch in (draft, replaced):
+                    shutil.rmtree(scratch, ignore_errors=True)
+    except OSError as error:
+        raise OutputError(
+            f"Cannot write the results in {folder}: {error.strerror or error}. Earlier results "
+            "are unharmed. Close any that are open, check the folder's permissions and free "
+            "space, or choose another folder with --out."
+        ) from error
+
+
+def _run_folder(folder: Path, time: str) -> Path:
+    """Named by the time in UTC, so that names sort in the order of the runs."""
+    stamp = datetime.fromisoformat(time).strftime("%Y%m%dT%H%M%S.%fZ")
+    paths = (folder / RUNS / (f"{stamp}-{k}" if k > 1 else stamp) for k in count(1))
+    return next(path for path in paths if not path.exists())
+
+
+def _publish(draft: Path, folder: Path, replaced: Path, run: Path) -> None:
+    """All that can run out of space comes first. Then only renames remain, and can be undone."""
+    (draft / RUNS).mkdir()
+    for name in _KEPT_FOR_EVERY_RUN:
+        if (draft / name).exists():
+            shutil.copyfile(draft / name, draft / RUNS / name)
+    figures = sorted(path.name for path in (draft / FIGURES).glob("*"))
+    (draft / _WORK).mkdir()
+    (draft / _FIGURE_LIST).write_text("\n".join(figures), encoding="utf-8")
+    with suppress(FileNotFoundError):
+        figures += (folder / _FIGURE_LIST).read_text(encoding="utf-8", errors="replace").split()
+    names = [_FIGURE_LIST, *{f"{FIGURES}/{Path(name).name}" for name in figures}]
+    names += [SAMPLES, REPORT, SUMMARY]
+    moves = [(draft / RUNS, run), *((draft / name, folder / name) for name in names)]
+
+    done: list[tuple[Path, Path]] = []
+    try:
+        for k, (new, target) in enumerate(moves):
+            old = replaced / str(k)
+            if target.is_file():
+                _second_name(target, old)
+            if new.exists():
+                target.parent.mkdir(exist_ok=True)
+                new.replace(target)
+            else:
+                target.unlink(missing_ok=True)
+            done.append((old, target))
+    except BaseException:
+        for old, target in reversed(done):
+            if target == run:
+                shutil.rmtree(run, ignore_errors=True)
+            elif old.exists():
+                old.replace(target)
+            else:
+                target.unlink(missing_ok=True)
+        raise
+    with suppress(OSError):
+        (folder / FIGURES).rmdir()  # only if a run without a report has left it empty
+
+
+def _second_name(file: Path, name: Path) -> None:
+    """Keep a file's content without moving it, so that readers never find it missing."""
+    try:
+        name.hardlink_to(file)
+    except OSError:
+        shutil.copyfile(file, name)
