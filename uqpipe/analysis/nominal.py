@@ -43,7 +43,7 @@ def one_at_a_time(study: Study) -> list[dict[str, Any]]:
     An uncertain input goes to its bounds. A fixed one changes by a fifth, unless it is 0.
     """
     domains = {declared.name: declared.domain for declared in study.model.inputs}
-    rows = []
+    rows: list[dict[str, Any]] = []
     for name, value in study.nominal.items():
         if name in study.uncertain:
             ends = study.uncertain[name].ppf(np.array(study.sampling.tails))

@@ -55,6 +55,8 @@ class Model(ABC):
     options: ClassVar[tuple[Option, ...]] = (LIFETIME,)
     outputs: ClassVar[tuple[Output, ...]] = (COST_RATE,)
     objectives: ClassVar[tuple[Objective, ...]] = (LOWEST_COST,)
+    # The outputs that the answer gives beside the cost.
+    quoted: ClassVar[tuple[str, ...]] = ()
     # The two choices of a policy.
     T: ClassVar[Output]
     N: ClassVar[Output]

@@ -68,6 +68,7 @@ class TestAndOverhaul(Model):
         LOWEST_COST,
         Objective("availability", "unavailability", "the highest availability"),
     )
+    quoted = ("availability", "pfd")
     T = Output("T_opt", "test interval", Kind.TIME, "time in service between two tests")
     N = Output("N_opt", "tests per overhaul", Kind.COUNT, "tests from one overhaul to the next")
     cost_parts: ClassVar[Mapping[str, str]] = {
@@ -85,7 +86,7 @@ class TestAndOverhaul(Model):
     advice: ClassVar[Mapping[str, str]] = {
         "at_T_min": "Check that Ci and Ti give a test its real cost and duration.",
         "at_T_max": "If a hidden failure matters, check p and Cp. If not, test as rules require.",
-        "at_N_max": "If the unit does age, check its lifetime and Co. If not, test and repair only.",
+        "at_N_max": "If the unit ages, check its lifetime and Co. If not, only test and repair.",
     }
 
     @property

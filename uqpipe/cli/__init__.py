@@ -1,0 +1,50 @@
+"""The command line: thin commands over the Python API."""
+
+import io
+import sys
+
+import typer
+
+from uqpipe.cli import analyse, studies
+from uqpipe.errors import InputError, OutputError
+from uqpipe.version import __version__
+
+app = typer.Typer(
+    help="How often to test and overhaul equipment with hidden failures, and how sure that is.",
+    epilog="Start with: uqpipe new valve, then uqpipe run valve",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (analyse.run, analyse.solve, studies.check, studies.new, studies.models):
+    app.command()(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"uqpipe {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: bool = typer.Option(
+        False, "--version", callback=_print_version, is_eager=True, help="Show the version."
+    ),
+) -> None:
+    pass
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exit with 0 when done, 2 on bad input, and 1 on anything else."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a narrow encoding must not lose a finished run
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(arguments, prog_name="uqpipe")
+    except (InputError, OutputError) as error:
+        from uqpipe.report.terminal import say
+
+        say(f"Error: {error}", "red", stderr=True)
+        sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,0 +1,69 @@
+"""Commands that compute."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import uqpipe
+from uqpipe.cli.options import AsJson, Overrides, StudyName, print_json
+
+
+def run(
+    name: StudyName,
+    overrides: Overrides = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The output folder; by default outputs/<study name>."),
+    ] = None,
+    jobs: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", min=-1, help="Processes to use; -1 is all cores. By default, as pays."
+        ),
+    ] = None,
+    no_report: Annotated[
+        bool, typer.Option("--no-report", help="Write the numbers, but no PDF or figures.")
+    ] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Run the whole analysis, and write the report.
+
+    Example: uqpipe run relief_valve --set inputs.p=0.2 --out outputs/lower_p
+    """
+    from uqpipe.report import terminal
+    from uqpipe.report.words import Words
+    from uqpipe.runs.folder import REPORT, SUMMARY, check_folder
+
+    if jobs == 0:
+        raise typer.BadParameter("give 1 or more, or -1 for all cores.", param_hint="--jobs")
+    study = uqpipe.load_study(name, overrides or ())
+    folder = out or Path("outputs", study.name)
+    check_folder(folder)
+    result = uqpipe.run(study, jobs=jobs, progress=True)
+    result.write(folder, report=not no_report)
+    if as_json:
+        print_json(result.summary)
+    else:
+        terminal.show_answer(Words(study), result.summary)
+    terminal.remark(result.summary["notes"], result.summary["warnings"])
+    where = f"Results: {folder / SUMMARY}" if no_report else f"Report: {folder / REPORT}"
+    terminal.say(where, stderr=as_json)
+
+
+def solve(name: StudyName, overrides: Overrides = None, as_json: AsJson = False) -> None:
+    """Find the optimum at the nominal values. Writes nothing.
+
+    Example: uqpipe solve relief_valve --set policy.N=10
+    """
+    from uqpipe.analysis.cautions import nominal_warnings
+    from uqpipe.report import terminal
+    from uqpipe.report.words import Words
+
+    study = uqpipe.load_study(name, overrides or ())
+    solution = uqpipe.solve(study)
+    if as_json:
+        print_json(solution)
+    else:
+        terminal.show_solution(Words(study), solution)
+    terminal.remark(study.notes, nominal_warnings(study, solution))

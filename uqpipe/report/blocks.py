@@ -1,0 +1,40 @@
+"""The kinds of block that template.typ lays out."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from uqpipe.report.tables import Grid
+
+Block = dict[str, Any]
+
+NEW_PAGE: Block = {"kind": "page"}
+
+
+def heading(text: str, level: int = 1) -> Block:
+    return {"kind": "heading", "text": text, "level": level}
+
+
+def paragraph(*sentences: str, leads: bool = False) -> Block:
+    """One that `leads` stays on the same page as what follows it."""
+    return {"kind": "paragraph", "text": " ".join(filter(None, sentences)), "leads": leads}
+
+
+def bullets(items: Iterable[str]) -> Block:
+    return {"kind": "bullets", "items": list(items)}
+
+
+def labelled(rows: Iterable[tuple[str, str]], prominent: bool = False) -> Block:
+    """Labels down the left. A line break in a row's text is kept."""
+    return {
+        "kind": "labelled",
+        "rows": [[label, content.split("\n")] for label, content in rows],
+        "prominent": prominent,
+        "width": 25 if prominent else 40,
+    }
+
+
+def table(grid: Grid, caption: str, widths: Sequence[float] = ()) -> Block:
+    """A width of 0 fits the column's content. By default all but the first column stretch."""
+    caption = f"{caption} {grid.footnote}".strip()
+    widths = widths or [0] + [1] * (len(grid.head) - 1)
+    return {"kind": "table", "caption": caption, "widths": list(widths), **grid._asdict()}

@@ -1,0 +1,55 @@
+"""The list of models, read from their declarations."""
+
+from typing import Any
+
+from uqpipe.digits import plain
+from uqpipe.models import MODELS, Model
+from uqpipe.quantities import Input
+from uqpipe.report.terminal import labelled, show, table, text
+
+
+def _input(declared: Input) -> dict[str, Any]:
+    return {
+        "name": declared.name,
+        "meaning": declared.meaning,
+        "unit": declared.kind.value,
+        "domain": str(declared.domain),
+        "required": declared.required,
+        "default": declared.default,
+        "aliases": list(declared.aliases),
+    }
+
+
+def _model(model: Model) -> dict[str, Any]:
+    return {
+        "name": model.name,
+        "summary": model.summary,
+        "source": model.source,
+        "inputs": [_input(declared) for declared in model.inputs],
+        "options": {option.name: list(option.choices) for option in model.options},
+        "objectives": [objective.name for objective in model.objectives],
+        "outputs": {output.name: output.meaning for output in model.outputs},
+    }
+
+
+def catalogue() -> dict[str, Any]:
+    return {"models": [_model(model()) for model in MODELS.values()]}
+
+
+def _input_row(each: dict[str, Any]) -> list[str]:
+    default = "required" if each["required"] else "none"
+    if each["default"] is not None:
+        default = plain(each["default"])
+    return [each["name"], each["meaning"], each["unit"], each["domain"], default]
+
+
+def show_catalogue() -> None:
+    for model in catalogue()["models"]:
+        facts = [("Source", model["source"]), ("Objectives", ", ".join(model["objectives"]))]
+        facts += [(f"options.{n}", ", ".join(choices)) for n, choices in model["options"].items()]
+        facts.append(("Outputs", ", ".join(model["outputs"])))
+        inputs = table(
+            ["Input", "Meaning", "Unit", "Domain", "Default"], map(_input_row, model["inputs"])
+        )
+        show(text(model["name"], "bold cyan"), text(model["summary"]), "", labelled(facts), "")
+        show(inputs, "")

@@ -1,0 +1,154 @@
+"""The report's content, in order."""
+
+from collections.abc import Mapping
+from datetime import datetime
+
+from uqpipe.digits import capital, listed
+from uqpipe.report import tables
+from uqpipe.report.answer import answer
+from uqpipe.report.blocks import NEW_PAGE, Block, bullets, heading, labelled, paragraph, table
+from uqpipe.report.method import method, provenance
+from uqpipe.report.words import Row, Words
+
+_OPENING_FIGURES = ("T_opt_distribution", "N_opt_frequency", "cost_against_T")
+
+
+class Document:
+    """`figures` has a block for each figure that suits the study, by name."""
+
+    def __init__(self, words: Words, summary: Row, figures: Mapping[str, Block]) -> None:
+        self._words, self._summary, self._study = words, summary, words.study
+        self._unplaced = dict(figures)
+
+    def blocks(self) -> list[Block]:
+        return [
+            *self._first_page(),
+            NEW_PAGE,
+            *self._inputs(),
+            *self._results(),
+            *self._sensitivity(),
+            *method(self._words, self._summary),
+            *self._figures("convergence"),
+            *provenance(self._summary),
+        ]
+
+    def _figures(self, *names: str) -> list[Block]:
+        return [self._unplaced.pop(name) for name in names if name in self._unplaced]
+
+    def _first_page(self) -> list[Block]:
+        said, warnings = answer(self._words, self._summary), self._summary["warnings"]
+        day = datetime.fromisoformat(self._summary["provenance"]["time"])
+        lines = [*self._study.description.splitlines(), f"Analysed on {day.day} {day:%B %Y}."]
+        sections = ((title, " ".join(sentences)) for title, sentences in said.sections.items())
+        blocks: list[Block] = [
+            {"kind": "title", "text": self._study.title, "lines": lines},
+            {"kind": "headline", "text": said.headline, "is_optimum": said.is_optimum},
+            labelled([*sections, *[("Warnings", "None.")] * (not warnings)], prominent=True),
+        ]
+        if warnings:
+            blocks.append({"kind": "warnings", "title": "Warnings", "items": warnings})
+        # As many figures as the page has room for. Others take their usual place.
+        room = max(2 - (sum(len(warning) + 60 for warning in warnings) + 699) // 700, 0)
+        opening = [name for name in _OPENING_FIGURES if name in self._unplaced]
+        if len(opening) == len(_OPENING_FIGURES):
+            opening.remove("N_opt_frequency")
+        return blocks + self._figures(*opening[:room])
+
+    def _inputs(self) -> list[Block]:
+        caption = "The inputs. Uncertain ones are independent of each other."
+        notes = self._summary["notes"]
+        return [
+            heading("Inputs"),
+            paragraph(self._study.model.summary),
+            labelled(tables.settings(self._words)),
+            table(
+                tables.inputs(self._words),
+                caption if len(self._study.uncertain) > 1 else "The inputs.",
+                [0, 1.15, 0, 0, 1],
+            ),
+            *self._figures("inputs"),
+            *([heading("Notes", 2), bullets(notes)] if notes else []),
+        ]
+
+    def _results(self) -> list[Block]:
+        words, summary = self._words, self._summary
+        caption = "The optimum."
+        if self._study.uncertain:
+            caption = (
+                f"The optimum at the nominal inputs, and over {summary['draws']:,} draws of the "
+                "inputs, each optimised on its own. ± is the sampling error."
+            )
+        meanings = [(capital(o.label), o.meaning) for o in self._study.model.outputs[1:]]
+        blocks = [
+            heading("Results"),
+            table(tables.outputs(words, summary), caption),
+            labelled(meanings),
+            heading("At the nominal inputs" if self._study.uncertain else "Around the optimum", 2),
+            *self._figures("cost_against_T", "cost_surface", "cost_breakdown", "unavailability"),
+            *self._objectives(),
+        ]
+        if spread := self._figures("T_opt_distribution", "N_opt_frequency"):
+            blocks += [heading("Over the uncertain inputs", 2), *spread]
+        if self._study.optimiser.searches_N:
+            sampled = summary if self._study.uncertain else None
+            grid = tables.by_N(words, summary["nominal"], sampled)
+            caption = (
+                "The optimum for each N"
+                + ", at the nominal inputs and over the draws" * bool(sampled)
+            )
+            some = " summary.json has every N." * (len(grid.rows) < len(summary["by_N"]))
+            blocks += [
+                heading("If N is fixed beforehand", 2),
+                table(grid, f"{caption}.{some}"),
+                *self._figures("T_by_N", "cost_by_N"),
+            ]
+        return blocks
+
+    def _objectives(self) -> list[Block]:
+        names = [each.name for each in self._study.model.objectives]
+        figures = self._figures(*(f"{name}_against_T" for name in names))
+        if len(self._summary["objectives"]) < 2 or len(self._study.optimiser.fixed) == 2:
+            return figures
+        aims = listed([self._words.label(name) for name in names], "against")
+        caption = "The best policy for each aim, and what it costs beyond the cheapest."
+        grid = tables.objectives(self._words, self._summary)
+        return [heading(capital(aims), 2), table(grid, caption), *figures]
+
+    def _sensitivity(self) -> list[Block]:
+        words, summary = self._words, self._summary
+        names = [name for name, indices in summary["sobol"].items() if indices]
+        blocks = [heading("Sensitivity")]
+        if names and len(summary["sobol"][names[0]]) > 1:
+            blocks += [
+                paragraph(
+                    "An input's first-order index is the share of an output's variance that would "
+                    "go, on average, if that input were known. Its total index adds its "
+                    "interactions with other inputs, so totals can add up to more than 1. A "
+                    "slightly negative index, or a first-order index slightly above the total, is "
+                    "sampling noise.",
+                    leads=True,
+                ),
+                *self._figures("sobol"),
+                table(
+                    tables.sobol(words, summary, names),
+                    "First-order / total index of each input, for every output that varies.",
+                ),
+            ]
+            main = [o.name for o in self._study.optimiser.headline if o.name in names]
+            if "sobol_pairs" in summary and main:
+                caption = (
+                    "The largest second-order indices, with 95% intervals: the share of variance "
+                    "that two inputs cause together, beyond their own."
+                )
+                blocks.append(table(tables.sobol_pairs(words, summary, main), caption))
+        caption = (
+            "The optimum with one input moved from low to high, and the others nominal. Uncertain "
+            f"inputs move across their {words.confidence} bounds. Inputs of 0 are left out."
+        )
+        return [
+            *blocks,
+            *self._figures("T_opt_against_inputs"),
+            heading("One input at a time", 2),
+            *self._figures("tornado"),
+            table(tables.one_at_a_time(words, summary), caption, [0, 0, 1.3, 1, 0.6, 1.2]),
+        ]

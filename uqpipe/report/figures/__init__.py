@@ -1,0 +1,65 @@
+"""The figures. Each is a function of a `View`, and gives None if it does not suit the study."""
+
+import warnings
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import matplotlib.style
+import pandas as pd
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+
+from uqpipe.report.blocks import Block
+from uqpipe.report.figures import curves, drivers, spreads
+from uqpipe.report.figures.style import STYLE, Plate
+from uqpipe.report.figures.view import View
+from uqpipe.report.words import Row, Words
+
+_FIGURES: tuple[Callable[[View], Plate | None], ...] = (
+    spreads.inputs,
+    curves.cost_against_T,
+    curves.cost_surface,
+    curves.cost_breakdown,
+    curves.unavailability,
+    spreads.T_by_N,
+    spreads.cost_by_N,
+    spreads.T_opt_distribution,
+    spreads.N_opt_frequency,
+    drivers.sobol,
+    drivers.T_opt_against_inputs,
+    drivers.tornado,
+    drivers.convergence,
+)
+# Without dates, the same results give the same bytes.
+_UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
+
+
+def write_figures(
+    words: Words, summary: Row, samples: pd.DataFrame, root: Path
+) -> dict[str, Block]:
+    """Write `figures/` under `root`, and give each figure's block for the report, by name."""
+    view, blocks = View(words, summary, samples), {}
+    figures = {draw.__name__: draw for draw in _FIGURES}
+    for objective in words.study.model.objectives[1:]:
+        figures[f"{objective.name}_against_T"] = partial(
+            curves.objective_against_T, objective=objective
+        )
+    (root / "figures").mkdir()
+    with matplotlib.style.context(STYLE, after_reset=True), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        for name, draw in figures.items():
+            if (plate := draw(view)) is None:
+                continue
+            # Laid out once here: saving would otherwise draw it twice for each format.
+            ConstrainedLayoutEngine().execute(plate.figure)
+            plate.figure.set_layout_engine(None)
+            for suffix in sorted({"pdf", *words.study.report.formats}):
+                path = root / "figures" / f"{name}.{suffix}"
+                plate.figure.savefig(path, metadata=_UNDATED[suffix])
+            blocks[name] = {
+                "kind": "figure",
+                "path": f"/figures/{name}.pdf",
+                "title": plate.figure.get_suptitle(),
+                "caption": plate.caption,
+            }
+    return blocks

@@ -1,0 +1,197 @@
+"""Which inputs move the optimum, and whether the sample was large enough to tell."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from uqpipe.analysis.sobol import is_constant
+from uqpipe.digits import capital, listed, significant
+from uqpipe.report.answer import leading
+from uqpipe.report.figures.spreads import extent
+from uqpipe.report.figures.style import (
+    BLUE,
+    DASHES,
+    INK,
+    ORANGE,
+    PALETTE,
+    SKY,
+    Plate,
+    label,
+    legend,
+    panels,
+    plate,
+    shared_legend,
+)
+from uqpipe.report.figures.view import View
+from uqpipe.report.words import index_text
+
+_DOTS = 768
+_BINS = 12
+
+
+def _varying(view: View) -> list[str]:
+    return [o.name for o in view.study.optimiser.headline if view.summary["sobol"][o.name]]
+
+
+def sobol(view: View) -> Plate | None:
+    names, indices, words = _varying(view), view.summary["sobol"], view.words
+    if not names or len(indices[names[0]]) < 2:
+        return None
+    groups = sorted(indices[names[0]], key=lambda group: indices[names[0]][group]["ST"])
+    all_axes = panels("Sobol indices", 0.9 + 0.25 * len(groups), len(names), most_columns=4)
+    y = np.arange(len(groups))
+    for axes, name in zip(all_axes, names, strict=True):
+        for order, text, colour, shift in (
+            ("S1", "First order", SKY, 1),
+            ("ST", "Total", BLUE, -1),
+        ):
+            values = np.array([indices[name][group][order] for group in groups])
+            upper = np.array([indices[name][group][f"{order}_interval"][1] for group in groups])
+            whiskers = {"ecolor": INK, "lw": 0.7, "capsize": 1.5, "capthick": 0.7}
+            place = y + 0.19 * shift
+            axes.barh(
+                place,
+                values,
+                0.38,
+                xerr=upper - values,
+                color=colour,
+                label=text,
+                error_kw=whiskers,
+            )
+        axes.set_yticks(y, groups if axes is all_axes[0] else [])
+        axes.tick_params(axis="y", length=0)
+        axes.set(xlim=(-0.03, 1.03), title=capital(words.label(name)))
+        label(axes.xaxis, "Share of variance", 5)
+        axes.grid(axis="x")
+    shared_legend(all_axes[0])
+    tops: dict[str, list[str]] = {}
+    for name in names:
+        group, index = leading(indices[name])[0]
+        tops.setdefault(group, []).append(f"the {words.label(name)} ({index_text(index, 'ST')})")
+    said = "; ".join(f"{group} matters most for {listed(where)}" for group, where in tops.items())
+    return plate(all_axes[0], f"By total index, {said}. Whiskers are 95% intervals.")
+
+
+def T_opt_against_inputs(view: View) -> Plate | None:
+    words, T = view.words, view.column("T_opt")
+    if is_constant(T):
+        return None
+    names = list(view.study.uncertain)
+    all_axes = panels(f"The best {words.label('T_opt')} against each input", 1.55, len(names))
+    low, high, log = extent(T)
+    for axes, name in zip(all_axes, names, strict=True):
+        x = view.column(name)
+        for band in view.bands:
+            dots = np.flatnonzero(band.draws[:_DOTS])
+            if len(dots):
+                axes.plot(x[dots], T[dots], ".", ms=2.6, mew=0, color=band.colour, label=band.label)
+        cuts = np.unique(np.quantile(x, np.arange(_BINS) / _BINS, method="inverted_cdf"))
+        bins = np.searchsorted(cuts, x, side="right")
+        medians = np.array(
+            [np.median([x[bins == k], T[bins == k]], axis=1) for k in np.unique(bins)]
+        )
+        axes.plot(*medians.T, color=INK, lw=1.1, label="Median")
+        log_x = extent(x)[2]
+        axes.set(xscale="log" if log_x else "linear", yscale="log" if log else "linear")
+        axes.set_ylim(*((low / 1.1, high * 1.1) if log else _padded(low, high)))
+        label(axes.xaxis, words.titled(name), 3, log=log_x)
+        spec = axes.get_subplotspec()
+        first = spec is not None and spec.is_first_col()
+        label(axes.yaxis, words.titled("T_opt", "Best T") if first else "", 4, log=log)
+    shared_legend(all_axes[0], marker_scale=3)
+    return plate(
+        all_axes[0],
+        f"Each dot is one of the first {min(_DOTS, len(T)):,} draws, and the line is the median of "
+        f"all {len(T):,}. A steep line marks an input that matters.",
+    )
+
+
+def _padded(low: float, high: float) -> tuple[float, float]:
+    return low - 0.04 * (high - low), high + 0.04 * (high - low)
+
+
+def tornado(view: View) -> Plate | None:
+    words, nominal = view.words, view.nominal
+    rows = [
+        row
+        for row in view.summary["one_at_a_time"]
+        if "failed" not in (row["low"]["status"], row["high"]["status"])
+    ]
+    ends = {
+        name: np.array([[row["low"][name], row["high"][name]] for row in rows])
+        for name in ("T_opt", "cost_rate")
+    }
+    names = [name for name, values in ends.items() if rows and not is_constant(values)]
+    if not names:
+        return None
+    all_axes = panels("Tornado chart", 0.8 + 0.17 * len(rows), len(names))
+    said = []
+    for axes, name in zip(all_axes, names, strict=True):
+        shifts = ends[name] - nominal[name]
+        order = np.argsort(np.maximum(shifts.max(axis=1), 0) - np.minimum(shifts.min(axis=1), 0))
+        y = np.arange(len(rows))
+        for k, (text, colour) in enumerate((("Input low", ORANGE), ("Input high", BLUE))):
+            # Two bars on one side share the row, so that neither hides the other.
+            split = (shifts.prod(axis=1) > 0)[order]
+            place, height = y + split * 0.175 * (1 - 2 * k), np.where(split, 0.35, 0.7)
+            axes.barh(place, shifts[order, k], height, nominal[name], color=colour, label=text)
+        axes.axvline(nominal[name], color=INK, lw=0.8)
+        axes.set_yticks(y, [rows[k]["input"] + " ±20%" * (not rows[k]["uncertain"]) for k in order])
+        axes.tick_params(axis="y", length=0)
+        axes.use_sticky_edges = False
+        label(axes.xaxis, words.titled(name), 5)
+        axes.grid(axis="x")
+        span = sorted([*ends[name][order[-1]], nominal[name]])[::2]
+        amounts = words.units.write(words.kind(name), *(words.number(name, v, 3) for v in span))
+        said.append(
+            f"{rows[order[-1]]['input']} moves the {words.label(name)} most, from {amounts}"
+        )
+    shared_legend(all_axes[0])
+    return plate(all_axes[0], f"Moved alone, {'; '.join(said)}.")
+
+
+def convergence(view: View) -> Plate | None:
+    steps, names, words = view.summary["convergence"], _varying(view), view.words
+    names = [name for name in names if name != "N_opt"] or names
+    if len(steps) < 2 or not names:
+        return None
+    name, sizes = names[0], [step["samples"] for step in steps]
+    indices = view.summary["sobol"][name]
+    all_axes = panels("Convergence", 1.9, 1 + (len(indices) > 1))
+    points = {"upper": f"{words.tails[1]} point", "median": "Median"}
+    points["lower"] = f"{words.tails[0]} point"
+    for k, (point, text) in enumerate(points.items()):
+        bounds = [step["outputs"][name] for step in steps]
+        track = [(each[point], each["error"][point]) for each in bounds]
+        _track(all_axes[0], sizes, track, k, text, BLUE)
+    label(all_axes[0].yaxis, words.titled(name), 5)
+    error = max(view.summary["outputs"][name]["error"][end] for end in ("lower", "upper"))
+    margin = words.units.write(words.kind(name), significant(error, 1))
+    said = f"the bounds on the {words.label(name)} are known to ±{margin}"
+
+    if len(indices) > 1:
+        known = [step for step in steps if step["sobol"][name]]
+        for k, group in enumerate(sorted(indices, key=lambda g: -indices[g]["ST"])[: len(DASHES)]):
+            found = [step["sobol"][name][group] for step in known]
+            track = [(index["ST"], index["ST_interval"][1] - index["ST"]) for index in found]
+            _track(all_axes[1], [step["samples"] for step in known], track, k, group, PALETTE[k])
+        all_axes[1].set_ylim(0, min(all_axes[1].get_ylim()[1], 1.2))
+        label(all_axes[1].yaxis, "Total index", 5)
+        widest = max(index["ST_interval"][1] - index["ST"] for index in indices.values())
+        said += f", and its total indices to ±{significant(widest, 1)}"
+    for axes in all_axes:
+        axes.set(xscale="log", xlim=(sizes[0], sizes[-1]))
+        label(axes.xaxis, "Base points, log scale", log=True)
+        axes.set_xticks(sizes[:: -(len(sizes) // 2)])
+        axes.minorticks_off()
+        legend(axes)
+    return plate(
+        all_axes[0], f"Bands are sampling errors. With all {sizes[-1]:,} base points, {said}."
+    )
+
+
+def _track(
+    axes: Axes, sizes: list[int], track: list[tuple[float, float]], k: int, text: str, colour: str
+) -> None:
+    value, error = np.array(track).T
+    axes.fill_between(sizes, value - error, value + error, color=colour, alpha=0.18, lw=0)
+    axes.plot(sizes, value, color=colour, ls=DASHES[k], label=text)

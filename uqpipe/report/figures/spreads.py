@@ -1,0 +1,174 @@
+"""The distributions of the inputs, and of the optimum."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from uqpipe.analysis.sobol import is_constant
+from uqpipe.arrays import Array
+from uqpipe.digits import capital, percent
+from uqpipe.report.figures.style import (
+    BLUE,
+    DASHES,
+    INK,
+    SKY,
+    Plate,
+    label,
+    legend,
+    panels,
+    plate,
+    shared_legend,
+)
+from uqpipe.report.figures.view import View
+
+_FEW_VALUES = 12
+_WIDE_RATIO = 30
+_HIDDEN_TAIL = 0.001
+
+
+def extent(values: Array) -> tuple[float, float, bool]:
+    """The range to show, without the farthest tails, and whether it needs a log scale."""
+    low, high = np.quantile(values, [_HIDDEN_TAIL, 1 - _HIDDEN_TAIL], method="inverted_cdf")
+    if low == high:
+        low, high = values.min(), values.max()
+    skewed = np.median(values) - low < (high - low) / 6
+    return float(low), float(high), bool(0 < _WIDE_RATIO * low < high and skewed)
+
+
+def _edges(axes: Axes, values: Array, most: int) -> tuple[Array, bool]:
+    low, high, log = extent(values)
+    bins = int(np.clip(len(values) ** 0.5 / 2, 8, most))
+    if log:
+        axes.set_xscale("log")
+    return (np.geomspace if log else np.linspace)(low, high, bins + 1), log
+
+
+def inputs(view: View) -> Plate | None:
+    uncertain = view.study.uncertain
+    if not uncertain:
+        return None
+    all_axes = panels("The uncertain inputs", 1.25, len(uncertain))
+    for axes, (name, given) in zip(all_axes, uncertain.items(), strict=True):
+        values = given.ppf((np.arange(20_000) + 0.5) / 20_000)
+        distinct, times = np.unique(values, return_counts=True)
+        log = False
+        if len(distinct) <= _FEW_VALUES:
+            axes.vlines(distinct, 0, times, color=SKY, lw=6)
+        else:
+            edges, log = _edges(axes, values, 60)
+            axes.stairs(np.histogram(values, edges)[0], edges, fill=True, color=SKY)
+        axes.axvline(given.nominal, color=INK, lw=1, label="Nominal value")
+        for k, bound in enumerate(given.ppf(np.array(view.study.sampling.tails))):
+            text = None if k else f"{view.words.confidence} bounds"
+            axes.axvline(bound, color=INK, lw=0.7, ls=DASHES[2], label=text)
+        axes.set(yticks=[], ylim=(0, None))
+        axes.spines["left"].set_visible(False)
+        label(axes.xaxis, view.words.titled(name) + ", log scale" * log, 3, log=log)
+    shared_legend(all_axes[0])
+    return plate(all_axes[0], "The distribution of each uncertain input. Taller means likelier.")
+
+
+def T_opt_distribution(view: View) -> Plate | None:
+    words, T = view.words, view.column("T_opt")
+    if is_constant(T):
+        return None
+    (axes,) = panels(f"The best {words.label('T_opt')}, over all draws", 2.05)
+    edges, log = _edges(axes, T, 70)
+    bands = [band for band in view.bands if band.draws.any()]
+    floor = np.zeros(len(edges) - 1)
+    for band in bands:
+        top = floor + 100 * np.histogram(T[band.draws], edges)[0] / len(T)
+        text = f"{band.label} ({percent(float(band.draws.mean()))})"
+        axes.stairs(top, edges, baseline=floor, fill=True, color=band.colour, label=text)
+        axes.stairs(top, edges, color="white", lw=0.4)
+        floor = top
+    bounds = view.summary["outputs"]["T_opt"]
+    axes.axvline(view.nominal["T_opt"], color=INK, lw=1, label="At nominal inputs")
+    for end, text in (("lower", f"{words.confidence} bounds"), ("upper", "")):
+        axes.axvline(bounds[end], color=INK, lw=0.8, ls=DASHES[2], label=text)
+    axes.set_ylim(0, 1.05 * floor.max())
+    title = words.titled("T_opt", f"Best {words.label('T_opt')}")
+    label(axes.xaxis, title + ", log scale" * log, 8, log=log)
+    label(axes.yaxis, "Share of draws (%)", 5)
+    legend(axes)
+
+    main = sorted(view.summary["modes"], key=lambda mode: -mode["share"])[:2]
+    modes = ""
+    if len(main) == 2 and main[1]["share"] >= 0.05:
+        spans = " and ".join(f"{words.span('T_opt', m['T'])} where N = {m['N']}" for m in main)
+        modes = f"Colours are stacked. Each best N has its own intervals: {spans}."
+    return plate(
+        axes, f"{words.confidence} of the draws lie within {words.span('T_opt', bounds)}.", modes
+    )
+
+
+def N_opt_frequency(view: View) -> Plate | None:
+    words, modes = view.words, view.summary["modes"]
+    if len(modes) < 2:
+        return None
+    counts = view.column("N_opt")
+    low, high, _ = extent(counts)
+    shown = [mode for mode in modes if low <= mode["N"] <= high]
+    colours = [
+        next(band.colour for band in view.bands if band.draws[np.argmax(counts == mode["N"])])
+        for mode in shown
+    ]
+    (axes,) = panels(f"The best number of {words.label('N_opt')}, over all draws", 1.6)
+    heights = [100 * mode["share"] for mode in shown]
+    bars = axes.bar([mode["N"] for mode in shown], heights, 0.7, color=colours)
+    if high - low < _FEW_VALUES:
+        axes.bar_label(bars, [words.share_of_draws(mode) for mode in shown], padding=2)
+    axes.set_ylim(0, 1.15 * max(heights))
+    label(axes.xaxis, f"Best number of {words.label('N_opt')}, N", 20, whole=True)
+    label(axes.yaxis, "Share of draws (%)", 5)
+    likeliest = max(modes, key=lambda mode: mode["share"])
+    span = words.span("N_opt", view.summary["outputs"]["N_opt"])
+    hidden = sum(mode["share"] for mode in modes if mode not in shown)
+    return plate(
+        axes,
+        f"N = {likeliest['N']} is best most often, in {words.share_of_draws(likeliest)} of draws.",
+        f"The {words.confidence} bounds are {span}.",
+        f"Rarer values, in {percent(hidden)} of draws, are not shown." if hidden else "",
+    )
+
+
+def _by_N(view: View, name: str, key: str, title: str) -> Plate | None:
+    words, nominal = view.words, view.nominal["by_N"]
+    sampled = view.summary["by_N"]
+    if len(nominal) < 2:
+        return None
+    (axes,) = panels(title, 1.75)
+    dots = "o" if len(nominal) <= 40 else ""
+    shown = np.array([row[key] for row in nominal])
+    if view.study.uncertain and sampled:
+        N = [row["N"] for row in sampled]
+        lower, median, upper = ([r[key][p] for r in sampled] for p in ("lower", "median", "upper"))
+        text = f"{words.confidence} bounds"
+        axes.fill_between(N, lower, upper, color=SKY, alpha=0.35, lw=0, label=text)
+        axes.plot(N, median, color=BLUE, marker=dots, ms=3, label="Median")
+        shown = np.concatenate([shown, lower, upper])
+    counts = [row["N"] for row in nominal]
+    (line,) = axes.plot(counts, shown[: len(counts)], color=INK, label="At nominal inputs")
+    line.set(
+        **({"ls": DASHES[1], "lw": 0.9} if view.study.uncertain else {"marker": dots, "ms": 3})
+    )
+    log = bool(0 < _WIDE_RATIO * shown.min() < shown.max())
+    if log:
+        axes.set_yscale("log")
+    label(axes.xaxis, f"{capital(words.label('N_opt'))} N", 10, whole=True)
+    label(axes.yaxis, words.titled(name) + ", log" * log, 5, log=log)
+    axes.grid(axis="y")
+    legend(axes)
+    first, last = (
+        f"{words.amount(name, r[key])} at N = {r['N']}" for r in (nominal[0], nominal[-1])
+    )
+    return plate(axes, f"At the nominal inputs it is {first}, and {last}.")
+
+
+def T_by_N(view: View) -> Plate | None:
+    if not view.study.optimiser.searches_T:
+        return None
+    return _by_N(view, "T_opt", "T", f"The best {view.words.label('T_opt')} for each N")
+
+
+def cost_by_N(view: View) -> Plate | None:
+    return _by_N(view, "cost_rate", "cost_rate", "The cost rate for each N, at its best T")

@@ -1,0 +1,111 @@
+"""One look for all figures."""
+
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from uqpipe.digits import plain
+
+FONTS = Path(matplotlib.get_data_path(), "fonts", "ttf")
+
+# Okabe and Ito's colours, which stay apart under every common kind of colour blindness.
+PALETTE = ("#E69F00", "#0072B2", "#009E73", "#CC79A7", "#56B4E9", "#D55E00")
+ORANGE, BLUE, SKY = PALETTE[0], PALETTE[1], PALETTE[4]
+INK, GREY = "#1b1f24", "#8c959f"
+DASHES = ("-", (0, (5, 1.5)), (0, (1.2, 1.2)), (0, (5, 1.2, 1.2, 1.2)), (0, (2.5, 2.5)))
+WIDTH = 6.7  # inches: the report's text width, so that figures are not scaled
+
+STYLE: dict[Any, Any] = {
+    "font.family": "DejaVu Sans",
+    "font.size": 7.5,
+    "text.parse_math": False,  # "$5 to $6" is money
+    "text.color": INK,
+    "axes.edgecolor": GREY,
+    "axes.labelcolor": INK,
+    "axes.linewidth": 0.6,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 7.5,
+    "axes.titlelocation": "left",
+    "axes.axisbelow": True,
+    "grid.color": "#e6e9ec",
+    "grid.linewidth": 0.5,
+    "xtick.color": GREY,
+    "ytick.color": GREY,
+    "xtick.labelcolor": INK,
+    "ytick.labelcolor": INK,
+    "lines.linewidth": 1.3,
+    "legend.frameon": False,
+    "legend.fontsize": 7.5,
+    "figure.constrained_layout.wspace": 0.06,
+    "svg.hashsalt": "uqpipe",
+    "savefig.dpi": 200,
+}
+
+
+class Plate(NamedTuple):
+    figure: Figure
+    caption: str
+
+
+def panels(title: str, height: float, count: int = 1, most_columns: int = 3) -> list[Axes]:
+    """A new figure's panels, in even rows that are each `height` inches high."""
+    rows = -(-count // most_columns)
+    columns = -(-count // rows)
+    figure = Figure(figsize=(WIDTH, 0.25 + height * rows), layout="constrained")
+    figure.suptitle(title, x=0.006, ha="left", fontsize=8.5, fontweight="bold")
+    return [figure.add_subplot(rows, columns, k + 1) for k in range(count)]
+
+
+def plate(axes: Axes, *sentences: str) -> Plate:
+    assert isinstance(axes.figure, Figure)
+    return Plate(axes.figure, " ".join(filter(None, sentences)))
+
+
+def label(axis: Axis, text: str, ticks: int = 6, whole: bool = False, log: bool = False) -> None:
+    """Name an axis, and give it ticks written in full. Call this after plotting."""
+    axis.set_label_text(text)
+    axis.set_major_formatter(FuncFormatter(lambda value, _: plain(value, 12).replace("-", "−")))
+    if not log:
+        steps = [1, 2, 5, 10]
+        axis.set_major_locator(
+            MaxNLocator(ticks, steps=steps, integer=whole, min_n_ticks=2 - whole)
+        )
+        return
+    low, high = axis.get_view_interval()
+    decades = np.log10(high / low)
+    if decades < 0.8:
+        axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
+    else:
+        subs = (1, 2, 5) if 3 * decades <= ticks + 1 else (1,)
+        axis.set_major_locator(LogLocator(subs=subs, numticks=ticks + 1))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def legend(axes: Axes) -> None:
+    """To the right of the panel, where it can hide nothing."""
+    axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), borderaxespad=0, handlelength=2.4)
+
+
+def shared_legend(axes: Axes, marker_scale: float = 1) -> None:
+    """One panel's legend, under the whole figure."""
+    handles, labels = axes.get_legend_handles_labels()
+    columns = min(len(labels), 6)
+    axes.figure.legend(
+        handles,
+        labels,
+        loc="outside lower center",
+        ncols=columns,
+        borderpad=0,
+        markerscale=marker_scale,
+    )
+
+
+def mark(axes: Axes, x: float, y: float, text: str) -> None:
+    axes.plot(x, y, "o", ms=5.5, mfc=INK, mec="white", label=text, zorder=5, clip_on=False)

@@ -1,0 +1,52 @@
+"""The report's closing sections: method, assumptions and provenance."""
+
+from datetime import datetime
+
+from uqpipe.report.blocks import Block, bullets, heading, labelled, paragraph
+from uqpipe.report.words import Row, Words
+
+
+def method(words: Words, summary: Row) -> list[Block]:
+    study, model = words.study, words.study.model
+    blocks = [
+        heading("Method and assumptions"),
+        heading("What must hold", 2),
+        bullets(model.assumptions()),
+        heading("The model", 2),
+        paragraph(f"The formulas follow {model.source}.", leads=True),
+        {"kind": "formulas", "rows": model.formulas()},
+        heading("The computation", 2),
+        paragraph(
+            "The search looks for the global optimum over the whole range of policies. It scans "
+            "the range and polishes every dip that could be the lowest, unless a bound proves that "
+            "there is only one. An optimum on a limit of the range is reported as such."
+        ),
+    ]
+    if study.uncertain:
+        blocks.append(
+            paragraph(
+                f"The inputs come from a scrambled Sobol design of {study.sampling.samples:,} "
+                f"base points. Bounds are the {words.tails[0]} and {words.tails[1]} points of its "
+                f"{summary['draws']:,} independent draws. They say how far the optimum could move "
+                "given the stated distributions, and do not cover errors in the model or in those "
+                "distributions.",
+                "A sampling error is the half-width of a 95% interval, as for purely random draws; "
+                "a Sobol design usually does better. It shrinks with more samples, and the bounds "
+                "do not. Indices use Saltelli's first-order and Jansen's total estimator.",
+            )
+        )
+    return blocks
+
+
+def provenance(summary: Row) -> list[Block]:
+    record = summary["provenance"]
+    rows = [
+        ("Run", f"{datetime.fromisoformat(record['time']):%Y-%m-%d %H:%M:%S} UTC"),
+        ("Study file", record["study_file"]),
+        ("Overridden keys", ", ".join(record["overridden"]) or "none"),
+        ("SHA-256 of the study", record["study_sha256"]),
+        ("Seed", str(record["seed"])),
+        ("Software", ", ".join(f"{n}\N{NO-BREAK SPACE}{v}" for n, v in record["versions"].items())),
+        ("To repeat it", "Give uqpipe run the study.toml that is stored with this run."),
+    ]
+    return [heading("Provenance"), labelled(rows)]

@@ -1,0 +1,104 @@
+// Lays out the blocks of report/document.py. They arrive as JSON, so all text stays literal.
+#let report = json(bytes(sys.inputs.report))
+
+#let ink = rgb("#1b1f24")
+#let quiet = rgb("#59636e")
+#let accent = rgb("#0b5d92")
+#let alert = rgb("#a84b00")
+#let rule = 0.4pt + rgb("#c3cad1")
+
+#set document(title: report.title, author: report.producer)
+#set text(font: ("Libertinus Serif", "DejaVu Sans"), size: 10.5pt, fill: ink, lang: "en", region: "gb")
+#set smartquote(enabled: false)
+#set par(leading: 0.58em, spacing: 0.9em)
+#set list(indent: 0.3em, spacing: 0.65em)
+#set page(
+  paper: "a4",
+  margin: (x: 20mm, top: 18mm, bottom: 21mm),
+  footer: context text(size: 8.5pt, fill: quiet, grid(
+    columns: (1fr, auto),
+    column-gutter: 2em,
+    report.footer, counter(page).display("1 / 1", both: true),
+  )),
+)
+#set heading(numbering: (..n) => if n.pos().len() == 1 { numbering("1", ..n) })
+#show heading: set text(fill: accent, weight: "semibold")
+#show heading.where(level: 1): set text(size: 15pt)
+#show heading.where(level: 1): set block(above: 1.5em, below: 0.8em)
+#show heading.where(level: 2): it => block(above: 1.3em, below: 0.7em, sticky: true, text(size: 11.5pt, it.body))
+#show figure.caption: it => align(left, text(size: 9.5pt)[
+  #text(weight: "semibold")[#it.supplement #context it.counter.display().] #it.body
+])
+#show figure: set block(spacing: 1.3em)
+#set figure(gap: 0.5em)
+
+// A cell's second line is an aside: a unit, or a sampling error.
+#let cell(content) = {
+  let (first, ..rest) = content.split("\n")
+  set par(leading: 0.4em)
+  first
+  for aside in rest [ \ #text(size: 8pt, weight: "regular", fill: quiet, aside)]
+}
+
+#let cells(b) = {
+  set text(size: 9.5pt, number-width: "tabular")
+  let sides = b.align.clusters().map(side => if side == "r" { right } else { left })
+  table(
+    columns: b.widths.map(share => if share == 0 { auto } else { share * 1fr }),
+    align: (x, y) => sides.at(x) + top,
+    inset: (x: 4pt, y: 3.6pt),
+    stroke: (x, y) => (bottom: if y == 0 { 0.6pt + ink } else { rule }),
+    table.header(..b.head.map(title => text(weight: "semibold", cell(title)))),
+    ..b.rows.flatten().map(cell),
+  )
+}
+
+#let bar(colour, body) = block(
+  width: 100%, fill: colour.lighten(93%), stroke: (left: 3pt + colour), inset: (x: 11pt, y: 10pt), body,
+)
+
+#let blocks = (
+  title: b => {
+    block(below: 0.9em, text(size: 22pt, weight: "semibold", b.text))
+    block(below: 1.4em, text(fill: quiet, b.lines.join(linebreak())))
+  },
+  headline: b => bar(if b.is_optimum { accent } else { alert }, text(size: 15pt, weight: "semibold", b.text)),
+  labelled: b => block(spacing: 1.2em, grid(
+    columns: (b.width * 1mm, 1fr),
+    column-gutter: 3mm,
+    row-gutter: if b.prominent { 1.15em } else { 0.65em },
+    ..b.rows.map(((label, lines)) => (
+      text(weight: "semibold", fill: if b.prominent { accent } else { ink }, label),
+      lines.join(linebreak()),
+    )).flatten(),
+  )),
+  warnings: b => bar(alert, {
+    block(sticky: true, text(weight: "semibold", fill: alert, b.title))
+    text(size: 10pt, list(..b.items))
+  }),
+  heading: b => heading(level: b.level, b.text),
+  paragraph: b => block(sticky: b.leads, b.text),
+  bullets: b => list(..b.items),
+  table: b => {
+    show figure: set block(breakable: b.rows.len() > 14)
+    set figure.caption(position: top)
+    show figure.caption: set block(sticky: true)
+    figure(cells(b), caption: b.caption, kind: table)
+  },
+  figure: b => figure(image(b.path, width: 100%, alt: b.title), caption: b.caption),
+  formulas: b => block(spacing: 1.2em, breakable: false, table(
+    columns: (46mm, 1fr),
+    align: left + horizon,
+    inset: (x: 4pt, y: 5pt),
+    stroke: (x, y) => (bottom: rule),
+    ..b.rows.map(((meaning, formula)) => (
+      text(size: 9.5pt, meaning), {
+        show math.equation: set align(left)
+        math.equation(block: true, eval(formula, mode: "math").body)
+      },
+    )).flatten(),
+  )),
+  page: b => pagebreak(weak: true),
+)
+
+#for b in report.blocks { blocks.at(b.kind)(b) }

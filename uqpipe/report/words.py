@@ -1,0 +1,116 @@
+"""A study's quantities in words, with units and no more digits than they deserve."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from uqpipe.digits import capital, exact_percent, near_one, percent, plain, significant, supported
+from uqpipe.quantities import Kind
+from uqpipe.study import Study
+from uqpipe.study.inputs import Uncertain
+
+Row = Mapping[str, Any]
+
+
+class Words:
+    """Methods take the name of an input or an output."""
+
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self.units = study.units
+        self.inputs = {declared.name: declared for declared in study.model.inputs}
+        self.outputs = {output.name: output for output in study.optimiser.outputs}
+        self.confidence = exact_percent(study.sampling.confidence)
+        self.tails = tuple(exact_percent(p) for p in study.sampling.tails)
+
+    def kind(self, name: str) -> Kind:
+        return (self.outputs.get(name) or self.inputs[name]).kind
+
+    def unit(self, name: str) -> str:
+        return self.units.label(self.kind(name))
+
+    def label(self, name: str) -> str:
+        return self.outputs[name].label if name in self.outputs else name
+
+    def titled(self, name: str, text: str | None = None) -> str:
+        """A heading for an axis or a row, with its unit."""
+        text = text or (capital(self.label(name)) if name in self.outputs else name)
+        return f"{text} ({self.unit(name)})" if self.unit(name) else text
+
+    def column(self, name: str, text: str | None = None) -> str:
+        """A table's heading, with its unit on a second line."""
+        return f"{text or capital(self.label(name))}\n{self.unit(name)}".strip()
+
+    def named(self, group: str) -> str:
+        """An input with its meaning: "beta (Weibull shape)"."""
+        if group not in self.inputs:
+            return group
+        return f"{group} ({self.inputs[group].meaning.partition(':')[0]})"
+
+    def _digits(self, name: str, value: float, digits: int) -> int:
+        return near_one(value, digits - 1) if self.kind(name) is Kind.PROBABILITY else digits
+
+    def number(self, name: str, value: float, digits: int = 4) -> str:
+        """A value that was computed without sampling."""
+        if self.kind(name) is Kind.COUNT:
+            return plain(value)
+        return significant(value, self._digits(name, value, digits))
+
+    def amount(self, name: str, value: float, digits: int = 3) -> str:
+        return self.units.write(self.kind(name), self.number(name, value, digits))
+
+    def estimate(self, name: str, bounds: Row, point: str, digits: int = 4) -> str:
+        """One of a set of bounds, with the digits that its sampling error supports."""
+        value, error = bounds[point], bounds["error"][point]
+        if self.kind(name) is Kind.COUNT and point != "mean":
+            return plain(value)
+        return supported(value, error, self._digits(name, value, digits))
+
+    def span(self, name: str, bounds: Row, unit: bool = True) -> str:
+        """ "34 to 88 months"."""
+        widest = max(bounds["error"]["lower"], bounds["error"]["upper"])
+        if widest and 0 < bounds["upper"] < 10 * bounds["lower"] and bounds["upper"] > 1:
+            # Ends of a like size stop at the same place.
+            widest = max(widest, 10.0 ** (math.floor(math.log10(bounds["upper"])) - 2))
+            bounds = {**bounds, "error": {"lower": widest, "upper": widest}}
+        ends = dict.fromkeys(self.estimate(name, bounds, end, 3) for end in ("lower", "upper"))
+        return self.units.write(self.kind(name), *ends) if unit else " to ".join(ends)
+
+    def yearly(self, rate: float, digits: int = 3) -> str:
+        """A cost rate as money a year, or per time unit if the study has no calendar."""
+        if self.units.per_year is None:
+            return self.amount("cost_rate", rate, digits)
+        money = significant(rate * self.units.per_year, digits)
+        return f"{self.units.write(Kind.MONEY, money)} a year"
+
+    def cost(self, rate: float) -> str:
+        """ "$869 per month ($10,400 a year)"."""
+        rated = self.amount("cost_rate", rate)
+        return rated if self.units.per_year in (None, 1) else f"{rated} ({self.yearly(rate)})"
+
+    def policy(self, optimum: Row) -> str:
+        """An optimum as an order, without a full stop."""
+        interval = self.units.write(Kind.TIME, plain(float(f"{optimum['T_opt']:.3g}")))
+        return self.study.model.instruction(interval, optimum["N_opt"])
+
+    def share_of_draws(self, mode: Row) -> str:
+        return percent(mode["share"], mode["share_error"])
+
+    def distribution(self, name: str) -> str:
+        """An input as the study gives it."""
+        given = self.study.inputs[name]
+        if not isinstance(given, Uncertain):
+            return "fixed"
+        parameters = given.distribution.model_dump(exclude_none=True, exclude={"dist", "nominal"})
+        described = (
+            f"{key.replace('_', ' ')}\N{NO-BREAK SPACE}"
+            + ("; ".join(map(plain, value)) if isinstance(value, list) else plain(value))
+            for key, value in parameters.items()
+        )
+        return f"{given.distribution.dist}: {', '.join(described)}"
+
+
+def index_text(index: Row, order: str) -> str:
+    """A Sobol index to the digits that its interval supports, and at most two decimals."""
+    error = index[f"{order}_interval"][1] - index[order]
+    return f"{round(index[order], 2 if error < 0.095 else 1) + 0.0:.{2 if error < 0.095 else 1}f}"
