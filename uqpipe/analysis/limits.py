@@ -26,8 +26,8 @@ def _widened(optimiser: Optimiser, status: str) -> Optimiser:
     return replace(optimiser, T_min=None) if status == AT_T_MIN else replace(optimiser, T_max=None)
 
 
-def explain_limit(study: Study, solution: Mapping[str, Any]) -> str:
-    """Say whether the range was too narrow, or no optimum exists, by searching further."""
+def explain_limit(study: Study, solution: Mapping[str, Any]) -> dict[str, Any]:
+    """A `message`, and the optimum `beyond` the limit if a wider search finds one."""
     status, units = solution["status"], study.units
     limit, remedy = _LIMITS[status]
     verdict = capital(study.model.verdicts[status])
@@ -41,13 +41,14 @@ def explain_limit(study: Study, solution: Mapping[str, Any]) -> str:
     wider = _widened(study.optimiser, status).optimise(study.draws())
     if wider.failed[0] or wider.status[0] == status:
         advice = study.model.advice[status]
-        return f"{verdict}: {found}, and no wider search finds an optimum. {advice}"
+        return {"message": f"{verdict}: {found}, and a wider search finds no optimum. {advice}"}
     beyond = wider.row(0)
     cost = units.write(Kind.MONEY_RATE, significant(beyond["cost_rate"], 4))
-    return (
-        f"{verdict} within the range searched: {found}. A wider search finds a better one at "
-        f"{place(beyond)}, which costs {cost}. {remedy}, unless that limit is a real one."
+    message = (
+        f"{verdict}{' this often' * (status != AT_T_MIN)}: {found}. A wider search finds a better "
+        f"one at {place(beyond)}, which costs {cost}. {remedy}, unless that limit is a real one."
     )
+    return {"message": message, "beyond": beyond}
 
 
 def limit_warnings(study: Study, optima: Optima) -> list[str]:
@@ -66,8 +67,8 @@ def limit_warnings(study: Study, optima: Optima) -> list[str]:
         )
         warnings.append(
             f"In {count:,} of {draws:,} draws ({percent(count / draws)}) the best policy lies on "
-            f"{limit}: for them, {study.model.verdicts[status]} within the range. {effect} "
-            f"{remedy} to follow them further."
+            f"{limit}. For them, {study.model.verdicts[status]}, or the optimum lies beyond that "
+            f"limit. {effect} {remedy} to follow them further."
         )
     return warnings
 

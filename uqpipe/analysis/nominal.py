@@ -28,7 +28,7 @@ def solve(study: Study) -> Solution:
     optima = optimise_or_refuse(study, study.draws(), "the nominal values", each_N=True)
     solution = Solution(optima.row(0))
     if solution["status"] != OPTIMAL:
-        solution["message"] = explain_limit(study, solution)
+        solution |= explain_limit(study, solution)
     solution["by_N"] = [
         {"N": N, **{name: table[row, 0].item() for name, table in optima.by_N.items()}}
         for row, N in enumerate(study.optimiser.counts.tolist())

@@ -8,6 +8,7 @@ from uqpipe.models.optimum import OPTIMAL
 from uqpipe.report.words import Row, Words, index_text
 
 _MODES_NAMED = 3
+_MOST_UNNAMED = 0.25
 _DRIVERS_NAMED = 3
 _NEGLIGIBLE_INDEX = 0.05
 
@@ -37,8 +38,9 @@ def answer(words: Words, summary: Row) -> Answer:
 def headline(words: Words, nominal: Row) -> str:
     if nominal["status"] == OPTIMAL:
         return f"{words.policy(nominal)}."
-    verdict = words.study.model.verdicts[nominal["status"]]
-    return f"No optimum in the range searched: {verdict} there."
+    if "beyond" in nominal:
+        return "The optimum lies beyond the range searched."
+    return f"No optimum: {words.study.model.verdicts[nominal['status']]}."
 
 
 def policy(words: Words, nominal: Row) -> list[str]:
@@ -49,7 +51,7 @@ def policy(words: Words, nominal: Row) -> list[str]:
         first = "The study fixes this policy, so nothing was optimised."
     elif nominal["status"] != OPTIMAL:
         order = words.policy(nominal)
-        first = f"The best policy in that range{at} is to {order[:1].lower()}{order[1:]}."
+        first = f"In the range searched, the best policy{at} is to {order[:1].lower()}{order[1:]}."
     else:
         given = f", with the {listed(held)} fixed by the study" if held else ""
         first = f"This gives {optimiser.objective.goal}{at}{given}."
@@ -96,15 +98,18 @@ def _counts(words: Words, summary: Row) -> list[str]:
     lead = f"The best number of {words.label('N_opt')}, N, is"
     if len(modes) == 1:
         return [f"{lead} {modes[0]['N']} in every draw."]
+    counts, interval = summary["outputs"]["N_opt"], summary["outputs"]["T_opt"]
     named = sorted(modes[:_MODES_NAMED], key=lambda mode: mode["N"])
     shares = [f"{mode['N']} in {words.share_of_draws(mode)}" for mode in named]
     shares[0] += " of draws"
     if rest := sum(mode["share"] for mode in modes[_MODES_NAMED:]):
         shares.append(f"another in {percent(rest)}")
     sentences = [f"{lead} {listed(shares)}."]
+    if rest > _MOST_UNNAMED:
+        often = f"{modes[0]['N']} ({words.share_of_draws(modes[0])} of draws)"
+        sentences = [f"{lead} {words.span('N_opt', counts)}, and most often {often}."]
     held = [row for row in summary["by_N"] if row["N"] == N]
-    counts = summary["outputs"]["N_opt"]
-    if words.study.optimiser.searches_T and held and counts["lower"] != counts["upper"]:
+    if held and all(each["lower"] < each["upper"] for each in (counts, interval)):
         sentences.append(
             "So the interval's bounds span different policies. With N held at "
             f"{N}, they are {words.span('T_opt', held[0]['T'])}."

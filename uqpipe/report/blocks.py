@@ -7,7 +7,7 @@ from uqpipe.report.tables import Grid
 
 Block = dict[str, Any]
 
-NEW_PAGE: Block = {"kind": "page"}
+END_OF_PAGE_ONE: Block = {"kind": "end_of_page_one"}
 
 
 def heading(text: str, level: int = 1) -> Block:
@@ -34,7 +34,7 @@ def labelled(rows: Iterable[tuple[str, str]], prominent: bool = False) -> Block:
 
 
 def table(grid: Grid, caption: str, widths: Sequence[float] = ()) -> Block:
-    """A width of 0 fits the column's content. By default all but the first column stretch."""
+    """A width of 0 fits the column's content. By default a wide table fills the page."""
     caption = f"{caption} {grid.footnote}".strip()
-    widths = widths or [0] + [1] * (len(grid.head) - 1)
+    widths = widths or [0] + [int(len(grid.head) > 3)] * (len(grid.head) - 1)
     return {"kind": "table", "caption": caption, "widths": list(widths), **grid._asdict()}

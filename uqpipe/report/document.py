@@ -6,11 +6,19 @@ from datetime import datetime
 from uqpipe.digits import capital, listed
 from uqpipe.report import tables
 from uqpipe.report.answer import answer
-from uqpipe.report.blocks import NEW_PAGE, Block, bullets, heading, labelled, paragraph, table
+from uqpipe.report.blocks import (
+    END_OF_PAGE_ONE,
+    Block,
+    bullets,
+    heading,
+    labelled,
+    paragraph,
+    table,
+)
 from uqpipe.report.method import method, provenance
 from uqpipe.report.words import Row, Words
 
-_OPENING_FIGURES = ("T_opt_distribution", "N_opt_frequency", "cost_against_T")
+_OPENING_FIGURES = ("T_opt_distribution", "cost_against_T", "N_opt_frequency", "cost_breakdown")
 
 
 class Document:
@@ -23,7 +31,7 @@ class Document:
     def blocks(self) -> list[Block]:
         return [
             *self._first_page(),
-            NEW_PAGE,
+            END_OF_PAGE_ONE,
             *self._inputs(),
             *self._results(),
             *self._sensitivity(),
@@ -47,12 +55,8 @@ class Document:
         ]
         if warnings:
             blocks.append({"kind": "warnings", "title": "Warnings", "items": warnings})
-        # As many figures as the page has room for. Others take their usual place.
-        room = max(2 - (sum(len(warning) + 60 for warning in warnings) + 699) // 700, 0)
         opening = [name for name in _OPENING_FIGURES if name in self._unplaced]
-        if len(opening) == len(_OPENING_FIGURES):
-            opening.remove("N_opt_frequency")
-        return blocks + self._figures(*opening[:room])
+        return blocks + self._figures(*opening[:2])
 
     def _inputs(self) -> list[Block]:
         caption = "The inputs. Uncertain ones are independent of each other."

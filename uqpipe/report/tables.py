@@ -127,12 +127,12 @@ def objectives(words: Words, summary: Row) -> Grid:
         [
             capital(goals[row["objective"]].removeprefix("the ")) + ", same N" * row["N_held"],
             *_optimum_cells(words, row, names),
-            words.yearly(row["extra_cost_rate"]) if row["extra_cost_rate"] else "–",
+            words.yearly_number(row["extra_cost_rate"]),
         ]
         for row in summary["objectives"]
     ]
     head = [words.column("T_opt", "T"), "N", *map(words.column, goals)]
-    return _numeric(["Aim", *head, "Extra cost"], rows)
+    return _numeric(["Aim", *head, f"Extra cost\n{words.yearly_unit}"], rows)
 
 
 def sobol(words: Words, summary: Row, names: list[str]) -> Grid:

@@ -46,7 +46,7 @@
   table(
     columns: b.widths.map(share => if share == 0 { auto } else { share * 1fr }),
     align: (x, y) => sides.at(x) + top,
-    inset: (x: 4pt, y: 3.6pt),
+    inset: (x: if b.widths.sum() == 0 { 16pt } else { 4pt }, y: 3.6pt),
     stroke: (x, y) => (bottom: if y == 0 { 0.6pt + ink } else { rule }),
     table.header(..b.head.map(title => text(weight: "semibold", cell(title)))),
     ..b.rows.flatten().map(cell),
@@ -98,7 +98,10 @@
       },
     )).flatten(),
   )),
-  page: b => pagebreak(weak: true),
+  end_of_page_one: b => context if locate(<opening>).page() == 1 { pagebreak(weak: true) },
 )
 
-#for b in report.blocks { blocks.at(b.kind)(b) }
+#for b in report.blocks {
+  if b.kind == "end_of_page_one" [#block(height: 0pt, spacing: 0pt) <opening>]
+  blocks.at(b.kind)(b)
+}

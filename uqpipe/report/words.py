@@ -80,8 +80,16 @@ class Words:
         """A cost rate as money a year, or per time unit if the study has no calendar."""
         if self.units.per_year is None:
             return self.amount("cost_rate", rate, digits)
-        money = significant(rate * self.units.per_year, digits)
-        return f"{self.units.write(Kind.MONEY, money)} a year"
+        return f"{self.units.write(Kind.MONEY, self.yearly_number(rate, digits))} a year"
+
+    def yearly_number(self, rate: float, digits: int = 3) -> str:
+        return significant(rate * (self.units.per_year or 1), digits)
+
+    @property
+    def yearly_unit(self) -> str:
+        if self.units.per_year is None:
+            return self.unit("cost_rate")
+        return f"{self.units.label(Kind.MONEY)} a year"
 
     def cost(self, rate: float) -> str:
         """ "$869 per month ($10,400 a year)"."""

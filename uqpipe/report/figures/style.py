@@ -25,6 +25,7 @@ STYLE: dict[Any, Any] = {
     "font.family": "DejaVu Sans",
     "font.size": 7.5,
     "text.parse_math": False,  # "$5 to $6" is money
+    "text.hinting": "no_hinting",  # so that text is as wide in the layout as in the PDF
     "text.color": INK,
     "axes.edgecolor": GREY,
     "axes.labelcolor": INK,

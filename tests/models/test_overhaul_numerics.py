@@ -1,0 +1,91 @@
+"""`test_and_overhaul` far from the relief valve, and its two paths against each other."""
+
+import pickle
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pytest import approx
+
+import uqpipe
+from tests import slow
+from uqpipe.models.test_and_overhaul import TestAndOverhaul
+
+
+def decades(low, high):
+    return st.floats(low, high).map(lambda exponent: 10.0**exponent)
+
+
+def or_zero(values):
+    return st.just(0.0) | values
+
+
+CASES = st.fixed_dictionaries(
+    {
+        "alpha": decades(-2, 6),
+        "beta": decades(-0.7, 1.2),
+        **{name: or_zero(decades(0, 6)) for name in ("Ci", "Cr", "Co", "Cp")},
+        **{name: st.floats(0, 4) for name in ("Ci_growth", "Cr_growth")},
+        **{name: or_zero(decades(-3, 1)) for name in ("Ti", "Tr")},
+        "p": st.floats(0.001, 1),
+    }
+)
+
+
+@given(CASES, decades(-5, 2), st.integers(1, 12), st.sampled_from(list(slow.GROWTH)))
+def test_outputs_match_a_slow_quadrature(x, share_of_alpha, N, growth):
+    T = share_of_alpha * x["alpha"]
+    draws = {name: np.array([value]) for name, value in x.items()}
+    found = TestAndOverhaul(growth=growth).evaluate(draws, np.array([T]), np.array([N]))
+    for name, expected in slow.overhaul_cycles(x, T, N, growth)[-1].items():
+        assert found[name][0] == approx(expected, rel=1e-8, abs=1e-9 * (name == "availability"))
+
+
+@pytest.fixture(scope="module")
+def wide_cases():
+    return slow.like(slow.reference("test_and_overhaul"), 300, seed=3)
+
+
+@pytest.mark.parametrize("objective", ["cost_rate", "availability"])
+def test_the_series_agrees_with_the_general_search(valve, wide_cases, monkeypatch, objective):
+    study = valve(f"policy.objective={objective}", "policy.T={min=0.1,max=2000}", "policy.N.max=8")
+    x = {name: column.to_numpy() for name, column in wide_cases.items()}
+    search = study.optimiser
+    with np.errstate(all="ignore"):
+        proven = study.model.shortcut(x, *search.T_range(x), search.counts, search.objective).proven
+    assert 0.3 < proven.mean() < 1
+
+    fast = search.optimise(x, each_N=True)
+    monkeypatch.setattr(TestAndOverhaul, "shortcut", lambda *_: None)
+    general = search.optimise(x, each_N=True)
+    assert fast.by_N[objective] == approx(general.by_N[objective], rel=1e-8)
+    assert fast.outputs["T_opt"] == approx(general.outputs["T_opt"], rel=1e-4)
+    assert fast.status == general.status
+
+
+def test_a_draw_does_not_depend_on_its_neighbours(valve, wide_cases):
+    study, cases = valve("policy.T={}"), wide_cases[:60]
+    together = uqpipe.optimise(study, cases)
+    assert together.equals(uqpipe.optimise(study, cases[::-1])[::-1])
+    for row in range(0, 60, 7):
+        assert together[row : row + 1].equals(uqpipe.optimise(study, cases[row : row + 1]))
+
+
+def test_a_search_gives_the_same_after_it_is_sent_to_a_worker(valve):
+    study = valve()
+    sent = pickle.loads(pickle.dumps(study.optimiser))
+    assert sent.optimise(study.draws()).row(0) == study.optimiser.optimise(study.draws()).row(0)
+
+
+@pytest.mark.parametrize("factor", [1e-6, 1e9])
+def test_the_answer_does_not_depend_on_the_unit_of_time(valve, factor):
+    case = {"alpha": 3571 * factor, "Ti": 0.05 * factor, "Tr": 0.25 * factor, "Cp": 8e5 / factor}
+    found = uqpipe.optimise(valve("policy.T={}"), {k: [v] for k, v in case.items()}).iloc[0]
+    assert (found.T_opt / factor, found.cost_rate * factor) == approx((51.07318, 868.804714), 2e-7)
+
+
+def test_a_growth_that_is_left_out_adds_nothing(valve):
+    inputs = "inputs={alpha=3571, beta=1.5, Ci=500, Cr=5000, Co=20000, Cp=3e5}"
+    costs = {uqpipe.solve(valve(inputs, f"options.growth={g}")).cost_rate for g in slow.GROWTH}
+    assert len(costs) == 1

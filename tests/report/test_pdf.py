@@ -1,0 +1,67 @@
+import pytest
+from pypdf import PdfReader
+
+import uqpipe
+
+FIGURES = {
+    *("inputs", "cost_against_T", "cost_surface", "cost_breakdown", "unavailability"),
+    *("availability_against_T", "T_by_N", "cost_by_N", "T_opt_distribution", "N_opt_frequency"),
+    *("sobol", "T_opt_against_inputs", "tornado", "convergence"),
+}
+
+
+def pages(folder):
+    return [
+        " ".join(page.extract_text().split()) for page in PdfReader(folder / "report.pdf").pages
+    ]
+
+
+@pytest.fixture(scope="module")
+def written(valve_run, tmp_path_factory):
+    return valve_run.write(tmp_path_factory.mktemp("valve"))
+
+
+def test_page_one_answers_the_question(written):
+    first = pages(written)[0]
+    for words in (
+        "Test every 51.1 months, and overhaul at every 2nd test",
+        "$869 per month",
+        "bounds span different policies",
+        "depends most on beta",
+        "not for real projects",
+    ):
+        assert words in first
+
+
+def test_sections_come_in_order(written):
+    text = " ".join(pages(written))
+    titles = ("1 Inputs", "2 Results", "3 Sensitivity", "4 Method and assumptions", "5 Provenance")
+    places = [text.index(title) for title in titles]
+    assert places == sorted(places)
+
+
+def test_every_figure_stands_alone_as_vectors_and_is_in_the_report(written):
+    assert {path.stem for path in (written / "figures").iterdir()} == FIGURES
+    for path in (written / "figures").iterdir():
+        assert not PdfReader(path).pages[0].images
+    assert f"Figure {len(FIGURES)}." in " ".join(pages(written))
+
+
+def test_users_text_stays_text_and_warnings_are_on_page_one(valve, tmp_path):
+    title = '$x^$ #panic() [/red] <b> "q" _a_ 5%'
+    sets = (f"title={title}", "currency=$x^$", "inputs.p=0", 'report.formats=["svg", "png"]')
+    uqpipe.run(valve("sampling.samples=16", *sets)).write(tmp_path)
+    first = pages(tmp_path)[0]
+    for words in (title, "No optimum: testing does not pay", "32 of 32 draws"):
+        assert words in first
+    formats = {path.suffix for path in (tmp_path / "figures").glob("inputs.*")}
+    assert formats == {".pdf", ".svg", ".png"}
+
+
+def test_a_study_with_nothing_to_search_or_sample_shows_what_applies(valve, tmp_path):
+    inputs = "inputs={alpha=3571, beta=1.5, Ci=500, Cr=5000, Co=20000, Cp=3e5}"
+    uqpipe.run(valve(inputs, "policy.T=36", "policy.N=3")).write(tmp_path)
+    drawn = {path.stem for path in (tmp_path / "figures").iterdir()}
+    assert "cost_against_T" in drawn
+    assert not drawn & {"sobol", "inputs", "convergence", "T_by_N", "T_opt_distribution"}
+    assert "nothing was optimised" in pages(tmp_path)[0]

@@ -1,0 +1,85 @@
+"""The papers' formulas, one number at a time with SciPy. Nothing here comes from uqpipe."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy.integrate import quad
+from scipy.optimize import minimize_scalar
+
+GROWTH = {
+    "linear": lambda m, i: m * i,
+    "exponential": lambda m, i: m**i,
+    "power": lambda m, i: i**m,
+}
+# Break points that let quad see a rise in a thin layer at either end.
+LAYERS = [10.0**-k for k in range(1, 13)] + [0.5, 0.8, 0.9, 0.97]
+
+
+def reference(name):
+    return pd.read_csv(Path(__file__).parent / "reference" / f"{name}.csv")
+
+
+def like(table, count, seed):
+    """Random cases from the ranges of a table's inputs."""
+    inputs = table.drop(columns=["T_opt", "N_opt", "cost_rate"], errors="ignore")
+    logs = np.log(inputs)
+    u = np.random.default_rng(seed).uniform(logs.min(), logs.max(), (count, inputs.shape[1]))
+    return pd.DataFrame(np.exp(u), columns=inputs.columns)
+
+
+def overhaul_cycles(x, T, most, growth="linear"):
+    """The outputs of test_and_overhaul for N = 1 to `most`."""
+
+    def H(t):
+        return (t / x["alpha"]) ** x["beta"]
+
+    cost, down, length, deads, chances, results = x["Co"], 0, 0, [], [], []
+    for i in range(1, most + 1):
+        age = (i - 1) * T
+
+        def F(u, age=age):
+            if not age:
+                return -math.expm1(-H(u * T))
+            return -math.expm1(-H(age) * math.expm1(x["beta"] * math.log1p(u * T / age)))
+
+        layers = LAYERS if i == 1 or F(1) > 0.9 else None
+        dead = T * quad(F, 0, 1, epsabs=0, epsrel=1e-11, points=layers, limit=200)[0]
+        stop = x["Ti"] + x["Tr"] * F(1)
+        Ci, Cr = (x[c] + GROWTH[growth](x[f"{c}_growth"], i) for c in ("Ci", "Cr"))
+        cost += Ci + Cr * F(1) + x["p"] * x["Cp"] * (stop + dead)
+        down, length = down + stop + dead, length + T + stop
+        deads.append(dead)
+        chances.append(F(1))
+        results.append(
+            {
+                "cost_rate": cost / length,
+                "availability": 1 - down / length,
+                "pfd": sum(deads) / (i * T),
+                "pfd_worst": max(deads) / T,
+                "pfd_peak": max(chances),
+            }
+        )
+    return results
+
+
+def lowest(costs, low, high, points=120):
+    """The least of all curves: a scan in log T, then Brent in every dip near the best.
+
+    `costs(T)` gives a list with one value for each curve.
+    """
+    s = np.linspace(math.log(low), math.log(high), points)
+    table = np.array([costs(math.exp(each)) for each in s])
+    best = table.min()
+    for curve, column in enumerate(table.T):
+        padded = np.pad(column, 1, constant_values=np.inf)
+        dips = (column <= padded[:-2]) & (column < padded[2:]) & (column < 1.03 * table.min())
+        for k in np.flatnonzero(dips):
+            found = minimize_scalar(
+                lambda v, curve=curve: costs(math.exp(v))[curve],
+                bounds=(s[max(k - 1, 0)], s[min(k + 1, points - 1)]),
+                options={"xatol": 1e-8},
+            )
+            best = min(best, found.fun)
+    return best
