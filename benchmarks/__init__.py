@@ -1,0 +1,1 @@
+"""Speed, memory and slow statistical checks. Run with `make bench`."""

@@ -1,0 +1,32 @@
+"""`uqpipe.optimise` against a SciPy loop, on a study's own draws and one core"""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+import uqpipe
+from benchmarks import loops
+from benchmarks.measuring import STUDIES, Finding, seconds
+
+# By study: its loop, the draws that the loop gets, and the least ratio.
+_STUDIES = {"relief_valve": (loops.test_and_overhaul, 16, 5000)}
+
+
+def measure() -> Iterator[Finding]:
+    for name, (loop, few, least) in _STUDIES.items():
+        yield from _compare(name, loop, few, least)
+
+
+def _compare(
+    name: str, loop: Callable[[loops.Case], float], few: int, least: int
+) -> Iterator[Finding]:
+    study = uqpipe.load_study(STUDIES / f"{name}.toml")
+    samples = uqpipe.run(study, jobs=1).samples
+    draws = samples[list(study.uncertain)]
+    cases = [study.nominal | row for row in draws[:few].to_dict("records")]
+    ours = len(draws) / seconds(lambda: uqpipe.optimise(study, draws))
+    theirs = few / seconds(lambda: list(map(loop, cases)))
+    rates = f"{ours:,.0f} against {theirs:,.1f} a second"
+    yield Finding(f"{name}: times as many optimisations", ours / theirs, rates, least)
+    gap = np.abs(samples.cost_rate[:few] / list(map(loop, cases)) - 1).max()
+    yield Finding(f"{name}: largest relative difference in cost", gap, most=1e-7)
