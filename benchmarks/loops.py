@@ -1,8 +1,9 @@
 """What one would write with SciPy: one draw at a time. Each gives the lowest cost rate."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
+import numpy as np
 from scipy.integrate import quad
 from scipy.optimize import minimize_scalar
 
@@ -27,3 +28,78 @@ def test_and_overhaul(x: Case) -> float:
         return cost / length
 
     return min(minimize_scalar(cost_rate, bounds=(1, 600), args=(N,)).fun for N in range(1, 21))
+
+
+def _scan_then_brent(cost: Callable[[float], float], low: float, high: float) -> float:
+    """Sixty points a decade: with fewer, it misses optima among the reference cases."""
+    T = np.geomspace(low, high, round(60 * math.log10(high / low)))
+    k = int(np.argmin([cost(each) for each in T]))
+    return minimize_scalar(cost, bounds=(T[max(k - 1, 0)], T[min(k + 1, len(T) - 1)])).fun
+
+
+def _survival(x: Case, t: float | np.ndarray) -> np.ndarray:
+    return np.exp(-((t / x["alpha"]) ** x.get("beta", 1)))
+
+
+def _checks(x: Case, T: float) -> np.ndarray:
+    return np.arange(int(x["alpha"] * 30 ** (1 / x.get("beta", 1)) / T) + 2)
+
+
+def life_extension(x: Case) -> float:
+    """Each N in turn, until the tests alone cost more than the best so far."""
+    alpha, beta, best = x["alpha"], x["beta"], math.inf
+    per_test = x["Ci"] + x["p"] * x["Cp"] * x["Ti"]
+    per_repair = x["Cr"] + x["p"] * x["Cp"] * x["Tr"]
+
+    def failed(t: float, age: float) -> float:
+        return -math.expm1((age / alpha) ** beta - ((age + t) / alpha) ** beta)
+
+    for N in range(1, 501):
+        T, cost = x["Tn"] / N, x["Co"] + N * per_test
+        if cost > best:
+            break
+        for age in (x["Tk"] + i * T for i in range(N)):
+            cost += per_repair * failed(T, age)
+            cost += x["Ca"] * x["demand_rate"] * quad(failed, 0, T, args=(age,))[0]
+        best = min(best, cost)
+    return best / x["Tn"]
+
+
+def periodic_check(x: Case) -> float:
+    mean = x["alpha"] * math.gamma(1 + 1 / x.get("beta", 1))
+
+    def cost_rate(T: float) -> float:
+        checks = _survival(x, _checks(x, T) * T).sum()
+        return (x["Ci"] * checks + x["Cp"] * (T * checks - mean)) / (T * checks)
+
+    return _scan_then_brent(cost_rate, 1, 5000)
+
+
+def imminent_failure(x: Case) -> float:
+    p, alpha, beta = x["threshold"], x["alpha"], x["beta"]
+
+    def age_times_density(t: float) -> float:
+        hazard = (t / alpha) ** beta
+        return beta * hazard * math.exp(-hazard)
+
+    def cost_rate(T: float) -> float:
+        k = _checks(x, T) + 1
+        seen = _survival(x, np.maximum(k * T, (k - 1) * T / p)) - _survival(x, k * T / p)
+        cost, length = seen @ (x["Co"] + k * x["Ci"]), seen @ k * T
+        for n in range(min(math.ceil(p / (1 - p)), len(k))):
+            start, end = n * T / p, (n + 1) * T
+            cost += (x["Cf"] + n * x["Ci"]) * (_survival(x, start) - _survival(x, end))
+            length += quad(age_times_density, start, end)[0]
+        return cost / length
+
+    return _scan_then_brent(cost_rate, 1, 5000)
+
+
+def age_replacement(x: Case) -> float:
+    def survival(t: float) -> float:
+        return math.exp(-((t / x["alpha"]) ** x["beta"]))
+
+    def cost_rate(T: float) -> float:
+        return (x["Cf"] + (x["Co"] - x["Cf"]) * survival(T)) / quad(survival, 0, T)[0]
+
+    return _scan_then_brent(cost_rate, 1, 5000)

@@ -83,3 +83,33 @@ def lowest(costs, low, high, points=120):
             )
             best = min(best, found.fun)
     return best
+
+
+def weibull_survival(x, t):
+    return np.exp(-((t / x["alpha"]) ** x["beta"]))
+
+
+def _checks(x, period):
+    return np.arange(int(x["alpha"] * 45 ** (1 / x["beta"]) / period) + 3)
+
+
+def periodic_check(x, T):
+    """Dias's eqs 1.2 and 2.1, summed until nothing is left."""
+    checks = weibull_survival(x, _checks(x, T) * T).sum()
+    hidden = T * checks - x["alpha"] * math.gamma(1 + 1 / x["beta"])
+    return (x["Ci"] * checks + x["Cp"] * hidden) / (T * checks)
+
+
+def imminent_failure(x, T):
+    """Guo's eqs 17 to 19, zone by zone."""
+    p, alpha, beta = x["threshold"], x["alpha"], x["beta"]
+    k = _checks(x, T) + 1
+    zone_start = np.maximum(k * T, (k - 1) * T / p)
+    seen = weibull_survival(x, zone_start) - weibull_survival(x, k * T / p)
+    cost, length = (seen * (x["Co"] + k * x["Ci"])).sum(), (seen * k * T).sum()
+    for n in range(min(math.ceil(p / (1 - p)), len(k))):
+        start, end = n * T / p, (n + 1) * T
+        cost += (x["Cf"] + n * x["Ci"]) * (weibull_survival(x, start) - weibull_survival(x, end))
+        hazards = (min((age / alpha) ** beta, 50) for age in (start, end))
+        length += quad(lambda h: alpha * h ** (1 / beta) * math.exp(-h), *hazards, epsrel=1e-11)[0]
+    return cost / length

@@ -4,17 +4,24 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from uqpipe.errors import InputError, OutputError
+from uqpipe.quantities import Domain, Input, Kind
 from uqpipe.version import __version__
 
 if TYPE_CHECKING:
     from uqpipe.analysis.nominal import Solution, solve
+    from uqpipe.analysis.simulation import simulate
+    from uqpipe.models.own import CostModel
     from uqpipe.pipeline import run
     from uqpipe.result import Result
     from uqpipe.study import Study, load_study
     from uqpipe.tables import optimise
 
 __all__ = [
+    "CostModel",
+    "Domain",
+    "Input",
     "InputError",
+    "Kind",
     "OutputError",
     "Result",
     "Solution",
@@ -23,18 +30,21 @@ __all__ = [
     "load_study",
     "optimise",
     "run",
+    "simulate",
     "solve",
 ]
 
 # Imported on first use: a worker process needs only the models, and starts 3 times as fast
 # without pandas.
 _HOMES = {
+    "CostModel": "models.own",
     "Result": "result",
     "Solution": "analysis.nominal",
     "Study": "study",
     "load_study": "study",
     "optimise": "tables",
     "run": "pipeline",
+    "simulate": "analysis.simulation",
     "solve": "analysis.nominal",
 }
 

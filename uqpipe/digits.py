@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 _SMALLEST_PLAIN, _LARGEST_PLAIN = 1e-6, 1e12
+_MOST_NINES = 9
 
 
 def _magnitude(value: float) -> int:
@@ -50,7 +51,7 @@ def near_one(probability: float, digits: int) -> int:
     """The digits that a probability needs to show `digits` of its distance from 1."""
     if not 0.9 <= probability < 1:
         return digits
-    return min(digits - 1 - _magnitude(1 - probability), 15)
+    return min(digits - 1 - _magnitude(1 - probability), _MOST_NINES)
 
 
 def percent(share: float, error: float = 0.0) -> str:

@@ -32,8 +32,8 @@ def run(study: Study, jobs: int | None = None, progress: bool = False) -> Result
         "one_at_a_time": one_at_a_time(study),
         "objectives": compare_objectives(study),
         "convergence": convergence(study, draws),
-        "notes": cautions.notes(study),
     }
+    summary["notes"] = cautions.notes(study, summary)
     summary["warnings"] = cautions.warnings(study, draws, summary)
     summary["provenance"] = provenance(study)
     return Result(study, summary, frame(draws.inputs, draws.optima))

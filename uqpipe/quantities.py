@@ -16,6 +16,7 @@ class Kind(Enum):
     COUNT = "count"
     PROBABILITY = "probability"
     TIME = "time"
+    RATE = "per time"
     MONEY = "money"
     MONEY_RATE = "money per time"
 
@@ -75,3 +76,5 @@ class Output:
     label: str
     kind: Kind
     meaning: str
+    # Why it can be infinite, if it can. It is then named as such, and has no bounds.
+    infinite_because: str = ""

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 import tomli_w
 
-from uqpipe.runs.folder import REPORT, SAMPLES, STUDY, SUMMARY, publishing
+from uqpipe.runs.folder import REPORT, RUNS, SAMPLES, STUDY, SUMMARY, publishing
 from uqpipe.study import Study
 
 
@@ -26,7 +26,9 @@ class Result:
         with publishing(Path(folder), self.summary["provenance"]["time"]) as draft:
             summary = json.dumps(self.summary, indent=2, allow_nan=False)
             (draft / SUMMARY).write_text(summary + "\n", encoding="utf-8")
-            (draft / STUDY).write_text(tomli_w.dumps(self.study.resolved()), encoding="utf-8")
+            study = tomli_w.dumps(self.study.resolved()).encode()
+            for name, content in {STUDY: study, **self.study.model.files}.items():
+                (draft / RUNS / name).write_bytes(content)
             self.samples.to_csv(draft / SAMPLES, index=False, lineterminator="\n")
             if report:
                 # Here, because matplotlib takes longer to import than most studies take to run.

@@ -7,7 +7,7 @@ import pandas as pd
 
 from uqpipe.analysis.failures import optimise_or_refuse
 from uqpipe.arrays import Values
-from uqpipe.models.optimum import Optima
+from uqpipe.models.optima import Optima
 from uqpipe.study import Study
 from uqpipe.study.cases import read_cases
 
@@ -25,5 +25,5 @@ def optimise(study: Study, cases: pd.DataFrame | Mapping[str, Any]) -> pd.DataFr
 
 
 def frame(inputs: Values, optima: Optima) -> pd.DataFrame:
-    columns = {**inputs, **optima.outputs, "N_opt": optima.outputs["N_opt"].astype(int)}
-    return pd.DataFrame(columns).assign(status=optima.status)
+    outputs = {name: v.astype(int) if name == "N_opt" else v for name, v in optima.outputs.items()}
+    return pd.DataFrame({**inputs, **outputs, "status": optima.status})

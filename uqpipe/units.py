@@ -2,6 +2,7 @@
 
 import unicodedata
 from dataclasses import dataclass
+from difflib import get_close_matches
 
 from uqpipe.errors import Invalid, suggest
 from uqpipe.quantities import Kind
@@ -39,6 +40,12 @@ class Units:
         return _HOURS["year"] / _HOURS[self.time] if self.time in _HOURS else None
 
     @property
+    def misspelt(self) -> str | None:
+        """The calendar unit that a label nearly spells."""
+        nearest = get_close_matches(self.time.lower(), _HOURS, n=1, cutoff=0.75)
+        return nearest[0] if nearest and self.time not in _HOURS else None
+
+    @property
     def times(self) -> str:
         """The time unit in the plural. A user's label is left as it is."""
         return f"{self.time}s" if self.time in (*_HOURS, UNNAMED_TIME, "cycle") else self.time
@@ -65,6 +72,7 @@ class Units:
         money = self.currency or "money"
         labels = {
             Kind.TIME: self.times,
+            Kind.RATE: f"per {self.time}",
             Kind.MONEY: money,
             Kind.MONEY_RATE: f"{money} per {self.time}",
         }

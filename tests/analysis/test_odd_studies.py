@@ -69,7 +69,7 @@ def test_when_overhauls_do_not_pay(valve):
 
 
 def test_a_floor_on_N_that_binds_is_pointed_out(summary):
-    assert "N = 2 would be better" in summary("policy.N.min=5")["warnings"][0]
+    assert "T = 51.1 months and N = 2" in summary("policy.N.min=5")["warnings"][0]
 
 
 def test_too_few_samples_are_pointed_out(summary):
@@ -93,3 +93,20 @@ def test_values_of_N_whose_cost_overflows_are_left_out_with_a_warning(summary):
     found = summary("options.growth=exponential", "policy.N.max=130", "sampling.samples=4")
     assert found["by_N"][-1]["N"] < 130
     assert any("too large to compute" in warning for warning in found["warnings"])
+
+
+def test_a_best_N_far_beyond_the_range_is_found(valve):
+    narrow, wide = (uqpipe.solve(valve("inputs.Co=2e7", f"policy.N.max={N}")) for N in (20, 700))
+    assert (narrow.wider, wide.status) == ("better", "optimal")
+    assert narrow.beyond["cost_rate"] == approx(wide.cost_rate, rel=0.002)
+
+
+def test_an_optimum_that_merely_touches_the_largest_N_is_confirmed(valve):
+    best = uqpipe.solve(valve("policy.N.max=2"))
+    assert (best.status, best.wider) == ("at_N_max", "confirms")
+
+
+def test_a_range_that_rules_out_another_N_is_pointed_out(summary):
+    found = summary("policy.T.max=55", "inputs.Co=15000")
+    assert found["nominal"]["status"] == "optimal"
+    assert "Outside the range searched there is a better policy" in found["warnings"][0]

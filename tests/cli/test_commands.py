@@ -77,6 +77,18 @@ def test_bad_input_exits_with_2(cli, arguments, words):
     assert not Path("outputs").exists()
 
 
+def test_simulate_compares_and_writes_a_log_but_never_over_real_records(cli):
+    arguments = ("simulate", "periodic_check", "--log", "log.csv", "--units", "5")
+    status, out, _ = cli(*arguments)
+    assert (status, "agrees with the formula" in out) == (0, True)
+    assert Path("log.csv").read_text().startswith("unit,age,event\nsimulated-1,0,installed\n")
+    assert json.loads(cli(*arguments, "--json")[1])["agree"] is True
+
+    Path("log.csv").write_text("unit,age,event\nPSV-1,0,installed\n")
+    assert cli(*arguments)[0] == 2
+    assert "PSV-1" in Path("log.csv").read_text()
+
+
 def test_a_worker_needs_neither_pandas_nor_scipy_stats():
     code = "import sys, uqpipe.models.optimum; print({'pandas', 'scipy.stats'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

@@ -53,12 +53,14 @@ def test_the_series_agrees_with_the_general_search(valve, wide_cases, monkeypatc
     x = {name: column.to_numpy() for name, column in wide_cases.items()}
     search = study.optimiser
     with np.errstate(all="ignore"):
-        proven = study.model.shortcut(x, *search.T_range(x), search.counts, search.objective).proven
+        proven = study.model.shortcut(
+            x, search.T_range(x), search.counts, search.objective, None
+        ).proven
     assert 0.3 < proven.mean() < 1
 
-    fast = search.optimise(x, each_N=True)
+    fast = search.optimise(x, search.counts)
     monkeypatch.setattr(TestAndOverhaul, "shortcut", lambda *_: None)
-    general = search.optimise(x, each_N=True)
+    general = search.optimise(x, search.counts)
     assert fast.by_N[objective] == approx(general.by_N[objective], rel=1e-8)
     assert fast.outputs["T_opt"] == approx(general.outputs["T_opt"], rel=1e-4)
     assert fast.status == general.status
@@ -89,3 +91,16 @@ def test_a_growth_that_is_left_out_adds_nothing(valve):
     inputs = "inputs={alpha=3571, beta=1.5, Ci=500, Cr=5000, Co=20000, Cp=3e5}"
     costs = {uqpipe.solve(valve(inputs, f"options.growth={g}")).cost_rate for g in slow.GROWTH}
     assert len(costs) == 1
+
+
+def test_the_series_holds_for_very_long_cycles(valve):
+    study = valve("inputs.Co=2e7", "policy.N.max=3000")
+    x, search = study.draws(), study.optimiser
+    with np.errstate(all="ignore"):
+        T, cost, proven = study.model.shortcut(
+            x, search.T_range(x), search.counts, search.objective, None
+        )
+    assert proven.all()
+    for N in (40, 521):
+        expected = slow.overhaul_cycles(study.nominal, T[N - 1, 0], N)[-1]["cost_rate"]
+        assert cost[N - 1, 0] == approx(expected, rel=1e-9)

@@ -58,6 +58,35 @@ def test_users_text_stays_text_and_warnings_are_on_page_one(valve, tmp_path):
     assert formats == {".pdf", ".svg", ".png"}
 
 
+COMMON = {"inputs", "cost_against_T", "sobol", "T_opt_against_inputs", "tornado"}
+
+
+@pytest.mark.parametrize(
+    ("name", "figures", "words"),
+    [
+        ("life_extension", "cost_breakdown unavailability cost_by_N pfd_worst_against_T", "vaurio"),
+        ("periodic_check", "cost_breakdown T_opt_distribution cycle_cost_against_T", "P_U2"),
+        (
+            "imminent_failure",
+            "cost_breakdown T_opt_distribution one_cycle_rate_against_T "
+            "detection_probability_against_T",
+            "Inspect every 29.4 hours",
+        ),
+        (
+            "age_replacement",
+            "cost_breakdown T_opt_distribution failure_probability_against_T",
+            "age of 493 hours",
+        ),
+        ("own_model", "T_opt_distribution", "own_model.py"),
+    ],
+)
+def test_each_model_gets_the_figures_that_suit_it(shipped, tmp_path, name, figures, words):
+    uqpipe.run(shipped(name, "sampling.samples=64"), jobs=1).write(tmp_path)
+    drawn = {path.stem for path in (tmp_path / "figures").iterdir()}
+    assert drawn - {"N_opt_frequency"} == COMMON | set(figures.split())
+    assert words in " ".join(pages(tmp_path))
+
+
 def test_a_study_with_nothing_to_search_or_sample_shows_what_applies(valve, tmp_path):
     inputs = "inputs={alpha=3571, beta=1.5, Ci=500, Cr=5000, Co=20000, Cp=3e5}"
     uqpipe.run(valve(inputs, "policy.T=36", "policy.N=3")).write(tmp_path)

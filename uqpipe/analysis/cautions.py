@@ -3,10 +3,15 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
+from uqpipe.analysis.approximations import declared
 from uqpipe.analysis.draws import Draws
-from uqpipe.analysis.limits import floor_warnings, limit_warnings
+from uqpipe.analysis.limits import limit_warnings, range_warnings
+from uqpipe.analysis.rules import infeasible_warnings
 from uqpipe.analysis.sobol import departures
-from uqpipe.digits import listed, plain, significant
+from uqpipe.digits import listed, percent, plain, significant
+from uqpipe.quantities import Output
 from uqpipe.study import Study
 
 _FEW_CHANGES = 100
@@ -15,19 +20,36 @@ _WIDE_INTERVAL = 0.15
 
 
 def nominal_warnings(study: Study, nominal: Mapping[str, Any]) -> list[str]:
-    limit = [nominal["message"]] if "message" in nominal else []
-    return limit + floor_warnings(study, nominal) + study.model.cautions(nominal)
+    found = [nominal["message"]] if "message" in nominal else []
+    found += range_warnings(study, nominal) + study.model.cautions(study.nominal, nominal)
+    found += [each.warning for each in declared(study, nominal) if each.warning]
+    infinite = (output for output in study.model.outputs if nominal[output.name] is None)
+    return found + [_infinite(output, "") for output in infinite]
 
 
 def warnings(study: Study, draws: Draws, summary: Mapping[str, Any]) -> list[str]:
-    found = nominal_warnings(study, summary["nominal"]) + _overflowing(study, summary)
-    if study.uncertain:
-        found += limit_warnings(study, draws.optima)
-        found += _constant(study, summary) + _imprecise(study, draws, summary)
-    return found
+    nominal = summary["nominal"]
+    found = nominal_warnings(study, nominal) + _overflowing(study, summary)
+    if not study.uncertain:
+        return found
+    if not study.model.cautions(study.nominal, nominal):
+        found += study.model.spread_cautions(draws.optima.outputs)
+    found += infeasible_warnings(draws.optima) + limit_warnings(study, draws.optima)
+    for output in study.model.outputs:
+        share = float(np.isinf(draws.table(output.name)).mean())
+        if share and nominal[output.name] is not None:
+            found.append(_infinite(output, f" in {percent(share)} of draws"))
+    return found + _constant(study, draws, summary) + _imprecise(study, draws, summary)
 
 
-def notes(study: Study) -> list[str]:
+def _infinite(output: Output, where: str) -> str:
+    return (
+        f"{output.name} is infinite{where}, so no number is given for it: "
+        f"{output.infinite_because}. Go by the other outputs, which are not affected."
+    )
+
+
+def notes(study: Study, summary: Mapping[str, Any]) -> list[str]:
     """How the study was understood, and what does not apply to it."""
     if not study.uncertain:
         return [
@@ -40,26 +62,30 @@ def notes(study: Study) -> list[str]:
         *(
             f"{output.name} is constant because the study fixes it, so it has no Sobol indices."
             for output in study.optimiser.fixed
+            if summary["sobol"][output.name] is None
         ),
     ]
 
 
 def _overflowing(study: Study, summary: Mapping[str, Any]) -> list[str]:
-    lost = sorted(set(study.optimiser.counts.tolist()) - {row["N"] for row in summary["by_N"]})
+    if study.optimiser.has_rules or "by_N" not in summary:
+        return []
+    lost = sorted(set(study.optimiser.listed.tolist()) - {row["N"] for row in summary["by_N"]})
     if not lost:
         return []
     return [
-        f"{len(lost):,} values of N, from {lost[0]}, have costs too large to compute, so they "
+        f"Some N, from {lost[0]} on, have costs too large to compute, so they "
         "cannot be best and are left out of the results by N. Check the inputs, or lower "
         "policy.N.max."
     ]
 
 
-def _constant(study: Study, summary: Mapping[str, Any]) -> list[str]:
+def _constant(study: Study, draws: Draws, summary: Mapping[str, Any]) -> list[str]:
     constant = [
         f"{output.name} ({plain(summary['outputs'][output.name]['median'], 4)})"
         for output in study.optimiser.outputs
         if summary["sobol"][output.name] is None and output not in study.optimiser.fixed
+        if np.isfinite(draws.table(output.name)).all()
     ]
     if not constant:
         return []
@@ -75,7 +101,7 @@ def _imprecise(study: Study, draws: Draws, summary: Mapping[str, Any]) -> list[s
     in_tail = int(len(draws) * study.sampling.tails[0])
     if in_tail < _FEW_IN_A_TAIL:
         found.append(
-            f"Each bound rests on the {in_tail + 1} most extreme of {len(draws):,} draws, so "
+            f"Of {len(draws):,} draws, fewer than {_FEW_IN_A_TAIL} lie beyond each bound, so "
             "neither it nor its error can be trusted. Raise sampling.samples."
         )
     for output in study.optimiser.headline:

@@ -8,16 +8,19 @@ import numpy as np
 
 from uqpipe.analysis.design import Design
 from uqpipe.analysis.failures import Failures
-from uqpipe.arrays import Array, Values, batches, join, size
-from uqpipe.models.optimum import Optima
+from uqpipe.arrays import Array, IntArray, Values, batches, join, size
+from uqpipe.models.optima import Optima
 from uqpipe.study import Study
 
 # Carries out `count` tasks, and gives their results in order.
 Executor = Callable[[Iterable[Callable[[], Optima]], int], Iterator[Optima]]
 
 _POINTS_IN_A_TASK = 512
-# The optimum for each fixed N is kept for all draws, unless the table would outgrow this.
+# The optimum for each fixed N takes work in proportion to the sum of those N. Beyond this sum, or
+# this many cells, it is found for a part of the draws.
+_SUM_OF_N_FOR_ALL_DRAWS = 256
 _MOST_CELLS_BY_N = 2**22
+_FEWEST_POINTS_BY_N = 256
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,11 @@ class Draws:
     def __len__(self) -> int:
         return len(self.optima.failed)
 
+    def counted(self, output: str, first: int | None = None) -> Array:
+        """An output in the draws that bounds cover: the feasible ones, if there are any."""
+        values, feasible = self.optima.outputs[output][:first], self.optima.feasible[:first]
+        return values[feasible] if feasible.any() else values
+
     def table(self, output: str, points: int | None = None) -> Array:
         """An output by base point: a row each for A, B and the crosses."""
         pairs = self.optima.outputs[output].reshape(-1, 2).T
@@ -42,23 +50,27 @@ def optimise_draws(study: Study, execute: Executor) -> Draws:
     """Optimise the study's design. With no uncertain input, the one draw is the nominal one."""
     optimiser = study.optimiser
     if not study.uncertain:
-        return Draws({}, optimiser.optimise(study.draws(), each_N=True), {}, ())
+        return Draws({}, optimiser.optimise(study.draws(), optimiser.listed), {}, ())
 
     design = Design.of(study)
-    with_each_N = 1 << (_MOST_CELLS_BY_N // (2 * len(optimiser.counts))).bit_length() - 1
+    listed = optimiser.listed
+    affordable = max(
+        len(design) * _SUM_OF_N_FOR_ALL_DRAWS // int(listed.sum()), _FEWEST_POINTS_BY_N
+    )
+    with_each_N = 1 << min(affordable, _MOST_CELLS_BY_N // (2 * len(listed))).bit_length() - 1
     length = min(_POINTS_IN_A_TASK, with_each_N, max(len(design) // 16, 32))
     parts = list(batches(len(design), length))
 
-    def rows() -> Iterator[tuple[Values, bool]]:
+    def rows() -> Iterator[tuple[Values, IntArray | None]]:
         for points in parts:
             part = design.part(points)
-            for x, each_N in (
-                (part.independent(), points.stop <= with_each_N),
-                (part.crosses(), False),
+            for x, by_N in (
+                (part.independent(), listed if points.stop <= with_each_N else None),
+                (part.crosses(), None),
             ):
-                yield study.draws(size(x), **x), each_N
+                yield study.draws(size(x), **x), by_N
 
-    tasks = (partial(optimiser.optimise, x, each_N) for x, each_N in rows())
+    tasks = (partial(optimiser.optimise, x, by_N) for x, by_N in rows())
     results, failures = [], Failures(study)
     for optima, (x, _) in zip(execute(tasks, 2 * len(parts)), rows(), strict=True):
         failures.record(x, optima)

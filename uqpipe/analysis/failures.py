@@ -1,11 +1,13 @@
 """Draws that a model cannot evaluate stop the analysis, and are shown."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from uqpipe.arrays import Values
+from uqpipe.arrays import IntArray, Values, take
 from uqpipe.digits import plain
-from uqpipe.errors import InputError, Problem
-from uqpipe.models.optimum import Optima
+from uqpipe.errors import InputError, Invalid, Problem
+from uqpipe.models.optima import Optima
 from uqpipe.study import Study
 
 _SHOWN = 3
@@ -19,12 +21,23 @@ class Failures:
 
     def record(self, x: Values, optima: Optima) -> None:
         rows = np.flatnonzero(optima.failed)
+        if len(rows) and not self._examples:
+            self._diagnose(take(x, rows))
         self._seen += len(optima.failed)
         self._failed += len(rows)
         self._examples += [
             ", ".join(f"{name} = {plain(column[row])}" for name, column in x.items())
             for row in rows[: _SHOWN - len(self._examples)]
         ]
+
+    def _diagnose(self, x: Values) -> None:
+        search = self._study.optimiser
+        try:
+            search.model.diagnose(
+                x, search.objective, lambda m: replace(search, model=m).optimise(x)
+            )
+        except Invalid as invalid:
+            raise InputError(str(self._study.path), [invalid.at("model")]) from invalid.__cause__
 
     def check(self, what: str) -> None:
         """Raise if any failed. Dropping them would bias every bound and index."""
@@ -39,8 +52,8 @@ class Failures:
         raise InputError(str(self._study.path), [Problem("inputs", cause, remedy)])
 
 
-def optimise_or_refuse(study: Study, x: Values, what: str, each_N: bool = False) -> Optima:
-    optima, failures = study.optimiser.optimise(x, each_N), Failures(study)
+def optimise_or_refuse(study: Study, x: Values, what: str, by_N: IntArray | None = None) -> Optima:
+    optima, failures = study.optimiser.optimise(x, by_N), Failures(study)
     failures.record(x, optima)
     failures.check(what)
     return optima

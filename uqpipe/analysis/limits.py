@@ -1,5 +1,6 @@
 """What an optimum on a search limit means, and what to do about it."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -7,59 +8,121 @@ from typing import Any
 import numpy as np
 
 from uqpipe.digits import capital, percent, significant
-from uqpipe.models.optimum import AT_N_MAX, AT_T_MAX, AT_T_MIN, OPTIMAL, STATUSES, Optima, Optimiser
+from uqpipe.models.optima import AT_N_MAX, AT_T_MAX, AT_T_MIN, INFEASIBLE, SEARCH_LIMITS, Optima
+from uqpipe.models.optimum import Optimiser
 from uqpipe.quantities import Kind
 from uqpipe.study import Study
+from uqpipe.study.schema import LARGEST_N
 
-# By status: the limit in words, and how to move it.
+Row = Mapping[str, Any]
+
+# By status: the limit in words, what lies beyond it, and how to move it.
 _LIMITS = {
-    AT_T_MIN: ("the shortest interval searched", "Lower policy.T.min"),
-    AT_T_MAX: ("the longest interval searched", "Raise policy.T.max"),
-    AT_N_MAX: ("the largest N searched", "Raise policy.N.max"),
+    AT_T_MIN: ("the shortest interval searched", "a shorter interval", "Lower policy.T.min"),
+    AT_T_MAX: ("the longest interval searched", "a longer interval", "Raise policy.T.max"),
+    AT_N_MAX: ("the largest N searched", "a larger N", "Raise policy.N.max"),
 }
-_WIDEST_N = 200
+_NEXT_N, _FARTHER_N = 30, 50
+_WIDER = 1000
+_BETTER = 1e-7
 
 
-def _widened(optimiser: Optimiser, status: str) -> Optimiser:
-    if status == AT_N_MAX:
-        return replace(optimiser, N_max=max(optimiser.N_max, _WIDEST_N))
-    return replace(optimiser, T_min=None) if status == AT_T_MIN else replace(optimiser, T_max=None)
+def _wider_N(search: Optimiser) -> Optimiser:
+    """The next N in turn, and then in growing steps."""
+    near = np.arange(1, _NEXT_N + 1) + search.N_max
+    further = np.union1d(near, np.geomspace(near[-1], max(LARGEST_N, near[-1]), _FARTHER_N).round())
+    return replace(search, further_N=tuple(further.astype(int).tolist()))
 
 
-def explain_limit(study: Study, solution: Mapping[str, Any]) -> dict[str, Any]:
-    """A `message`, and the optimum `beyond` the limit if a wider search finds one."""
-    status, units = solution["status"], study.units
-    limit, remedy = _LIMITS[status]
-    verdict = capital(study.model.verdicts[status])
+def _wider_T(search: Optimiser) -> Optimiser:
+    if not search.searches_T:
+        return search
+    if search.T_min and search.T_max and "lifetime" not in search.model.chosen:
+        return replace(search, T_min=search.T_min / _WIDER, T_max=search.T_max * _WIDER)
+    return replace(search, T_min=None, T_max=None)
 
-    def place(optimum: Mapping[str, Any]) -> str:
-        if status == AT_N_MAX:
-            return f"N = {optimum['N_opt']}"
-        return units.write(Kind.TIME, significant(optimum["T_opt"]))
 
-    found = f"the best policy found lies on {limit} ({place(solution)})"
-    wider = _widened(study.optimiser, status).optimise(study.draws())
-    if wider.failed[0] or wider.status[0] == status:
-        advice = study.model.advice[status]
-        return {"message": f"{verdict}: {found}, and a wider search finds no optimum. {advice}"}
-    beyond = wider.row(0)
-    cost = units.write(Kind.MONEY_RATE, significant(beyond["cost_rate"], 4))
-    message = (
-        f"{verdict}{' this often' * (status != AT_T_MIN)}: {found}. A wider search finds a better "
-        f"one at {place(beyond)}, which costs {cost}. {remedy}, unless that limit is a real one."
+def _better(study: Study, wider: Optimiser, best: Row) -> Row | None:
+    """The nominal optimum of a wider search, if it beats `best`."""
+    x, loss = study.draws(), wider.objective.loss
+    found = wider.optimise(x)
+    if found.failed[0] or not found.feasible[0]:
+        return None
+    with np.errstate(all="ignore"):
+        old, new = (
+            study.model.pick(x, np.array([row["T_opt"]]), np.array([row.get("N_opt", 1)]), loss)
+            for row in (best, found.row(0))
+        )
+    return found.row(0) if new < old * (1 - _BETTER) else None
+
+
+def policy_text(study: Study, row: Row) -> str:
+    """ "T = 51.1 months and N = 2 (cost rate $868.8 per month)"."""
+    N = f" and N = {row['N_opt']:,}" if "N_opt" in row else ""
+    goal = next(o for o in study.model.outputs if o.name == study.optimiser.objective.name)
+    value = study.units.write(goal.kind, significant(row[goal.name], 4))
+    return (
+        f"T = {study.units.write(Kind.TIME, significant(row['T_opt']))}{N} ({goal.label} {value})"
     )
-    return {"message": message, "beyond": beyond}
+
+
+def explain_limit(study: Study, best: Row) -> dict[str, Any]:
+    """A `message` if `best` lies on a search limit, and what a `wider` search makes of it.
+
+    `wider` is "better" (with that policy as `beyond`), "confirms" or "no_optimum".
+    """
+    status, search = best["status"], study.optimiser
+    if status not in SEARCH_LIMITS:
+        return {}
+    limit, _, remedy = _LIMITS[status]
+    verdict, advice = study.model.verdicts[status]
+    found = f"the best policy found lies on {limit}, at {policy_text(study, best)}"
+    beyond = _better(study, _wider_N(search) if status == AT_N_MAX else _wider_T(search), best)
+    if beyond is None and status == AT_N_MAX and not _on_a_plateau(study, best):
+        return {"wider": "confirms", "message": f"{capital(found)}. No larger N is better."}
+    if beyond is None or beyond["status"] == status:
+        tried = f" It is better still at {policy_text(study, beyond)}." if beyond else ""
+        message = (
+            f"{capital(verdict)}: {found}, and a wider search finds no optimum.{tried} {advice}"
+        )
+        return {"wider": "no_optimum", "message": message}
+    lead = (
+        f"Within the range searched, {verdict}" if status == AT_N_MAX else "The range is too narrow"
+    )
+    message = (
+        f"{lead}: {found}. A wider search finds a better one, near {policy_text(study, beyond)}. "
+        f"{remedy}, unless that limit is a real one."
+    )
+    return {"wider": "better", "message": message, "beyond": dict(beyond)}
+
+
+def _on_a_plateau(study: Study, best: Row) -> bool:
+    """Whether a far larger N is just as good, so that the limit is no true optimum."""
+    search = study.optimiser
+    far = replace(search, N_min=4 * search.N_max, N_max=4 * search.N_max).optimise(study.draws())
+    return not far.failed[0] and _better(study, search, far.row(0)) is None
+
+
+def range_warnings(study: Study, best: Row) -> list[str]:
+    """A warning if the range rules out a better policy, though the optimum is on no limit."""
+    search = study.optimiser
+    if best["status"] in (*SEARCH_LIMITS, INFEASIBLE):
+        return []
+    wider = replace(_wider_T(search), N_min=1 if search.searches_N else search.N_min)
+    beyond = _better(study, wider, best) if wider != search else None
+    if beyond is None or beyond["status"] in SEARCH_LIMITS:
+        return []
+    return [
+        f"Outside the range searched there is a better policy: {policy_text(study, beyond)}. "
+        "Widen policy.T or policy.N, unless their limits are real ones."
+    ]
 
 
 def limit_warnings(study: Study, optima: Optima) -> list[str]:
-    """A count and an explanation for each limit on which draws lie."""
-    draws = len(optima.failed)
-    counts = np.bincount(optima.status_code, minlength=len(STATUSES)).tolist()
-    warnings = []
-    for status, count in zip(STATUSES, counts, strict=True):
-        if status == OPTIMAL or not count:
-            continue
-        limit, remedy = _LIMITS[status]
+    """A count and an explanation for each search limit on which draws lie."""
+    draws, counts, warnings = len(optima.failed), Counter(optima.status), []
+    for status in filter(counts.get, SEARCH_LIMITS):
+        (limit, further, remedy), count = _LIMITS[status], counts[status]
         effect = (
             "They are too few to move the bounds, but count at that limit in means and indices."
             if count / draws < study.sampling.tails[0] / 10
@@ -67,21 +130,7 @@ def limit_warnings(study: Study, optima: Optima) -> list[str]:
         )
         warnings.append(
             f"In {count:,} of {draws:,} draws ({percent(count / draws)}) the best policy lies on "
-            f"{limit}. For them, {study.model.verdicts[status]}, or the optimum lies beyond that "
-            f"limit. {effect} {remedy} to follow them further."
+            f"{limit}. For them {further} may be better, or {study.model.verdicts[status][0]}. "
+            f"{effect} {remedy} to follow them further."
         )
     return warnings
-
-
-def floor_warnings(study: Study, solution: Mapping[str, Any]) -> list[str]:
-    """A warning if `policy.N.min`, which has no status of its own, rules out a better policy."""
-    optimiser = study.optimiser
-    if not optimiser.searches_N or not 1 < optimiser.N_min == solution["N_opt"]:
-        return []
-    N = replace(optimiser, N_min=1).optimise(study.draws()).row(0)["N_opt"]
-    if N == optimiser.N_min:
-        return []
-    return [
-        f"The nominal optimum lies on the smallest N searched, and N = {N} would be better. "
-        "Lower policy.N.min, unless that limit is a real one."
-    ]

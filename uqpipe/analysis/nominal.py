@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from uqpipe.analysis.approximations import approximations
 from uqpipe.analysis.failures import optimise_or_refuse
 from uqpipe.analysis.limits import explain_limit
-from uqpipe.models.optimum import OPTIMAL, Optimiser
+from uqpipe.analysis.rules import explain_rules
+from uqpipe.models.optimum import Optimiser
 from uqpipe.study import Study
 
 FIXED_INPUT_CHANGE = 0.2
@@ -25,22 +27,24 @@ class Solution(dict[str, Any]):
 
 def solve(study: Study) -> Solution:
     """The best policy with every input at its nominal value."""
-    optima = optimise_or_refuse(study, study.draws(), "the nominal values", each_N=True)
+    search = study.optimiser
+    optima = optimise_or_refuse(study, study.draws(), "the nominal values", search.reported)
     solution = Solution(optima.row(0))
-    if solution["status"] != OPTIMAL:
-        solution |= explain_limit(study, solution)
-    solution["by_N"] = [
-        {"N": N, **{name: table[row, 0].item() for name, table in optima.by_N.items()}}
-        for row, N in enumerate(study.optimiser.counts.tolist())
-        if all(np.isfinite(table[row, 0]) for table in optima.by_N.values())
-    ]
-    return solution
+    solution |= explain_limit(study, solution) | explain_rules(study, solution)
+    if optima.by_N:
+        solution["by_N"] = [
+            {"N": N, **{name: table[row, 0].item() for name, table in optima.by_N.items()}}
+            for row, N in enumerate(search.reported.tolist())
+            if all(np.isfinite(table[row, 0]) for table in optima.by_N.values())
+        ]
+    return Solution(solution | approximations(study, solution))
 
 
 def one_at_a_time(study: Study) -> list[dict[str, Any]]:
     """The optimum with one input low or high, and the others nominal.
 
-    An uncertain input goes to its bounds. A fixed one changes by a fifth, unless it is 0.
+    An uncertain input goes to its bounds. A fixed one that is not 0 changes by a fifth, or
+    half-way to the edge of its domain if a fifth would cross that.
     """
     domains = {declared.name: declared.domain for declared in study.model.inputs}
     rows: list[dict[str, Any]] = []
@@ -49,7 +53,8 @@ def one_at_a_time(study: Study) -> list[dict[str, Any]]:
             ends = study.uncertain[name].ppf(np.array(study.sampling.tails))
         elif value:
             ends = value + abs(value) * FIXED_INPUT_CHANGE * np.array([-1, 1])
-            ends = np.clip(ends, domains[name].low, domains[name].high)
+            edges = np.array([domains[name].low, domains[name].high])
+            ends = np.where(domains[name].contains(ends), ends, (value + edges) / 2)
         else:
             continue
         rows.append({"input": name, "uncertain": name in study.uncertain, "ends": ends})
@@ -80,10 +85,10 @@ def compare_objectives(study: Study) -> list[dict[str, Any]]:
     rows = optimum(first)
     if not rows:
         return []
-    cheapest, N = rows[0], rows[0]["N_opt"]
+    cheapest, N = rows[0], rows[0].get("N_opt", 1)
     for optimiser in others:
         free = optimum(optimiser)
-        if free and free[0]["N_opt"] != N:
+        if free and free[0].get("N_opt", 1) != N:
             rows += optimum(replace(optimiser, N_min=N, N_max=N), held=True)
         rows += free
     for row in rows:

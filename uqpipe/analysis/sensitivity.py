@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from uqpipe.analysis.bounds import bounds
 from uqpipe.analysis.draws import Draws
 from uqpipe.analysis.sobol import Indices, is_constant
@@ -12,9 +14,8 @@ _FEWEST_POINTS = 64
 
 
 def _indices(draws: Draws, output: Output, points: int | None = None) -> Indices | None:
-    if not draws.groups:
+    if not draws.groups or not np.isfinite(y := draws.table(output.name, points)).all():
         return None
-    y = draws.table(output.name, points)
     constant = is_constant(y[:2], output.kind is Kind.PROBABILITY)
     return None if constant else Indices(y, draws.groups)
 
@@ -40,7 +41,7 @@ def convergence(study: Study, draws: Draws) -> list[dict[str, Any]]:
     for points in sizes:
         step: dict[str, Any] = {"samples": points, "outputs": {}, "sobol": {}}
         for output in study.optimiser.headline:
-            values = draws.optima.outputs[output.name][: 2 * points]
+            values = draws.counted(output.name, 2 * points)
             indices = _indices(draws, output, points)
             step["outputs"][output.name] = bounds(values, study.sampling.tails)
             step["sobol"][output.name] = indices.single() if indices else None

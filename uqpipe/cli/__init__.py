@@ -17,7 +17,15 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (analyse.run, analyse.solve, studies.check, studies.new, studies.models):
+_COMMANDS = (
+    analyse.run,
+    analyse.solve,
+    analyse.simulate,
+    studies.check,
+    studies.new,
+    studies.models,
+)
+for command in _COMMANDS:
     app.command()(command)
 
 

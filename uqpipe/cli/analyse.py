@@ -67,3 +67,38 @@ def solve(name: StudyName, overrides: Overrides = None, as_json: AsJson = False)
     else:
         terminal.show_solution(Words(study), solution)
     terminal.remark(study.notes, nominal_warnings(study, solution))
+
+
+def simulate(
+    name: StudyName,
+    overrides: Overrides = None,
+    cycles: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=2, help="Cycles to simulate; by default, until precise."),
+    ] = None,
+    log: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write simulated records, as CSV.")
+    ] = None,
+    units: Annotated[
+        int, typer.Option(metavar="N", min=1, max=100_000, help="Units in the log.")
+    ] = 200,
+    as_json: AsJson = False,
+) -> None:
+    """Check the formula at the nominal optimum, by simulating failures and tests.
+
+    Example: uqpipe simulate relief_valve --log simulated_log.csv
+    """
+    from uqpipe.analysis.simulation import write_log
+    from uqpipe.report import terminal
+    from uqpipe.report.words import Words
+
+    study = uqpipe.load_study(name, overrides or ())
+    rows = write_log(study, log, units) if log else 0
+    found = uqpipe.simulate(study, cycles)
+    if as_json:
+        print_json(found)
+    else:
+        terminal.show_simulation(Words(study), found)
+    terminal.remark(study.notes, found["warnings"])
+    if log:
+        terminal.say(f"Wrote {rows:,} simulated rows for {units:,} units: {log}", stderr=as_json)

@@ -1,8 +1,15 @@
 """Cost models, and the search that they share."""
 
+from uqpipe.models.age_replacement import AgeReplacement
 from uqpipe.models.base import Model
+from uqpipe.models.imminent_failure import ImminentFailure
+from uqpipe.models.life_extension import LifeExtension
+from uqpipe.models.periodic_check import PeriodicCheck
 from uqpipe.models.test_and_overhaul import TestAndOverhaul
 
-MODELS: dict[str, type[Model]] = {model.name: model for model in (TestAndOverhaul,)}
+MODELS: dict[str, type[Model]] = {
+    model.name: model
+    for model in (TestAndOverhaul, LifeExtension, PeriodicCheck, ImminentFailure, AgeReplacement)
+}
 
 __all__ = ["MODELS", "Model"]

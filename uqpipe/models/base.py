@@ -1,15 +1,22 @@
 """What a cost model declares and computes. Nothing else asks which model it has."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from uqpipe.arrays import Array, BoolArray, IntArray, Values
+from uqpipe.digits import percent
 from uqpipe.lifetimes import LIFETIMES
-from uqpipe.quantities import Input, Kind, Output
+from uqpipe.models.events import Simulator
+from uqpipe.models.vocabulary import COST_RATE, TEST_INTERVAL
+from uqpipe.quantities import Input, Output
+
+_WIDEST_STEP = 0.35
+_HIGH_PFD, _MANY_DRAWS = 0.1, 0.05
+_PROTECTS = "If it protects anything, check that the costs reflect that, or set policy.max_pfd."
 
 
 @dataclass(frozen=True)
@@ -30,6 +37,13 @@ class Objective:
     goal: str
 
 
+class RiskLimit(NamedTuple):
+    """The output `measure` may be no more than `most`."""
+
+    measure: str
+    most: float
+
+
 class Shortcut(NamedTuple):
     """The best T and its loss, by N (rows) and draw, to be trusted only for `proven` draws."""
 
@@ -38,8 +52,18 @@ class Shortcut(NamedTuple):
     proven: BoolArray
 
 
+class Approximation(NamedTuple):
+    """A paper's formula for T, or for another `output` at the optimum."""
+
+    name: str
+    meaning: str
+    value: float
+    output: str = "T_opt"
+    N: int = 1
+    warning: str = ""
+
+
 LIFETIME = Option("lifetime", "the failure law", tuple(LIFETIMES))
-COST_RATE = Output("cost_rate", "cost rate", Kind.MONEY_RATE, "long-run cost per unit of time")
 LOWEST_COST = Objective("cost_rate", "cost_rate", "the lowest cost rate")
 
 
@@ -49,53 +73,92 @@ class Model(ABC):
     Every array has one element for each draw, and no element may depend on the others.
     """
 
-    name: ClassVar[str]
-    summary: ClassVar[str]
-    source: ClassVar[str]
-    options: ClassVar[tuple[Option, ...]] = (LIFETIME,)
-    outputs: ClassVar[tuple[Output, ...]] = (COST_RATE,)
-    objectives: ClassVar[tuple[Objective, ...]] = (LOWEST_COST,)
-    # The outputs that the answer gives beside the cost.
-    quoted: ClassVar[tuple[str, ...]] = ()
-    # The two choices of a policy.
-    T: ClassVar[Output]
-    N: ClassVar[Output]
-    default_N: ClassVar[tuple[int, int]] = (1, 20)
+    name: str
+    summary: str
+    source: str
+    options: tuple[Option, ...] = (LIFETIME,)
+    own_inputs: tuple[Input, ...]
+    outputs: tuple[Output, ...] = (COST_RATE,)
+    objectives: tuple[Objective, ...] = (LOWEST_COST,)
+    # The outputs that policy.max_pfd can limit, the default first.
+    risk_measures: tuple[str, ...] = ()
+    # Outputs that the answer gives beside the cost; and others than objectives to plot against T.
+    quoted: tuple[str, ...] = ()
+    plotted: tuple[str, ...] = ()
+    # The choices of a policy. A model with no N is always given N = 1.
+    T: Output = TEST_INTERVAL
+    N: Output | None = None
+    default_N: tuple[int, int] = (1, 20)
     # Keys of `evaluate` that add up to the cost rate, with their labels.
-    cost_parts: ClassVar[Mapping[str, str]] = {}
-    # What an optimum on each search limit means, by status; and what to do if no range helps.
-    verdicts: ClassVar[Mapping[str, str]]
-    advice: ClassVar[Mapping[str, str]]
+    cost_parts: Mapping[str, str] = {}
+    # By the status of a search limit: what an optimum there means, and what to do about it.
+    verdicts: Mapping[str, tuple[str, str]]
+    # Files that a stored run needs in order to be repeated, by name.
+    files: Mapping[str, bytes] = {}
 
     def __init__(self, **chosen: str) -> None:
         self.chosen = {o.name: chosen.get(o.name, o.choices[0]) for o in self.options}
-        self.lifetime = LIFETIMES[self.chosen["lifetime"]]
+        self.lifetime = LIFETIMES[self.chosen.get("lifetime", LIFETIME.choices[0])]
 
     @property
-    @abstractmethod
     def inputs(self) -> tuple[Input, ...]:
         """All inputs under the chosen options, the lifetime's first."""
+        return (*(self.lifetime.inputs if "lifetime" in self.chosen else ()), *self.own_inputs)
 
     @abstractmethod
     def evaluate(self, x: Values, T: Array, N: IntArray) -> dict[str, Array]:
         """The outputs, losses and cost parts of each draw under its own policy."""
 
-    @abstractmethod
-    def losses(self, x: Values, T: Array, counts: IntArray, objective: Objective) -> Array:
-        """The loss at each draw's T, with a row for each N in `counts`."""
+    # What the search calls. A model overrides these to be faster.
+
+    def pick(self, x: Values, T: Array, N: IntArray, key: str) -> Array:
+        """One key of `evaluate`."""
+        return self.evaluate(x, T, N)[key]
+
+    def for_each_N(self, x: Values, T: Array, counts: IntArray, keys: Sequence[str]) -> Array:
+        """Keys of `evaluate` at each draw's T, by key, N and draw."""
+        return np.array([[self.pick(x, T, np.full(len(T), N), k) for N in counts] for k in keys])
 
     def shortcut(
-        self, x: Values, low: Array, high: Array, counts: IntArray, objective: Objective
+        self,
+        x: Values,
+        T_range: tuple[Array, Array],
+        counts: IntArray,
+        objective: Objective,
+        risk: RiskLimit | None,
     ) -> Shortcut | None:
         """Optima that the model can find and prove faster than the general search does."""
         return None
+
+    def bracket(self, x: Values, low: Array, high: Array, key: str) -> tuple[Array, Array]:
+        """Intervals that the least value of `key` between `low` and `high` cannot lie outside."""
+        return low, high
+
+    def scan_step(self, x: Values) -> Array:
+        """A step in log T that passes over no dip in the cost."""
+        return np.minimum(self.lifetime.spread(x), _WIDEST_STEP)
 
     def default_T(self, x: Values) -> tuple[Array, Array]:
         """A range of T that holds any sensible optimum: up to an age that no unit reaches."""
         scale = self.lifetime.age_at(x, 1.0)
         return 1e-7 * scale, np.clip(self.lifetime.age_at(x, 20.0), 10 * scale, 1e6 * scale)
 
-    # Words and curves for the report.
+    def diagnose(
+        self, x: Values, objective: Objective, search: Callable[["Model"], object]
+    ) -> None:
+        """Raise `Invalid` if it is known why the draws `x` fail. `search` optimises them again."""
+        return
+
+    # Checks and words.
+
+    def simulator(self, x: Mapping[str, float], T: float, N: int) -> Simulator | None:
+        return None
+
+    def approximations(
+        self, x: Values, objective: Objective, best: Mapping[str, float]
+    ) -> list[Approximation]:
+        """For one draw, whose optimum is `best`."""
+        return []
 
     @abstractmethod
     def instruction(self, interval: str, N: int) -> str:
@@ -109,10 +172,40 @@ class Model(ABC):
     def formulas(self) -> list[tuple[str, str]]:
         """Pairs of a description and a formula in Typst's mathematics."""
 
-    def cautions(self, outputs: Mapping[str, float]) -> list[str]:
+    def obstacle(self, x: Mapping[str, float], risk: RiskLimit) -> tuple[str, str] | None:
+        """The input that puts a risk limit out of reach, if one does, and a remedy."""
+        return None
+
+    def cautions(self, x: Mapping[str, float], outputs: Mapping[str, float]) -> list[str]:
         """Warnings about the nominal optimum, each with its remedy."""
-        return []
+        if outputs.get("pfd", 0) <= _HIGH_PFD:
+            return []
+        return [
+            f"Under this policy the unit is failed, unnoticed, {percent(outputs['pfd'])} of the "
+            f"time. {_PROTECTS}"
+        ]
+
+    def spread_cautions(self, outputs: Values) -> list[str]:
+        """Warnings about the optima of all draws, given that the nominal one raised none."""
+        share = float(np.mean(outputs.get("pfd", np.zeros(1)) > _HIGH_PFD))
+        if share < _MANY_DRAWS:
+            return []
+        return [
+            f"In {percent(share)} of draws the best policy leaves the unit failed, unnoticed, over "
+            f"{percent(_HIGH_PFD)} of the time. {_PROTECTS}"
+        ]
 
     def failed_through_cycle(self, x: Values, T: float, N: int) -> tuple[Array, Array] | None:
         """For one draw: times through a cycle, and the chance of a hidden failure at each."""
         return None
+
+
+class ScheduledModel(Model):
+    """A model in which N is the only choice, and T follows from it."""
+
+    @abstractmethod
+    def interval(self, x: Values, N: IntArray) -> Array: ...
+
+    @abstractmethod
+    def floor(self, x: Values, counts: IntArray, key: str) -> Array:
+        """Cheap values that a loss or a risk measure cannot be below, by N and draw."""

@@ -1,87 +1,83 @@
-"""The best policy of each draw, with its outputs and status."""
+"""What to optimise and within which limits, and the best policy of each draw."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from uqpipe.arrays import Array, BoolArray, IntArray, Values, batches, join, size, take
-from uqpipe.models.base import Model, Objective
+from uqpipe.arrays import Array, BoolArray, IntArray, Values, batches, size, take
+from uqpipe.models import optima as statuses
+from uqpipe.models.base import Model, Objective, RiskLimit, ScheduledModel
+from uqpipe.models.counting import losses_by_N
+from uqpipe.models.optima import STATUSES, Optima
 from uqpipe.models.search import Search
 from uqpipe.quantities import Output
 
-OPTIMAL, AT_T_MIN, AT_T_MAX, AT_N_MAX = STATUSES = ("optimal", "at_T_min", "at_T_max", "at_N_max")
-
 # Losses this close are equal to within the search's accuracy, and the smaller N is taken.
 _TIE = 1e-9
+_ON_THE_LIMIT = 1 - 1e-7
 _CELLS_AT_ONCE = 2**17
-
-
-@dataclass(frozen=True)
-class Optima:
-    """Results for a set of draws, which run along the last axis of every array.
-
-    `outputs` has T_opt, N_opt and the model's outputs. `by_N` is empty unless it was asked for;
-    it has a row for each N, of T, `at_limit`, the cost rate and the objective. A draw that could
-    not be evaluated is marked in `failed`, and its other results mean nothing.
-    """
-
-    outputs: dict[str, Array]
-    by_N: dict[str, Array]
-    status_code: IntArray
-    failed: BoolArray
-
-    @property
-    def status(self) -> list[str]:
-        return np.array(STATUSES, dtype=object)[self.status_code].tolist()
-
-    def row(self, draw: int) -> dict[str, Any]:
-        """One draw's outputs and status, as plain numbers."""
-        row = {name: values[draw].item() for name, values in self.outputs.items()}
-        return row | {"N_opt": int(row["N_opt"]), "status": STATUSES[self.status_code[draw]]}
-
-    @classmethod
-    def joined(cls, parts: Sequence["Optima"]) -> "Optima":
-        return cls(
-            join([part.outputs for part in parts]),
-            join([part.by_N for part in parts if part.by_N] or [{}]),
-            np.concatenate([part.status_code for part in parts]),
-            np.concatenate([part.failed for part in parts]),
-        )
+_REPORTED_IN_FULL, _LISTED_IN_FULL, _LISTED_FIRST, _LISTED_LATER = 500, 100, 20, 12
 
 
 @dataclass(frozen=True)
 class Optimiser:
-    """A model, what to optimise, and where to search. A limit of None is the model's own."""
+    """A limit on T of None is the model's own. `max_interval` and `risk` are rules to obey."""
 
     model: Model
     objective: Objective
-    N_min: int
-    N_max: int
+    N_min: int = 1
+    N_max: int = 1
     T_min: float | None = None
     T_max: float | None = None
+    max_interval: float | None = None
+    risk: RiskLimit | None = None
+    # Further N to try, above N_max.
+    further_N: tuple[int, ...] = ()
+
+    @cached_property
+    def counts(self) -> IntArray:
+        return np.array([*range(self.N_min, self.N_max + 1), *self.further_N])
 
     @property
-    def counts(self) -> IntArray:
-        return np.arange(self.N_min, self.N_max + 1)
+    def reported(self) -> IntArray:
+        """The N to report on for one draw."""
+        return self.counts if len(self.counts) <= _REPORTED_IN_FULL else self.listed
+
+    @property
+    def listed(self) -> IntArray:
+        """The N to report on over many draws: all, or of a long range the first and a spread."""
+        counts = self.counts
+        if len(counts) <= _LISTED_IN_FULL:
+            return counts
+        later = np.geomspace(counts[_LISTED_FIRST], counts[-1], _LISTED_LATER).round()
+        return np.union1d(counts[:_LISTED_FIRST], later.astype(int))
+
+    @property
+    def policy(self) -> tuple[Output, ...]:
+        return (self.model.T, self.model.N) if self.model.N else (self.model.T,)
 
     @property
     def outputs(self) -> tuple[Output, ...]:
         """What is reported for each draw: the policy, then the model's outputs."""
-        return (self.model.T, self.model.N, *self.model.outputs)
+        return (*self.policy, *self.model.outputs)
 
     @property
     def fixed(self) -> tuple[Output, ...]:
         """The parts of the policy that the study holds fixed."""
-        searched = {self.model.T: self.searches_T, self.model.N: self.searches_N}
-        return tuple(output for output, free in searched.items() if not free)
+        free = (self.searches_T or (self.scheduled and self.searches_N), self.searches_N)
+        return tuple(output for output, free in zip(self.policy, free, strict=False) if not free)
 
     @property
     def headline(self) -> tuple[Output, ...]:
         """The outputs that answer the question: what is chosen, the cost and the objective."""
-        names = ("T_opt", "N_opt", "cost_rate", self.objective.name)
+        names = ("T_opt", "N_opt", "cost_rate", self.objective.name)[self.scheduled :]
         return tuple(o for o in self.outputs if o.name in names and o not in self.fixed)
+
+    @property
+    def scheduled(self) -> bool:
+        """Whether T follows from N."""
+        return isinstance(self.model, ScheduledModel)
 
     @property
     def searches_N(self) -> bool:
@@ -89,48 +85,85 @@ class Optimiser:
 
     @property
     def searches_T(self) -> bool:
-        return self.T_min is None or self.T_min != self.T_max
+        return not self.scheduled and (self.T_min is None or self.T_min != self.T_max)
+
+    @property
+    def searches(self) -> bool:
+        return self.searches_T or self.searches_N
+
+    @property
+    def has_rules(self) -> bool:
+        return bool(self.risk or self.max_interval)
+
+    def without_rules(self) -> "Optimiser":
+        return replace(self, max_interval=None, risk=None)
 
     def T_range(self, x: Values) -> tuple[Array, Array]:
-        with np.errstate(over="ignore"):
+        """The range to search, before any `max_interval`."""
+        if isinstance(self.model, ScheduledModel):
+            low, high = self.model.interval(x, self.counts[[-1, 0], None])
+            return low, high
+        if self.T_min and self.T_max:
+            return np.full(size(x), self.T_min), np.full(size(x), self.T_max)
+        with np.errstate(all="ignore"):
             low, high = self.model.default_T(x)
-        low = np.minimum(low, (self.T_max or np.inf) / 1000)
+        low = np.minimum(low, min(self.T_max or np.inf, self.max_interval or np.inf) / 1000)
         high = np.maximum(high, (self.T_min or 0) * 10)
         return (
             low if self.T_min is None else np.full(size(x), self.T_min),
             high if self.T_max is None else np.full(size(x), self.T_max),
         )
 
-    def optimise(self, x: Values, each_N: bool = False) -> Optima:
-        """The global optimum of each draw, and with `each_N` the optimum for every fixed N."""
+    def optimise(self, x: Values, by_N: IntArray | None = None) -> Optima:
+        """The global optimum of each draw, and its optimum with N fixed at each of `by_N`."""
+        listed = np.isin(self.counts, () if by_N is None or not self.model.N else by_N)
         # Overflow and its like show up as `failed` draws.
         with np.errstate(all="ignore"):
             rows = batches(size(x), _CELLS_AT_ONCE // len(self.counts))
-            return Optima.joined([self._batch(take(x, part), each_N) for part in rows])
+            return Optima.joined([self._batch(take(x, part), listed) for part in rows])
 
-    def _batch(self, x: Values, each_N: bool) -> Optima:
+    def _batch(self, x: Values, listed: BoolArray) -> Optima:
         low, high = self.T_range(x)
-        T_by_N, loss = self._best_T(x, low, high, each_N)
-        best = loss.min(axis=0)
-        row = np.argmax(loss <= best + _TIE * np.abs(best), axis=0)
-        T, N = T_by_N[row, np.arange(len(row))], self.counts[row]
-        results = self.model.evaluate(x, T, N)
-        outputs = {"T_opt": T, "N_opt": N.astype(float)}
-        outputs |= {output.name: results[output.name] for output in self.model.outputs}
+        T_by_N, loss = self._best_T(x, low, high, listed)
+        T, N, best = self._choose(T_by_N, loss)
+        infeasible = np.isposinf(best) & self.has_rules
+        if infeasible.any():
+            T[infeasible], N[infeasible], best[infeasible] = self._closest(take(x, infeasible))
+        results = self.model.evaluate(x, T, N) | {"T_opt": T, "N_opt": N.astype(float)}
+        outputs = {output.name: results[output.name] for output in self.outputs}
 
+        sound = np.isfinite([best, results[self.objective.loss]]).all(axis=0)
+        for output in self.outputs:
+            values = outputs[output.name]
+            sound &= ~np.isnan(values) if output.infinite_because else np.isfinite(values)
         limits = {
-            AT_T_MAX: (T == high) & self.searches_T,
-            AT_T_MIN: (T == low) & self.searches_T,
-            AT_N_MAX: (N == self.N_max) & self.searches_N,
+            statuses.INFEASIBLE: infeasible,
+            **self._rules_met(x, results, low, high),
+            statuses.AT_T_MAX: (T == high) & self.searches_T,
+            statuses.AT_T_MIN: (T == low) & self.searches_T,
+            statuses.AT_N_MAX: (N == self.counts[-1]) & self.searches_N,
         }
         status = np.select(list(limits.values()), [STATUSES.index(name) for name in limits])
-        failed = ~np.logical_and.reduce(np.isfinite([best, *outputs.values()]))
-        by_N = self._by_N(x, T_by_N, loss, low, high) if each_N else {}
-        return Optima(outputs, by_N, status, failed)
+        by_N = self._by_N(x, T_by_N[listed], loss[listed], listed) if listed.any() else {}
+        if by_N:
+            by_N["at_limit"] = ((by_N["T"] == low) | (by_N["T"] == high)) & self.searches_T
+        return Optima(outputs, by_N, status, ~np.asarray(sound))
 
-    def _best_T(self, x: Values, low: Array, high: Array, each_N: bool) -> tuple[Array, Array]:
-        search = Search(self.model, self.objective, self.counts, each_N)
-        shortcut = self.model.shortcut(x, low, high, self.counts, self.objective)
+    def _choose(self, T_by_N: Array, loss: Array) -> tuple[Array, IntArray, Array]:
+        best = loss.min(axis=0)
+        row = np.argmax(loss <= best + _TIE * np.abs(best), axis=0)
+        return T_by_N[row, np.arange(len(row))], self.counts[row], best
+
+    def _best_T(self, x: Values, low: Array, high: Array, listed: BoolArray) -> tuple[Array, Array]:
+        """T and the loss, by N and draw. Only `listed` rows and each draw's best are exact."""
+        model, longest = self.model, self.max_interval or np.inf
+        if isinstance(model, ScheduledModel):
+            T = model.interval(x, self.counts[:, None])
+            key, allowed = self.objective.loss, T <= longest * (1 + 1e-12)
+            return T, losses_by_N(model, x, self.counts, key, allowed, self.risk, listed)
+        high = np.minimum(high, longest)
+        search = Search(model, self.objective.loss, self.counts, listed, self.risk)
+        shortcut = model.shortcut(x, (low, high), self.counts, self.objective, self.risk)
         if shortcut is None:
             return search.run(x, low, high)
         T, loss, proven = shortcut
@@ -139,13 +172,43 @@ class Optimiser:
             T[:, rest], loss[:, rest] = search.run(take(x, rest), low[rest], high[rest])
         return T, loss
 
-    def _by_N(self, x: Values, T: Array, loss: Array, low: Array, high: Array) -> dict[str, Array]:
-        by_N = {"T": T, "at_limit": ((T == low) | (T == high)) & self.searches_T}
+    def _closest(self, x: Values) -> tuple[Array, IntArray, Array]:
+        """Where no policy obeys the rules: the one with the least risk, or the shortest T."""
+        nearest = replace(
+            self, risk=None, max_interval=None if self.scheduled else self.max_interval
+        )
+        if self.risk:
+            nearest = replace(nearest, objective=Objective("", self.risk.measure, ""))
+        elif self.scheduled:
+            nearest = replace(nearest, N_min=self.N_max)
+        none = np.zeros(len(nearest.counts), dtype=bool)
+        return nearest._choose(*nearest._best_T(x, *nearest.T_range(x), none))
+
+    def _rules_met(self, x: Values, found: Values, low: Array, high: Array) -> dict[str, BoolArray]:
+        """Whether each rule holds the optimum where it is. A value that the study fixes is free."""
+        if not (self.has_rules and self.searches):
+            return {}
+        if (
+            self.scheduled
+        ):  # whole N never lie on a limit, so ask whether the free optimum breaks it
+            found = self.without_rules().optimise(x).outputs
+        nearly = 1 + 1e-12 if self.scheduled else _ON_THE_LIMIT
+        met = {}
+        if self.risk:
+            met[statuses.AT_RISK_LIMIT] = found[self.risk.measure] >= nearly * self.risk.most
+        if self.max_interval and (self.searches_T or self.scheduled):
+            met[statuses.AT_MAX_INTERVAL] = found["T_opt"] >= nearly * self.max_interval
+        return met
+
+    def _by_N(self, x: Values, T: Array, loss: Array, listed: BoolArray) -> dict[str, Array]:
         if self.objective.loss == "cost_rate":
-            return by_N | {"cost_rate": loss}
+            return {"T": T, "cost_rate": loss}
         rows = [
             self.model.evaluate(x, T_row, np.full(len(T_row), N))
-            for T_row, N in zip(T, self.counts, strict=True)
+            for T_row, N in zip(T, self.counts[listed], strict=True)
         ]
-        names = ("cost_rate", self.objective.name)
-        return by_N | {name: np.stack([row[name] for row in rows]) for name in names}
+        tables = {
+            name: np.where(np.isfinite(loss), [row[name] for row in rows], np.inf)
+            for name in ("cost_rate", self.objective.name)
+        }
+        return {"T": T, **tables}

@@ -14,6 +14,7 @@ import numpy as np
 
 from uqpipe.arrays import Array, BoolArray, IntArray, Values, batches, take
 from uqpipe.models.base import Shortcut
+from uqpipe.numerics.quadrature import GAUSS
 
 # grown(x, "Ci", i): a cost by test number and draw.
 Grown = Callable[[Values, str, IntArray], Array]
@@ -23,6 +24,8 @@ _EFFORTS = ((4, 2), (6, 4), (13, 10))
 _RELATIVE_ERROR = 1e-9
 _LAST_STEP = 3e-5
 _CELLS_IN_CACHE = 6000
+# Later intervals are integrated by Gauss's rule: the recurrence would lose too many digits.
+_BY_RECURRENCE = 32
 
 
 @dataclass(frozen=True)
@@ -35,11 +38,11 @@ class _Cycle:
     repairs: list[Array]  # Σ Cr_i·F_i(T)
     dead: list[Array]  # Σ dead_i / T
     steepest: Array  # max g_i(1)
-    whole_life: Array  # N^β: the hazard of a whole cycle, over z
+    early_life: Array  # the hazard of the intervals done by recurrence, over z
 
 
 def optimise(x: Values, grown: Grown, low: Array, high: Array, counts: IntArray) -> Shortcut:
-    """The best T from `low` to `high`, for each of the consecutive `counts`."""
+    """The best T from `low` to `high`, for each N in `counts`."""
     T, loss = np.empty((2, len(counts), len(low)))
     proven = np.zeros(len(low), dtype=bool)
     for terms, steps in _EFFORTS:
@@ -55,7 +58,7 @@ def optimise(x: Values, grown: Grown, low: Array, high: Array, counts: IntArray)
 
 
 def _expand(x: Values, grown: Grown, counts: IntArray, terms: int) -> _Cycle:
-    beta, wanted = x["beta"], slice(counts[0] - 1, None)
+    beta, wanted = x["beta"], counts - 1
     i = np.arange(1, counts[-1] + 1)[:, None]
     end = np.exp(beta * np.log(i))
     start = np.concatenate([np.zeros_like(end[:1]), end[:-1]])
@@ -70,6 +73,8 @@ def _expand(x: Values, grown: Grown, counts: IntArray, terms: int) -> _Cycle:
         mean = (i * at_test + beta * start * mean) / (1 + k * beta)
         series[:, 3 * k - 2], series[:, 3 * k - 1] = at_test, repair * at_test
         series[:, 3 * k] = mean
+    if len(i) > _BY_RECURRENCE:
+        series[_BY_RECURRENCE:, 3::3] = _late_means(beta, i[_BY_RECURRENCE:], terms)
     series[:, 0] = grown(x, "Ci", i)
     for row in range(1, len(i)):  # several times faster than cumsum along this axis
         series[row] += series[row - 1]
@@ -81,8 +86,19 @@ def _expand(x: Values, grown: Grown, counts: IntArray, terms: int) -> _Cycle:
         repairs=sums[2::3],
         dead=sums[3::3],
         steepest=np.maximum(g[wanted], 1),
-        whole_life=end[wanted],
+        early_life=end[np.minimum(wanted, _BY_RECURRENCE - 1)],
     )
+
+
+def _late_means(beta: Array, i: IntArray, terms: int) -> Array:
+    means = np.zeros((len(i), terms, len(beta)))
+    start = np.exp(beta * np.log(i - 1))
+    for node, weight in GAUSS:
+        g, term = start * np.expm1(beta * np.log1p(node / (i - 1))), -weight
+        for k in range(1, terms + 1):
+            term = term * g * (-1 / k)
+            means[:, k - 1] += term
+    return means
 
 
 def _newton(x: Values, cycle: _Cycle, low: Array, high: Array, steps: int) -> Shortcut:
@@ -133,9 +149,10 @@ def _accurate(cycle: _Cycle, z: Array, beta: Array) -> BoolArray:
     """Whether the first term left out, and the recurrence's rounding, are both negligible."""
     terms = len(cycle.dead)
     largest_y = (_RELATIVE_ERROR * math.factorial(terms + 1)) ** (1 / terms)
-    room = np.log(_RELATIVE_ERROR / (np.finfo(float).eps * cycle.N**2))
-    room = room + np.log(np.minimum(beta, 1))
-    return (z * cycle.steepest <= largest_y) & (z * cycle.whole_life <= room)
+    early = np.minimum(cycle.N, _BY_RECURRENCE)
+    room = np.log(_RELATIVE_ERROR / (np.finfo(float).eps * early**2)) + np.log(np.minimum(beta, 1))
+    smooth = (cycle.N <= _BY_RECURRENCE) | (beta <= _BY_RECURRENCE / 2)
+    return (z * cycle.steepest <= largest_y) & (z * cycle.early_life <= room) & smooth
 
 
 def _proves(x: Values, cycle: _Cycle, c: Array, z_high: Array) -> BoolArray:

@@ -1,7 +1,8 @@
 """The general search for the best T: scan, scan closer where a minimum may hide, then polish.
 
 Cost curves can have several minima and long plateaus, so every dip that could hold the optimum
-is polished. All draws are searched at once, each on a grid of its own.
+is polished. Under a risk limit, so is every place where the risk crosses it. All draws are
+searched at once, each on a grid of its own.
 """
 
 from dataclasses import dataclass
@@ -9,27 +10,32 @@ from dataclasses import dataclass
 import numpy as np
 
 from uqpipe.arrays import Array, BoolArray, IntArray, Values, batches, take
-from uqpipe.models.base import Model, Objective
-from uqpipe.models.brent import minimise
+from uqpipe.models.base import Model, RiskLimit
+from uqpipe.numerics.brent import minimise
+from uqpipe.numerics.roots import root
 
 # Steps are in log T.
-_WIDEST_STEP = 0.35
 _MOST_STEPS = 20_000
 _REFINEMENTS = 2
 # A point this near each limit shows whether the loss falls towards the limit or away from it.
 _BESIDE_LIMIT = 1e-4
 # Relative differences in loss below this are rounding.
 _FLAT = 1e-12
-_CELLS_AT_ONCE = 2**19
+_CELLS_AT_ONCE = 2**17
+_BRACKET_MARGIN = 1.05
+
+
+def _log(values: Array) -> Array:
+    return np.log(np.maximum(values, np.finfo(float).tiny))
 
 
 @dataclass(frozen=True)
 class _Scan:
-    """The grids of all draws, end to end. `loss` has a row for each N."""
+    """The grids of all draws, end to end. `values` has the loss and any risk, by N and point."""
 
     draw: IntArray
     T: Array
-    loss: Array
+    values: Array
 
     @property
     def first(self) -> IntArray:
@@ -39,33 +45,63 @@ class _Scan:
     def last(self) -> IntArray:
         return np.append(self.first[1:], len(self.draw)) - 1
 
+    def floors(self, values: Array) -> Array:
+        """By N and step of the grid: the lowest logarithm to which `values` might dip."""
+        level = _log(values)
+        width = np.where(np.diff(self.draw) == 0, np.diff(np.log(self.T)), np.nan)
+        bend = np.abs(np.diff(np.diff(level) / width)) / (width[:-1] + width[1:])
+        bend = np.pad(bend, ((0, 0), (1, 1)), constant_values=np.nan)
+        # Four times as deep as a parabola with the sharper bend of the step's two ends.
+        dip = np.fmax(bend[:, :-1], bend[:, 1:]) * width**2
+        return np.minimum(level[:, :-1], level[:, 1:]) - dip
+
+    def dips(self, values: Array, steps: BoolArray) -> tuple[IntArray, IntArray]:
+        """The row and point of each local minimum that is next to one of `steps`."""
+        dips = (values[:, 1:-1] <= values[:, :-2]) & (values[:, 1:-1] < values[:, 2:])
+        dips &= (steps[:, :-1] | steps[:, 1:]) & (self.draw[:-2] == self.draw[2:])
+        row, before = np.nonzero(dips)
+        return row, before + 1
+
 
 @dataclass(frozen=True)
 class Search:
-    """With `each_N` false, only the N that can win are polished."""
+    """Minimises the model's `key`. An N is polished if marked in `always`, or if it can win."""
 
     model: Model
-    objective: Objective
+    key: str
     counts: IntArray
-    each_N: bool
+    always: BoolArray
+    risk: RiskLimit | None = None
 
     def run(self, x: Values, low: Array, high: Array) -> tuple[Array, Array]:
-        """The best T and its loss, by N and draw. The loss is NaN where the model gave NaN."""
+        """The best T and its loss, by N and draw.
+
+        The loss is NaN where the model gave NaN, and infinite where no T meets the risk limit.
+        """
         if np.array_equal(low, high):
-            return np.tile(low, (len(self.counts), 1)), self._losses(x, np.arange(len(low)), low)
-        step = np.minimum(self.model.lifetime.spread(x), _WIDEST_STEP)
-        steps = np.clip(np.nan_to_num(np.ceil(np.log(high / low) / step)), 4, _MOST_STEPS)
+            values = self._values(x, np.arange(len(low)), low)
+            return np.tile(low, (len(self.counts), 1)), self._allowed_loss(values)
+        if not self.risk:
+            shortest, longest = self.model.bracket(x, low, high, self.key)
+            low = np.fmax(low, np.minimum(shortest, high) / _BRACKET_MARGIN)
+            high = np.fmin(high, np.maximum(longest, low) * _BRACKET_MARGIN)
+        steps = np.ceil(np.log(high / low) / self.model.scan_step(x))
+        steps = np.clip(np.nan_to_num(steps), 4, _MOST_STEPS)
         T, loss = np.empty((2, len(self.counts), len(low)))
         for rows in batches(len(low), _CELLS_AT_ONCE // int(steps.max() * len(self.counts))):
             part = take(x, rows)
             scan = self._scan(part, low[rows], high[rows], steps[rows].astype(int))
             for _ in range(_REFINEMENTS):
                 scan = self._refine(part, scan)
-            T[:, rows], loss[:, rows] = self._polish(part, scan)
+            T[:, rows], loss[:, rows] = self._polish(part, self._open_windows(part, scan))
         return T, loss
 
-    def _losses(self, x: Values, draw: IntArray, T: Array) -> Array:
-        return self.model.losses(take(x, draw), T, self.counts, self.objective)
+    def _values(self, x: Values, draw: IntArray, T: Array) -> Array:
+        keys = [self.key, self.risk.measure] if self.risk else [self.key]
+        return self.model.for_each_N(take(x, draw), T, self.counts, keys)
+
+    def _allowed_loss(self, values: Array) -> Array:
+        return np.where(values[1] > self.risk.most, np.inf, values[0]) if self.risk else values[0]
 
     def _scan(self, x: Values, low: Array, high: Array, steps: IntArray) -> _Scan:
         points = steps + 3
@@ -78,48 +114,76 @@ class Search:
         s[first + 1], s[last - 1] = beside, width - beside
         T = low[draw] * np.exp(s)
         T[first], T[last] = low, high
-        return _Scan(draw, T, self._losses(x, draw, T))
+        return _Scan(draw, T, self._values(x, draw, T))
 
     def _promising(self, scan: _Scan) -> BoolArray:
-        """By N and step of the grid: whether the loss might dip below the best one seen."""
-        level = np.log(np.maximum(scan.loss, np.finfo(float).tiny))
-        width = np.where(np.diff(scan.draw) == 0, np.diff(np.log(scan.T)), np.nan)
-        bend = np.abs(np.diff(np.diff(level) / width)) / (width[:-1] + width[1:])
-        bend = np.pad(bend, ((0, 0), (1, 1)), constant_values=np.nan)
-        # Four times as deep as a parabola with the sharper bend of the step's two ends.
-        dip = np.fmax(bend[:, :-1], bend[:, 1:]) * width**2
-        best = np.minimum.reduceat(level, scan.first, axis=1)
-        if not self.each_N:
-            best = best.min(axis=0, keepdims=True)
-        floor = np.minimum(level[:, :-1], level[:, 1:]) - dip
-        return floor < best[:, scan.draw[1:]] - _FLAT
+        """By N and step of the grid: whether it might hold a better policy than any seen."""
+        best = _log(np.minimum.reduceat(self._allowed_loss(scan.values), scan.first, axis=1))
+        best = np.where(self.always[:, None], best, best.min(axis=0))
+        promising = scan.floors(scan.values[0]) < best[:, scan.draw[1:]] - _FLAT
+        if self.risk:
+            promising &= scan.floors(scan.values[1]) <= np.log(self.risk.most)
+        return promising
+
+    def _with_points(self, x: Values, scan: _Scan, right: IntArray, T: Array) -> _Scan:
+        """The scan with each T put before the point `right`."""
+        if not len(right):
+            return scan
+        draw = scan.draw[right]
+        return _Scan(
+            np.insert(scan.draw, right, draw),
+            np.insert(scan.T, right, T),
+            np.insert(scan.values, right, self._values(x, draw, T), axis=2),
+        )
 
     def _refine(self, x: Values, scan: _Scan) -> _Scan:
         wide = np.diff(np.log(scan.T)) > 2 * _BESIDE_LIMIT
         right = np.flatnonzero(self._promising(scan).any(axis=0) & wide) + 1
-        if not len(right):
+        middle = np.sqrt(scan.T[right - 1]) * np.sqrt(scan.T[right])
+        return self._with_points(x, scan, right, middle)
+
+    def _minima(
+        self, x: Values, scan: _Scan, key: str, values: Array, dips: tuple[IntArray, IntArray]
+    ) -> tuple[Array, Array]:
+        row, point = dips
+        around = point + np.arange(-1, 2)[:, None]
+        draw, N = scan.draw[point], self.counts[row]
+
+        def value_at(dip: IntArray, s: Array) -> Array:
+            return self.model.pick(take(x, draw[dip]), np.exp(s), N[dip], key)
+
+        s, lowest = minimise(value_at, np.log(scan.T[around]), values[row, around])
+        return np.exp(s), lowest
+
+    def _open_windows(self, x: Values, scan: _Scan) -> _Scan:
+        """Add a point wherever the risk dips below its limit between two points that break it."""
+        if not self.risk:
             return scan
-        draw, T = scan.draw[right], np.sqrt(scan.T[right - 1]) * np.sqrt(scan.T[right])
-        return _Scan(
-            np.insert(scan.draw, right, draw),
-            np.insert(scan.T, right, T),
-            np.insert(scan.loss, right, self._losses(x, draw, T), axis=1),
-        )
+        risk = scan.values[1]
+        row, point = scan.dips(risk, self._promising(scan))
+        shut = risk[row, point] > self.risk.most
+        T, least = self._minima(x, scan, self.risk.measure, risk, (row[shut], point[shut]))
+        order = np.flatnonzero(least <= self.risk.most)[np.argsort(T[least <= self.risk.most])]
+        T, point = T[order], point[shut][order]
+        return self._with_points(x, scan, point + (T > scan.T[point]), T)
 
     def _polish(self, x: Values, scan: _Scan) -> tuple[Array, Array]:
-        promising, f = self._promising(scan), scan.loss
-        dips = (f[:, 1:-1] <= f[:, :-2]) & (f[:, 1:-1] < f[:, 2:])
-        dips &= (promising[:, :-1] | promising[:, 1:]) & (scan.draw[:-2] == scan.draw[2:])
-        row, before = np.nonzero(dips)
-        bracket = before + np.arange(3)[:, None]
-        draw, N = scan.draw[before], self.counts[row]
+        promising = self._promising(scan)
+        T, f = np.tile(scan.T, (len(self.counts), 1)), self._allowed_loss(scan.values).copy()
 
-        def loss_at(dip: IntArray, s: Array) -> Array:
-            return self.model.evaluate(take(x, draw[dip]), np.exp(s), N[dip])[self.objective.loss]
+        def offer(row: IntArray, point: IntArray, new_T: Array, loss: Array) -> None:
+            better = ~(loss >= f[row, point])  # a NaN stays, for the caller to see
+            place = row[better], point[better]
+            T[place], f[place] = new_T[better], loss[better]
 
-        s, polished = minimise(loss_at, np.log(scan.T[bracket]), f[row, bracket])
-        T, f = np.tile(scan.T, (len(self.counts), 1)), f.copy()
-        T[row, before + 1], f[row, before + 1] = np.exp(s), polished
+        row, point = dips = scan.dips(scan.values[0], promising)
+        new_T, loss = self._minima(x, scan, self.key, scan.values[0], dips)
+        if self.risk:
+            part = take(x, scan.draw[point])
+            risk = self.model.pick(part, new_T, self.counts[row], self.risk.measure)
+            loss = np.where(risk > self.risk.most, np.inf, loss)
+            offer(*self._crossings(x, scan, promising, self.risk))
+        offer(row, point, new_T, loss)
 
         # Take the lowest point, but a limit where it is as good: a plateau has no true optimum.
         best = np.minimum.reduceat(f, scan.first, axis=1)
@@ -128,3 +192,24 @@ class Search:
         for limit in (scan.first, scan.last):
             choice = np.where(f[:, limit] <= best + _FLAT * np.abs(best), limit, choice)
         return np.take_along_axis(T, choice, axis=1), best
+
+    def _crossings(
+        self, x: Values, scan: _Scan, steps: BoolArray, limit: RiskLimit
+    ) -> tuple[IntArray, IntArray, Array, Array]:
+        """Where the risk crosses its limit: the row, the point before, T and the loss."""
+        breaks = scan.values[1] > limit.most
+        row, point = np.nonzero(steps & (breaks[:, :-1] != breaks[:, 1:]))
+        part, N, start = take(x, scan.draw[point]), self.counts[row], scan.T[point]
+
+        def excess(rows: IntArray, s: Array) -> Array:
+            risk = self.model.pick(
+                take(part, rows), start[rows] * np.exp(s), N[rows], limit.measure
+            )
+            return _log(risk / limit.most)
+
+        # A little past both points, which rounding may put on the other side.
+        width = np.log(scan.T[point + 1] / start)
+        T = start * np.exp(root(excess, -1e-9 * width, (1 + 1e-9) * width))
+        met = np.isfinite(T)
+        loss = self.model.pick(take(part, met), T[met], N[met], self.key)
+        return row[met], point[met], T[met], loss

@@ -3,18 +3,17 @@
 Barroeta (2005), eqs 24–40 and 49.
 """
 
-from collections.abc import Callable, Mapping
-from typing import ClassVar
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
 from uqpipe.arrays import Array, IntArray, Values, batches, join, take
-from uqpipe.digits import ordinal, percent
-from uqpipe.lifetimes import Weibull
-from uqpipe.models import overhaul_series
-from uqpipe.models.base import COST_RATE, LIFETIME, LOWEST_COST, Model, Objective, Option, Shortcut
-from uqpipe.models.quadrature import integrate
-from uqpipe.quantities import UNIT_INTERVAL, Input, Kind, Output
+from uqpipe.digits import ordinal
+from uqpipe.models import events, overhaul_series
+from uqpipe.models import vocabulary as v
+from uqpipe.models.base import LIFETIME, LOWEST_COST, Model, Objective, Option, RiskLimit, Shortcut
+from uqpipe.models.hidden import failed_at, sawtooth, share_failed
+from uqpipe.quantities import Input, Kind, Output
 
 # What a growth m adds to a cost at the i-th test (eqs 35–40), and the same for the report.
 _GROWTH: dict[str, tuple[Callable[[Array, IntArray], Array], str]] = {
@@ -23,7 +22,6 @@ _GROWTH: dict[str, tuple[Callable[[Array, IntArray], Array], str]] = {
     "power": (lambda m, i: np.exp(m * np.log(i)), "i^m"),
 }
 _INTERVALS_AT_ONCE = 2**15
-_HIGH_PFD = 0.1
 
 
 class TestAndOverhaul(Model):
@@ -38,55 +36,42 @@ class TestAndOverhaul(Model):
         Option("growth", "how test and repair costs rise between overhauls", tuple(_GROWTH)),
     )
     outputs = (
-        COST_RATE,
+        v.COST_RATE,
         Output(
             "availability",
             "availability",
             Kind.PROBABILITY,
             "share of all time in which the unit is neither failed, under test nor under repair",
         ),
-        Output(
-            "pfd",
-            "average PFD",
-            Kind.PROBABILITY,
-            "probability of failure on demand: share of service time spent failed unnoticed",
-        ),
-        Output(
-            "pfd_worst",
-            "worst-interval PFD",
-            Kind.PROBABILITY,
-            "the same share, within the worst test interval of the cycle",
-        ),
-        Output(
-            "pfd_peak",
-            "peak PFD",
-            Kind.PROBABILITY,
-            "chance of being failed at the worst moment, just before a test",
-        ),
+        *(v.PFD, v.PFD_WORST, v.PFD_PEAK),
     )
     objectives = (
         LOWEST_COST,
         Objective("availability", "unavailability", "the highest availability"),
     )
     quoted = ("availability", "pfd")
-    T = Output("T_opt", "test interval", Kind.TIME, "time in service between two tests")
+    risk_measures = ("pfd_worst", "pfd", "pfd_peak")
     N = Output("N_opt", "tests per overhaul", Kind.COUNT, "tests from one overhaul to the next")
-    cost_parts: ClassVar[Mapping[str, str]] = {
+    cost_parts = {
         "overhauls": "Overhauls",
         "tests": "Tests",
         "repairs": "Repairs",
         "stops": "Loss during tests and repairs",
         "hidden": "Loss while failed unnoticed",
     }
-    verdicts: ClassVar[Mapping[str, str]] = {
-        "at_T_min": "more frequent testing keeps paying",
-        "at_T_max": "testing does not pay",
-        "at_N_max": "overhauls do not pay",
-    }
-    advice: ClassVar[Mapping[str, str]] = {
-        "at_T_min": "Check that Ci and Ti give a test its real cost and duration.",
-        "at_T_max": "If a hidden failure matters, check p and Cp. If not, test as rules require.",
-        "at_N_max": "If the unit ages, check its lifetime and Co. If not, only test and repair.",
+    verdicts = {
+        "at_T_min": (
+            "more frequent testing keeps paying",
+            "Check that Ci and Ti give a test its real cost and duration.",
+        ),
+        "at_T_max": (
+            "testing does not pay",
+            "If a hidden failure matters, check p and Cp. If not, test as rules require.",
+        ),
+        "at_N_max": (
+            "overhauls do not pay",
+            "If the unit ages, check its lifetime and Co. If not, only test and repair.",
+        ),
     }
 
     @property
@@ -94,15 +79,12 @@ class TestAndOverhaul(Model):
         growth = Kind.MONEY if self.chosen["growth"] == "linear" else Kind.NUMBER
         return (
             *self.lifetime.inputs,
-            Input("Ci", "cost of a test", Kind.MONEY),
+            v.Ci,
             Input("Ci_growth", "growth of Ci from test to test", growth, optional=True),
-            Input("Cr", "cost of a repair", Kind.MONEY),
+            v.Cr,
             Input("Cr_growth", "growth of Cr from test to test", growth, optional=True),
             Input("Co", "cost of an overhaul", Kind.MONEY),
-            Input("Cp", "loss per unit of downtime", Kind.MONEY_RATE),
-            Input("p", "chance that downtime causes that loss", Kind.PROBABILITY, UNIT_INTERVAL, 1),
-            Input("Ti", "duration of a test", Kind.TIME, default=0),
-            Input("Tr", "duration of a repair", Kind.TIME, default=0),
+            *(v.Cp, v.p, v.Ti, v.Tr),
         )
 
     def evaluate(self, x: Values, T: Array, N: IntArray) -> dict[str, Array]:
@@ -113,13 +95,12 @@ class TestAndOverhaul(Model):
             parts.append({name: table[own] for name, table in cycles.items()})
         return join(parts)
 
-    def losses(self, x: Values, T: Array, counts: IntArray, objective: Objective) -> Array:
-        longest = np.full(len(T), counts[-1])
-        parts = [
-            self._cycles(take(x, rows), T[rows], longest[rows])[objective.loss][counts - 1]
-            for rows in batches(len(T), _INTERVALS_AT_ONCE // int(counts[-1]))
-        ]
-        return np.concatenate(parts, axis=1)
+    def for_each_N(self, x: Values, T: Array, counts: IntArray, keys: Sequence[str]) -> Array:
+        longest, tables = np.full(len(T), counts[-1]), np.empty((len(keys), len(counts), len(T)))
+        for rows in batches(len(T), _INTERVALS_AT_ONCE // int(counts[-1])):
+            cycles = self._cycles(take(x, rows), T[rows], longest[rows])
+            tables[..., rows] = [cycles[key][counts - 1] for key in keys]
+        return tables
 
     def _cycles(self, x: Values, T: Array, N: IntArray) -> dict[str, Array]:
         """Results for a cycle of n tests in row n − 1, for n up to each draw's N."""
@@ -151,14 +132,9 @@ class TestAndOverhaul(Model):
         earlier_tests, draw = np.nonzero(np.arange(N.max())[:, None] < N)
         life, span = take(self.lifetime.own(x), draw), T[draw]
         age = earlier_tests * span
-
-        def failed(rows: IntArray, u: Array) -> Array:
-            hazard = self.lifetime.added_hazard(take(life, rows), age[rows], u * span[rows])
-            return -np.expm1(-hazard)
-
         F, dead = np.zeros((2, N.max(), len(T)))
-        F[earlier_tests, draw] = -np.expm1(-self.lifetime.added_hazard(life, age, span))
-        dead[earlier_tests, draw] = span * np.minimum(integrate(failed, rough=age == 0), 1)
+        F[earlier_tests, draw] = failed_at(self.lifetime, life, age, span)
+        dead[earlier_tests, draw] = span * share_failed(self.lifetime, life, age, span)
         return F, dead
 
     def _grown(self, x: Values, cost: str, i: IntArray) -> Array:
@@ -170,10 +146,16 @@ class TestAndOverhaul(Model):
             return x[cost] + law(x[f"{cost}_growth"], i)
 
     def shortcut(
-        self, x: Values, low: Array, high: Array, counts: IntArray, objective: Objective
+        self,
+        x: Values,
+        T_range: tuple[Array, Array],
+        counts: IntArray,
+        objective: Objective,
+        risk: RiskLimit | None,
     ) -> Shortcut | None:
-        if not isinstance(self.lifetime, Weibull):
+        if risk or (weibull := self.lifetime.as_weibull(x)) is None:
             return None
+        x, (low, high) = weibull, T_range
         if objective != LOWEST_COST:
             # Unavailability is the cost rate when downtime costs 1 and all else is free.
             free, one = np.zeros(len(low)), np.ones(len(low))
@@ -181,13 +163,15 @@ class TestAndOverhaul(Model):
             x = kept | {"Ci": free, "Cr": free, "Co": free, "p": one, "Cp": one}
         return overhaul_series.optimise(x, self._grown, low, high, counts)
 
+    def simulator(self, x: Mapping[str, float], T: float, N: int) -> events.Simulator:
+        return events.TestAndOverhaul(self.lifetime, x, T, N, self.chosen)
+
     def instruction(self, interval: str, N: int) -> str:
         which = "every test" if N == 1 else f"every {ordinal(N)} test"
         return f"Test every {interval}, and overhaul at {which}"
 
     def assumptions(self) -> list[str]:
         return [
-            self.lifetime.assumption,
             "A failure stays hidden until the next test, and every test finds it.",
             "A repair leaves the unit as old as it was. An overhaul makes it new, and takes no "
             "time beyond the test and repair that come with it.",
@@ -195,14 +179,11 @@ class TestAndOverhaul(Model):
             "Downtime costs p × Cp per unit of time, whether the unit is failed, under test or "
             "under repair.",
             "Costs are long-run averages for one unit, and are not discounted.",
-            "No code, insurer or risk target limits the interval. Check the policy against those "
-            "that apply.",
         ]
 
     def formulas(self) -> list[tuple[str, str]]:
         _, growth = _GROWTH[self.chosen["growth"]]
         return [
-            ("Cumulative hazard", self.lifetime.formula),
             (
                 "Chance of having failed, t into interval i",
                 "F_i (t) = 1 - exp(H((i - 1) T) - H((i - 1) T + t))",
@@ -225,16 +206,6 @@ class TestAndOverhaul(Model):
             ),
         ]
 
-    def cautions(self, outputs: Mapping[str, float]) -> list[str]:
-        if outputs["pfd"] <= _HIGH_PFD:
-            return []
-        return [
-            f"Under this policy the unit is failed, unnoticed, {percent(outputs['pfd'])} of the "
-            "time. If it protects anything, check that p and Cp reflect what is at stake."
-        ]
-
     def failed_through_cycle(self, x: Values, T: float, N: int) -> tuple[Array, Array]:
-        age = T * np.arange(N, dtype=float)[:, None]
-        t = T * np.linspace(1e-9, 1, max(600 // N, 8)) ** 2
-        failed = -np.expm1(-self.lifetime.added_hazard(x, age, t))
-        return (age + t).ravel(), failed.ravel()
+        age, t = sawtooth(T, N)
+        return (age + t).ravel(), failed_at(self.lifetime, x, age, t).ravel()

@@ -3,12 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from uqpipe.analysis.limits import policy_text
+from uqpipe.analysis.rules import rules_text
 from uqpipe.digits import listed, percent
-from uqpipe.models.optimum import OPTIMAL
+from uqpipe.models.optima import AT_N_MAX, AT_T_MAX, AT_T_MIN, INFEASIBLE, OPTIMAL, RULES
 from uqpipe.report.words import Row, Words, index_text
 
 _MODES_NAMED = 3
-_MOST_UNNAMED = 0.25
+_RARE, _MOST_UNNAMED = 0.02, 0.25
 _DRIVERS_NAMED = 3
 _NEGLIGIBLE_INDEX = 0.05
 
@@ -30,37 +32,51 @@ def answer(words: Words, summary: Row) -> Answer:
     }
     return Answer(
         headline(words, nominal),
-        nominal["status"] == OPTIMAL,
+        is_optimum(nominal),
         {heading: sentences for heading, sentences in sections.items() if sentences},
     )
 
 
+def is_optimum(nominal: Row) -> bool:
+    return nominal["status"] in (OPTIMAL, *RULES) or nominal.get("wider") == "confirms"
+
+
 def headline(words: Words, nominal: Row) -> str:
-    if nominal["status"] == OPTIMAL:
+    if is_optimum(nominal):
         return f"{words.policy(nominal)}."
-    if "beyond" in nominal:
+    if nominal["status"] == INFEASIBLE:
+        return "No policy meets the limits."
+    if nominal["wider"] == "better":
         return "The optimum lies beyond the range searched."
-    return f"No optimum: {words.study.model.verdicts[nominal['status']]}."
+    return f"No optimum: {words.study.model.verdicts[nominal['status']][0]}."
 
 
 def policy(words: Words, nominal: Row) -> list[str]:
-    optimiser = words.study.optimiser
+    optimiser, order = words.study.optimiser, words.policy(nominal)
     at = " at the nominal inputs" if words.study.uncertain else ""
-    held = [output.label for output in optimiser.fixed]
-    if not (optimiser.searches_T or optimiser.searches_N):
+    to = f"is to {order[:1].lower()}{order[1:]}"
+    if nominal["status"] == INFEASIBLE:
+        first = f"The policy that comes closest{at}, and does not comply, {to}."
+    elif not optimiser.searches:
         first = "The study fixes this policy, so nothing was optimised."
-    elif nominal["status"] != OPTIMAL:
-        order = words.policy(nominal)
-        first = f"In the range searched, the best policy{at} is to {order[:1].lower()}{order[1:]}."
+    elif not is_optimum(nominal):
+        first = f"In the range searched, the best policy{at} {to}."
     else:
+        held = [output.label for output in optimiser.fixed]
         given = f", with the {listed(held)} fixed by the study" if held else ""
-        first = f"This gives {optimiser.objective.goal}{at}{given}."
-    others = [
-        f"{words.label(name)} {words.number(name, nominal[name], 3)}"
-        for name in words.study.model.quoted
-    ]
+        within = f" within the limits ({rules_text(words.study)})" * optimiser.has_rules
+        first = f"This gives {optimiser.objective.goal}{at}{within}{given}."
+    quoted = dict.fromkeys([*words.study.model.quoted, optimiser.objective.name])
+    others = [f"{words.label(n)} {words.amount(n, nominal[n])}" for n in quoted if n != "cost_rate"]
     extra = f", with {listed(others)}" if others else ""
-    return [first, f"It costs {words.cost(nominal['cost_rate'])}{extra}."]
+    sentences = [first, f"It costs {words.cost(nominal['cost_rate'])}{extra}."]
+    if "cost_of_limits" in nominal:
+        free, change = nominal["without_limits"], nominal["cost_of_limits"]
+        sentences.append(
+            f"Complying {'costs' if change >= 0 else 'saves'} {words.yearly(abs(change))}: without "
+            f"the limits, the best policy is {policy_text(words.study, free)}."
+        )
+    return sentences
 
 
 def _other_objectives(words: Words, summary: Row) -> list[str]:
@@ -79,41 +95,48 @@ def _certainty(words: Words, summary: Row) -> list[str]:
     optimiser, outputs = words.study.optimiser, summary["outputs"]
     if not words.study.uncertain:
         return ["The study gives every input as exact, so it cannot say how sure this is."]
-    spans = {
-        "T_opt": f"the best {words.label('T_opt')} is",
-        "cost_rate": "the cost rate is" if len(optimiser.fixed) == 2 else "the best policy costs",
-    }
-    if not optimiser.searches_T:
-        del spans["T_opt"]
-    said = ", and ".join(f"{lead} {words.span(n, outputs[n])}" for n, lead in spans.items())
-    sentences = [f"Allowing for the uncertain inputs, {said} ({words.confidence} bounds)."]
-    if optimiser.searches_N:
-        sentences += _counts(words, summary)
-    return sentences
+    costs = "the best policy costs" if optimiser.searches else "the cost rate is"
+    said = [f"{costs} {words.span('cost_rate', outputs['cost_rate'])}"]
+    if optimiser.searches_T:
+        span = _open_ended(words, summary, "T_opt", {AT_T_MIN: "less", AT_T_MAX: "more"})
+        said.insert(0, f"the best {words.label('T_opt')} is {span}")
+    spread = ", and ".join(said)
+    sentences = [f"Allowing for the uncertain inputs, {spread} ({words.confidence} bounds)."]
+    return sentences + (_counts(words, summary) if optimiser.searches_N else [])
+
+
+def _open_ended(words: Words, summary: Row, name: str, limits: Mapping[str, str]) -> str:
+    """Bounds, with a remark if one of them is only a limit of the search."""
+    tail = words.study.sampling.tails[0]
+    beyond = [word for status, word in limits.items() if summary["status"].get(status, 0) >= tail]
+    remark = f", or {listed(beyond, 'or')}, as the search stops there" if beyond else ""
+    return words.span(name, summary["outputs"][name]) + remark
 
 
 def _counts(words: Words, summary: Row) -> list[str]:
     modes = sorted(summary["modes"], key=lambda mode: -mode["share"])
-    N = summary["nominal"]["N_opt"]
     lead = f"The best number of {words.label('N_opt')}, N, is"
-    if len(modes) == 1:
+    common = [modes[0], *(mode for mode in modes[1:_MODES_NAMED] if mode["share"] >= _RARE)]
+    rest = sum(mode["share"] for mode in modes[len(common) :])
+    if rest > _MOST_UNNAMED or summary["status"].get(AT_N_MAX, 0) >= words.study.sampling.tails[0]:
+        sentences = [f"{lead} {_open_ended(words, summary, 'N_opt', {AT_N_MAX: 'more'})}."]
+    elif len(modes) == 1:
         return [f"{lead} {modes[0]['N']} in every draw."]
-    counts, interval = summary["outputs"]["N_opt"], summary["outputs"]["T_opt"]
-    named = sorted(modes[:_MODES_NAMED], key=lambda mode: mode["N"])
-    shares = [f"{mode['N']} in {words.share_of_draws(mode)}" for mode in named]
-    shares[0] += " of draws"
-    if rest := sum(mode["share"] for mode in modes[_MODES_NAMED:]):
-        shares.append(f"another in {percent(rest)}")
-    sentences = [f"{lead} {listed(shares)}."]
-    if rest > _MOST_UNNAMED:
-        often = f"{modes[0]['N']} ({words.share_of_draws(modes[0])} of draws)"
-        sentences = [f"{lead} {words.span('N_opt', counts)}, and most often {often}."]
-    held = [row for row in summary["by_N"] if row["N"] == N]
-    if held and all(each["lower"] < each["upper"] for each in (counts, interval)):
-        sentences.append(
-            "So the interval's bounds span different policies. With N held at "
-            f"{N}, they are {words.span('T_opt', held[0]['T'])}."
-        )
+    else:
+        named = sorted(common, key=lambda mode: mode["N"])
+        shares = [f"{mode['N']} in {words.share_of_draws(mode)}" for mode in named]
+        shares[0] += " of draws"
+        sentences = [f"{lead} {listed(shares + [f'another in {percent(rest)}'] * (rest > 0))}."]
+
+    N, outputs = summary["nominal"]["N_opt"], summary["outputs"]
+    varies = all(outputs[name]["lower"] < outputs[name]["upper"] for name in ("T_opt", "N_opt"))
+    if varies and words.study.optimiser.searches_T:
+        sentences.append("So the interval's bounds span different policies.")
+        sentences += [
+            f"With N held at {N}, they are {words.span('T_opt', row['T'])}."
+            for row in summary["by_N"]
+            if row["N"] == N and row["at_limit"] < words.study.sampling.tails[0]
+        ]
     return sentences
 
 
@@ -128,7 +151,8 @@ def _drivers(words: Words, summary: Row) -> list[str]:
         ]
     explained: set[str] = set()
     sentences = []
-    for output in [output for output in varying if output.name != "N_opt"] or varying:
+    has_T = varying[0].name == "T_opt"
+    for output in (output for output in varying if output.name != "N_opt" or not has_T):
         groups, indices = zip(*leading(summary["sobol"][output.name]), strict=True)
         first, *rest = (group if group in explained else words.named(group) for group in groups)
         then = f", then on {listed(rest)}" if rest else ""
@@ -136,7 +160,8 @@ def _drivers(words: Words, summary: Row) -> list[str]:
         if not rest:
             term = "total" if explained else "total Sobol index"
         values = listed([index_text(index, "ST") for index in indices])
-        sentences.append(f"The {output.label} depends most on {first}{then}: {term} {values}.")
+        what = "best N" if output.name == "N_opt" else output.label
+        sentences.append(f"The {what} depends most on {first}{then}: {term} {values}.")
         explained.update(groups)
     return sentences
 

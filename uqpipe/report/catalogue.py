@@ -3,6 +3,7 @@
 from typing import Any
 
 from uqpipe.digits import plain
+from uqpipe.lifetimes import LIFETIMES
 from uqpipe.models import MODELS, Model
 from uqpipe.quantities import Input
 from uqpipe.report.terminal import labelled, show, table, text
@@ -33,7 +34,11 @@ def _model(model: Model) -> dict[str, Any]:
 
 
 def catalogue() -> dict[str, Any]:
-    return {"models": [_model(model()) for model in MODELS.values()]}
+    """Each model's inputs are those under its default options."""
+    return {
+        "models": [_model(model()) for model in MODELS.values()],
+        "lifetimes": {name: list(map(_input, law.inputs)) for name, law in LIFETIMES.items()},
+    }
 
 
 def _input_row(each: dict[str, Any]) -> list[str]:
@@ -44,12 +49,18 @@ def _input_row(each: dict[str, Any]) -> list[str]:
 
 
 def show_catalogue() -> None:
-    for model in catalogue()["models"]:
+    listing, head = catalogue(), ["Input", "Meaning", "Unit", "Domain", "Default"]
+    for model in listing["models"]:
         facts = [("Source", model["source"]), ("Objectives", ", ".join(model["objectives"]))]
         facts += [(f"options.{n}", ", ".join(choices)) for n, choices in model["options"].items()]
         facts.append(("Outputs", ", ".join(model["outputs"])))
-        inputs = table(
-            ["Input", "Meaning", "Unit", "Domain", "Default"], map(_input_row, model["inputs"])
-        )
         show(text(model["name"], "bold cyan"), text(model["summary"]), "", labelled(facts), "")
-        show(inputs, "")
+        show(table(head, map(_input_row, model["inputs"])), "")
+    rows = [
+        [name * (k == 0), *_input_row(each)[:-1]]
+        for name, inputs in listing["lifetimes"].items()
+        for k, each in enumerate(inputs)
+    ]
+    said = "options.lifetime replaces the Weibull's alpha and beta with these inputs."
+    show(text("Lifetimes", "bold cyan"), text(said), "", table(["Lifetime", *head[:-1]], rows), "")
+    show(text("For a model of your own, start with: uqpipe new NAME --from own_model"))

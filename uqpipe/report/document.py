@@ -89,18 +89,20 @@ class Document:
             labelled(meanings),
             heading("At the nominal inputs" if self._study.uncertain else "Around the optimum", 2),
             *self._figures("cost_against_T", "cost_surface", "cost_breakdown", "unavailability"),
+            *self._figures(*(f"{name}_against_T" for name in self._study.model.plotted)),
             *self._objectives(),
+            *self._approximations(),
         ]
         if spread := self._figures("T_opt_distribution", "N_opt_frequency"):
             blocks += [heading("Over the uncertain inputs", 2), *spread]
-        if self._study.optimiser.searches_N:
+        if self._study.optimiser.searches_N and summary["nominal"]["by_N"]:
             sampled = summary if self._study.uncertain else None
             grid = tables.by_N(words, summary["nominal"], sampled)
             caption = (
                 "The optimum for each N"
                 + ", at the nominal inputs and over the draws" * bool(sampled)
             )
-            some = " summary.json has every N." * (len(grid.rows) < len(summary["by_N"]))
+            some = " summary.json has more." * (len(grid.rows) < len(summary["by_N"]))
             blocks += [
                 heading("If N is fixed beforehand", 2),
                 table(grid, f"{caption}.{some}"),
@@ -111,12 +113,29 @@ class Document:
     def _objectives(self) -> list[Block]:
         names = [each.name for each in self._study.model.objectives]
         figures = self._figures(*(f"{name}_against_T" for name in names))
-        if len(self._summary["objectives"]) < 2 or len(self._study.optimiser.fixed) == 2:
+        if len(self._summary["objectives"]) < 2 or not self._study.optimiser.searches:
             return figures
         aims = listed([self._words.label(name) for name in names], "against")
         caption = "The best policy for each aim, and what it costs beyond the cheapest."
         grid = tables.objectives(self._words, self._summary)
         return [heading(capital(aims), 2), table(grid, caption), *figures]
+
+    def _approximations(self) -> list[Block]:
+        words, nominal, blocks = self._words, self._summary["nominal"], []
+        if "approximations" in nominal:
+            caption = (
+                "Published formulas for T, against the exact result of "
+                f"{words.amount('T_opt', nominal['T_opt'], 4)}. Each is priced by the exact model."
+            )
+            blocks.append(table(tables.approximations(words, nominal), caption, [0, 1, 0, 0, 0, 0]))
+        if "approximate_outputs" in nominal:
+            output = next(iter(nominal["approximate_outputs"].values()))["output"]
+            caption = (
+                f"Published formulas for the {words.label(output)}, against the exact "
+                f"{words.amount(output, nominal[output], 4)}."
+            )
+            blocks.append(table(tables.approximate_outputs(words, nominal), caption, [0, 1, 0, 0]))
+        return [heading("Approximations", 2), *blocks] if blocks else []
 
     def _sensitivity(self) -> list[Block]:
         words, summary = self._words, self._summary
@@ -149,10 +168,11 @@ class Document:
             "The optimum with one input moved from low to high, and the others nominal. Uncertain "
             f"inputs move across their {words.confidence} bounds. Inputs of 0 are left out."
         )
+        grid = tables.one_at_a_time(words, summary)
         return [
             *blocks,
             *self._figures("T_opt_against_inputs"),
             heading("One input at a time", 2),
             *self._figures("tornado"),
-            table(tables.one_at_a_time(words, summary), caption, [0, 0, 1.3, 1, 0.6, 1.2]),
+            table(grid, caption, [0, 0, 1.3, *[1] * (len(grid.head) - 3)]),
         ]

@@ -5,21 +5,33 @@ from datetime import datetime
 from uqpipe.report.blocks import Block, bullets, heading, labelled, paragraph
 from uqpipe.report.words import Row, Words
 
+_NO_RULES = "No code, insurer or risk target limits the policy. Check it against those that apply."
+_SEARCHES = {
+    False: "It scans the range and polishes every dip that could be the lowest, unless a bound "
+    "proves that there is only one.",
+    True: "It computes every N that a lower bound on the cost does not rule out.",
+}
+
 
 def method(words: Words, summary: Row) -> list[Block]:
     study, model = words.study, words.study.model
+    law = model.lifetime if "lifetime" in model.chosen else None
+    lifetime = [f"The time to failure of a new unit follows {law.law}."] if law else []
+    formulas = [("Cumulative hazard", law.formula)] if law else []
     blocks = [
         heading("Method and assumptions"),
         heading("What must hold", 2),
-        bullets(model.assumptions()),
+        bullets(
+            [*lifetime, *model.assumptions(), *([] if study.optimiser.has_rules else [_NO_RULES])]
+        ),
         heading("The model", 2),
         paragraph(f"The formulas follow {model.source}.", leads=True),
-        {"kind": "formulas", "rows": model.formulas()},
+        {"kind": "formulas", "rows": formulas + model.formulas()},
         heading("The computation", 2),
         paragraph(
-            "The search looks for the global optimum over the whole range of policies. It scans "
-            "the range and polishes every dip that could be the lowest, unless a bound proves that "
-            "there is only one. An optimum on a limit of the range is reported as such."
+            "The search looks for the global optimum over the whole range of policies.",
+            _SEARCHES[study.optimiser.scheduled],
+            "An optimum on a limit of the range is reported as such.",
         ),
     ]
     if study.uncertain:

@@ -4,13 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from uqpipe.analysis.rules import rules_text
 from uqpipe.digits import capital, plain, significant
-from uqpipe.models.optimum import OPTIMAL
+from uqpipe.models.optima import INFEASIBLE, SEARCH_LIMITS
+from uqpipe.quantities import Kind
 from uqpipe.report.words import Row, Words, index_text
 
 _ROWS_BY_N = 10
 _PAIRS = 10
 ON_LIMIT = "†"
+_SYMBOLS = {"T_opt": "T", "N_opt": "N"}
 
 
 class Grid(NamedTuple):
@@ -49,17 +52,24 @@ def settings(words: Words) -> list[tuple[str, str]]:
     rows = [("Model", study.model.name)]
     rows += [(capital(name), str(choice)) for name, choice in study.model.chosen.items()]
     rows.append(("Objective", search.objective.goal))
+    if search.has_rules:
+        rows.append(("Limits", rules_text(study)))
     low, high = (plain(float(end[0]), 4) for end in search.T_range(study.draws()))
     if search.searches_T:
-        T = f"searched from {words.units.write(words.kind('T_opt'), low, high)}"
+        T = f"searched from {words.units.write(Kind.TIME, low, high)}"
         if None in (search.T_min, search.T_max):
             T += " at the nominal inputs; the default range follows the lifetime"
     else:
-        T = f"fixed at {words.units.write(words.kind('T_opt'), low)}"
+        T = (
+            "follows from N"
+            if search.scheduled
+            else f"fixed at {words.units.write(Kind.TIME, low)}"
+        )
     rows.append((f"{capital(words.label('T_opt'))}, T", T))
-    searched = f"searched from {search.N_min} to {search.N_max}"
-    N = searched if search.searches_N else f"fixed at {search.N_min}"
-    rows.append((f"{capital(words.label('N_opt'))}, N", N))
+    if study.model.N:
+        searched = f"searched from {search.N_min} to {search.N_max}"
+        N = searched if search.searches_N else f"fixed at {search.N_min}"
+        rows.append((f"{capital(words.label('N_opt'))}, N", N))
     return rows
 
 
@@ -72,6 +82,9 @@ def outputs(words: Words, summary: Row) -> Grid:
         for row, name in zip(rows, words.outputs, strict=True):
             bounds = summary["outputs"][name]
             for point in ("lower", "median", "upper", "mean"):
+                if bounds is None:
+                    row.append("–")
+                    continue
                 error = bounds["error"][point]
                 margin = f"\n± {significant(error, 1)}" if error else ""
                 row.append(words.estimate(name, bounds, point) + margin)
@@ -89,17 +102,22 @@ def near_the_best(rows: list[Row], best: int) -> list[Row]:
 
 
 def by_N(words: Words, nominal: Row, summary: Row | None = None) -> Grid:
-    head = ["N", words.column("T_opt", "Best T"), words.column("cost_rate")]
+    head = ["N", words.column("T_opt", "T"), words.column("cost_rate")]
     objective = words.study.optimiser.objective.name
     extra = [] if objective == "cost_rate" else [objective]
     head += [words.column(name) for name in extra]
     sampled = {row["N"]: row for row in summary["by_N"]} if summary else {}
     modes = {mode["N"]: mode for mode in summary["modes"]} if summary else {}
     if summary:
-        head += [f"{what}\n{words.confidence} bounds" for what in ("Best T", "Cost rate")]
+        head += [
+            words.column(name, f"{what}, {words.confidence} bounds")
+            for name, what in (("T_opt", "T"), ("cost_rate", "Cost"))
+        ]
         head.append("N is best\nshare of draws")
     rows = []
-    for row in near_the_best(nominal["by_N"], nominal["N_opt"]):
+    best = nominal["N_opt"]
+    known = [row for row in nominal["by_N"] if row["N"] in (best, *sampled) or not sampled]
+    for row in near_the_best(known, best):
         N = row["N"]
         cells = [str(N), ON_LIMIT * row["at_limit"] + words.number("T_opt", row["T"])]
         cells += [words.number(name, row[name]) for name in ("cost_rate", *extra)]
@@ -114,15 +132,15 @@ def by_N(words: Words, nominal: Row, summary: Row | None = None) -> Grid:
 
 
 def _optimum_cells(words: Words, optimum: Row, names: list[str]) -> list[str]:
-    if optimum["status"] == "failed":
+    if optimum["status"] in ("failed", INFEASIBLE):
         return ["–"] * len(names)
     cells = [words.number(name, optimum[name]) for name in names]
-    return [ON_LIMIT * (optimum["status"] != OPTIMAL) + cells[0], *cells[1:]]
+    return [ON_LIMIT * (optimum["status"] in SEARCH_LIMITS) + cells[0], *cells[1:]]
 
 
 def objectives(words: Words, summary: Row) -> Grid:
     goals = {each.name: each.goal for each in words.study.model.objectives}
-    names = ["T_opt", "N_opt", *goals]
+    names = [*(output.name for output in words.study.optimiser.policy), *goals]
     rows = [
         [
             capital(goals[row["objective"]].removeprefix("the ")) + ", same N" * row["N_held"],
@@ -131,8 +149,42 @@ def objectives(words: Words, summary: Row) -> Grid:
         ]
         for row in summary["objectives"]
     ]
-    head = [words.column("T_opt", "T"), "N", *map(words.column, goals)]
+    head = [words.column(name, _SYMBOLS.get(name)) for name in names]
     return _numeric(["Aim", *head, f"Extra cost\n{words.yearly_unit}"], rows)
+
+
+def approximations(words: Words, nominal: Row) -> Grid:
+    objective = words.study.optimiser.objective.name
+    rows = [
+        [
+            name,
+            row["meaning"],
+            words.number("T_opt", row["T"]),
+            _signed(row["error"]),
+            words.number(objective, row[objective]),
+            _signed(row["excess_share"]),
+        ]
+        for name, row in nominal["approximations"].items()
+    ]
+    head = ["Name", "Meant", words.column("T_opt", "T"), "Error in T", words.column(objective)]
+    return _numeric([*head, "Excess"], rows, 2)
+
+
+def approximate_outputs(words: Words, nominal: Row) -> Grid:
+    found = nominal["approximate_outputs"]
+    rows = [
+        [name, row["meaning"], words.number(row["output"], row["value"]), _signed(row["error"])]
+        for name, row in found.items()
+    ]
+    output = next(iter(found.values()))["output"]
+    return _numeric(["Name", "Found", words.column(output), "Error"], rows, 2)
+
+
+def _signed(share: float) -> str:
+    if abs(share) < 5e-6:
+        return "0.000%"
+    size = f"{100 * abs(share):.3f}" if abs(share) < 0.001 else significant(100 * abs(share), 2)
+    return f"{'+' if share > 0 else '−'}{size}%"
 
 
 def sobol(words: Words, summary: Row, names: list[str]) -> Grid:
@@ -162,7 +214,7 @@ def sobol_pairs(words: Words, summary: Row, names: list[str]) -> Grid:
 
 
 def one_at_a_time(words: Words, summary: Row) -> Grid:
-    names = ["T_opt", "N_opt", "cost_rate"]
+    names = [*(output.name for output in words.study.optimiser.policy), "cost_rate"]
     rows = []
     for row in summary["one_at_a_time"]:
         ends = [
@@ -171,5 +223,5 @@ def one_at_a_time(words: Words, summary: Row) -> Grid:
         ]
         cells = [" → ".join(pair) for pair in zip(*ends, strict=True)]
         rows.append([row["input"], "bounds" if row["uncertain"] else "±20%", *cells])
-    head = [words.column("T_opt", "Best T"), "Best N", words.column("cost_rate")]
+    head = [words.column(name, _SYMBOLS.get(name)) for name in names]
     return _numeric(["Input", "Moved by", "Low → high", *head], rows, 2)

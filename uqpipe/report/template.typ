@@ -63,7 +63,7 @@
     block(below: 1.4em, text(fill: quiet, b.lines.join(linebreak())))
   },
   headline: b => bar(if b.is_optimum { accent } else { alert }, text(size: 15pt, weight: "semibold", b.text)),
-  labelled: b => block(spacing: 1.2em, grid(
+  labelled: b => block(spacing: 1.2em, breakable: b.prominent, grid(
     columns: (b.width * 1mm, 1fr),
     column-gutter: 3mm,
     row-gutter: if b.prominent { 1.15em } else { 0.65em },

@@ -8,9 +8,9 @@ from rich.console import Console, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from uqpipe.models.optimum import OPTIMAL
+from uqpipe.digits import exact_percent
 from uqpipe.report import tables
-from uqpipe.report.answer import answer, headline, policy
+from uqpipe.report.answer import answer, headline, is_optimum, policy
 from uqpipe.report.words import Row, Words
 
 _WIDEST = 100
@@ -60,8 +60,8 @@ def table(head: Sequence[str], rows: Iterable[Sequence[str]], align: str = "") -
     return result
 
 
-def show_headline(title: str, headline: str, is_optimum: bool) -> None:
-    show(text(title, "bold"), "", text(headline, "bold green" if is_optimum else "bold yellow"), "")
+def show_headline(title: str, line: str, is_good: bool) -> None:
+    show(text(title, "bold"), "", text(line, "bold green" if is_good else "bold yellow"), "")
 
 
 def show_answer(words: Words, summary: Row) -> None:
@@ -72,16 +72,43 @@ def show_answer(words: Words, summary: Row) -> None:
 
 
 def show_solution(words: Words, solution: Row) -> None:
-    show_headline(words.study.title, headline(words, solution), solution["status"] == OPTIMAL)
+    show_headline(words.study.title, headline(words, solution), is_optimum(solution))
     values = [
-        (name, f"{words.number(name, solution[name], 6)} {words.unit(name)}")
+        (name, f"{words.number(name, value, 6)} {words.unit(name) * (value is not None)}")
         for name in words.outputs
+        for value in [solution[name]]
     ]
     show(text(" ".join(policy(words, solution))), "")
     show(labelled([*values, ("status", solution["status"])]))
-    if words.study.optimiser.searches_N:
-        grid = tables.by_N(words, solution)
+    grids = [tables.by_N(words, solution)] if len(solution.get("by_N", ())) > 1 else []
+    if "approximations" in solution:
+        grids.append(tables.approximations(words, solution))
+    if "approximate_outputs" in solution:
+        grids.append(tables.approximate_outputs(words, solution))
+    for grid in grids:
         show("", table(*grid), *filter(None, [text(grid.footnote)]))
+
+
+def show_simulation(words: Words, found: Row) -> None:
+    verdict = {
+        True: "The simulation agrees with the formula.",
+        False: "The simulation does not agree with the formula.",
+        None: "The simulation saw too few failures to check the formula.",
+    }
+    show_headline(words.study.title, verdict[found["agree"]], bool(found["agree"]))
+    order = words.policy({"T_opt": found["T"], "N_opt": found.get("N", 1)})
+    rows = [
+        [
+            words.titled(name),
+            *(words.number(name, row[key], 5) for key in ("computed", "simulated")),
+            " to ".join(words.number(name, end, 5) for end in row["interval"]),
+            "yes" if row["agree"] else "no",
+        ]
+        for name, row in found["outputs"].items()
+    ]
+    head = ["Output", "Computed", "Simulated", f"{exact_percent(found['confidence'])} interval"]
+    counts = f"{found['cycles']:,} simulated cycles, with {found['failures']:,} failures."
+    show(text(f"{order}: {counts}"), "", table([*head, "Agree"], rows, "lrrr"))
 
 
 def show_study(words: Words) -> None:

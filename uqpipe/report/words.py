@@ -1,6 +1,5 @@
 """A study's quantities in words, with units and no more digits than they deserve."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -48,10 +47,14 @@ class Words:
         return f"{group} ({self.inputs[group].meaning.partition(':')[0]})"
 
     def _digits(self, name: str, value: float, digits: int) -> int:
-        return near_one(value, digits - 1) if self.kind(name) is Kind.PROBABILITY else digits
+        if self.kind(name) is not Kind.PROBABILITY or 0.1 <= value < 0.9:
+            return digits
+        return near_one(value, digits - 1)
 
-    def number(self, name: str, value: float, digits: int = 4) -> str:
+    def number(self, name: str, value: float | None, digits: int = 4) -> str:
         """A value that was computed without sampling."""
+        if value is None:
+            return "infinite"
         if self.kind(name) is Kind.COUNT:
             return plain(value)
         return significant(value, self._digits(name, value, digits))
@@ -68,12 +71,7 @@ class Words:
 
     def span(self, name: str, bounds: Row, unit: bool = True) -> str:
         """ "34 to 88 months"."""
-        widest = max(bounds["error"]["lower"], bounds["error"]["upper"])
-        if widest and 0 < bounds["upper"] < 10 * bounds["lower"] and bounds["upper"] > 1:
-            # Ends of a like size stop at the same place.
-            widest = max(widest, 10.0 ** (math.floor(math.log10(bounds["upper"])) - 2))
-            bounds = {**bounds, "error": {"lower": widest, "upper": widest}}
-        ends = dict.fromkeys(self.estimate(name, bounds, end, 3) for end in ("lower", "upper"))
+        ends = dict.fromkeys(self.estimate(name, bounds, end) for end in ("lower", "upper"))
         return self.units.write(self.kind(name), *ends) if unit else " to ".join(ends)
 
     def yearly(self, rate: float, digits: int = 3) -> str:
@@ -99,7 +97,7 @@ class Words:
     def policy(self, optimum: Row) -> str:
         """An optimum as an order, without a full stop."""
         interval = self.units.write(Kind.TIME, plain(float(f"{optimum['T_opt']:.3g}")))
-        return self.study.model.instruction(interval, optimum["N_opt"])
+        return self.study.model.instruction(interval, optimum.get("N_opt", 1))
 
     def share_of_draws(self, mode: Row) -> str:
         return percent(mode["share"], mode["share_error"])

@@ -20,7 +20,7 @@ FIGURES, RUNS = "figures", "runs"
 _WORK = ".uqpipe"
 # The figures last published, so that stale ones go and a user's own files stay.
 _FIGURE_LIST = f"{_WORK}/figures.txt"
-_KEPT_FOR_EVERY_RUN = (SUMMARY, STUDY, REPORT)
+_KEPT_FOR_EVERY_RUN = (SUMMARY, REPORT)
 
 
 def check_folder(folder: Path) -> None:
@@ -51,7 +51,10 @@ def _format(summary: Path) -> int | None:
 
 @contextmanager
 def publishing(folder: Path, time: str) -> Iterator[Path]:
-    """Give an empty folder to write a run in, and publish it if that succeeds."""
+    """Give a folder to write a run in, and publish it if that succeeds.
+
+    What is written in its `runs/` is kept only in this run's own folder.
+    """
     work = folder / _WORK
     draft, replaced = work / "draft", work / "replaced"
     try:
@@ -62,6 +65,7 @@ def publishing(folder: Path, time: str) -> Iterator[Path]:
                 for scratch in (draft, replaced):
                     shutil.rmtree(scratch, ignore_errors=True)  # left by a run that was killed
                     scratch.mkdir()
+                (draft / RUNS).mkdir()
                 yield draft
                 _publish(draft, folder, replaced, _run_folder(folder, time))
             finally:
@@ -84,7 +88,6 @@ def _run_folder(folder: Path, time: str) -> Path:
 
 def _publish(draft: Path, folder: Path, replaced: Path, run: Path) -> None:
     """All that can run out of space comes first. Then only renames remain, and can be undone."""
-    (draft / RUNS).mkdir()
     for name in _KEPT_FOR_EVERY_RUN:
         if (draft / name).exists():
             shutil.copyfile(draft / name, draft / RUNS / name)

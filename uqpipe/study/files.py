@@ -1,6 +1,8 @@
 """Where study files are: finding one by name, and starting a new one."""
 
 import os
+import shutil
+import tomllib
 from pathlib import Path
 
 from uqpipe.errors import InputError, OutputError, Problem, suggest
@@ -51,10 +53,20 @@ def new_study(name: str, example: str | None = None) -> Path:
     if os.path.lexists(path):
         remedy = "Choose another name, or edit that file."
         raise InputError(str(path), [Problem("", "already exists, and was left as it is", remedy)])
+    # An example's own model comes too.
+    model_file = source.with_name(
+        tomllib.loads(source.read_text("utf-8"))["model"].partition(":")[0]
+    )
+    copies = {path.with_name(model_file.name): model_file} if model_file.is_file() else {}
+    for target, original in copies.items():
+        if target.is_file() and target.read_bytes() != original.read_bytes():
+            remedy = "Move it, or write the study to another folder."
+            raise InputError(str(target), [Problem("", "differs from the example's model", remedy)])
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with path.open("xb") as file:
-            file.write(source.read_bytes())
+        for target, original in {**copies, path: source}.items():
+            if not target.exists():
+                shutil.copyfile(original, target)
     except OSError as error:
         raise OutputError(f"Cannot write {path}: {error.strerror}. Try another folder.") from error
     return path

@@ -65,7 +65,7 @@ def read_inputs(
     """The inputs with their defaults, in the model's order, whatever the file's."""
     names = canonical_names(declared)
     problems += [
-        Problem(f"inputs.{key}", "unknown input", suggest(key, (each.name for each in declared)))
+        Problem(f"inputs.{key}", "unknown input", suggest(key, (d.name for d in declared)))
         for key in raw
         if key not in names
     ]

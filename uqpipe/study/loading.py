@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from uqpipe.errors import InputError, Invalid, Problem
+from uqpipe.models import Model
 from uqpipe.quantities import Domain, Input, Kind
 from uqpipe.study.files import find_study
 from uqpipe.study.inputs import canonical_names, read_input, read_inputs
@@ -15,7 +16,7 @@ from uqpipe.study.overrides import Overrides, overridden, parse_overrides
 from uqpipe.study.policy import read_model, read_policy
 from uqpipe.study.schema import Document, Policy, Report, Sampling
 from uqpipe.study.study import Study
-from uqpipe.study.tables import as_table, read_table
+from uqpipe.study.tables import as_table, read_table, sound_part
 from uqpipe.textfile import read_text
 from uqpipe.units import Units
 
@@ -37,10 +38,10 @@ def load_study(study: str | os.PathLike[str], overrides: Overrides = ()) -> Stud
     pairs = parse_overrides(overrides, problems)
     # The model says which names are aliases, and an override may itself choose the model.
     draft = overridden(document, pairs, {})
-    model = read_model(draft.get("model"), draft.get("options", {}), [])
+    model = read_model(draft.get("model"), draft.get("options", {}), path.parent, problems)
     document = overridden(document, pairs, canonical_names(model.inputs) if model else {})
     keys = tuple(key for key, _ in pairs)
-    built = _build(path, document, keys, problems, notes)
+    built = _build(path, document, model, keys, problems, notes)
     if built is None:
         inputs = [each.name for each in model.inputs] if model else []
         raise InputError(str(path), [_placed(problem, keys, inputs) for problem in problems])
@@ -52,7 +53,7 @@ def _parse(text: str) -> dict[str, Any]:
         return tomllib.loads(text)
     except (ValueError, RecursionError):
         # TOML wants Greek keys in quotes, which nobody expects of α = 3571.
-        text = re.sub(r"(?m)^([ \t]*)([αβη])(?=[ \t]*[=.])", r'\1"\2"', text)
+        text = re.sub(r"(?m)^([ \t]*)([α-ω])(?=[ \t]*[=.])", r'\1"\2"', text)
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -70,16 +71,15 @@ def _parse(text: str) -> dict[str, Any]:
 def _build(
     path: Path,
     document: dict[str, Any],
+    model: Model | None,
     keys: tuple[str, ...],
     problems: list[Problem],
     notes: list[str],
 ) -> Study | None:
-    head = read_table(Document, document, "", problems)
-    if head is None:  # carry on with the sound keys, so that the rest is checked in its own units
-        bad = {problem.key for problem in problems}
-        head = Document.model_validate({k: v for k, v in document.items() if k not in bad})
+    head = sound_part(Document, document, "", problems)
     units = Units(head.time_unit, head.currency)
-    model = read_model(head.model, document.get("options", {}), problems)
+    if meant := units.misspelt:
+        notes.append(f'time_unit "{units.time}" is taken as a label. Did you mean {meant}?')
 
     given = as_table(document.get("inputs", {}), "inputs", problems)
     inputs = read_inputs(given, model.inputs, units, problems, notes) if model else {}

@@ -1,5 +1,6 @@
 """The tables of a study file, other than its inputs and options."""
 
+from collections.abc import Callable
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, model_validator
@@ -27,13 +28,16 @@ def _interval(value: float) -> float:
     return value
 
 
-def _confidence(value: float) -> float:
-    if not 0 < value < 1:
-        raise Invalid(
-            f"{plain(value)} is not between 0 and 1",
-            f"Give a share, such as 0.9.{fraction_hint(value) if value < 100 else ''}",
-        )
-    return value
+def _share(example: float) -> Callable[[float], float]:
+    def check(value: float) -> float:
+        if not 0 < value < 1:
+            raise Invalid(
+                f"{plain(value)} is not between 0 and 1",
+                f"Give a share, such as {example}.{fraction_hint(value) if value < 100 else ''}",
+            )
+        return value
+
+    return check
 
 
 def _figure_format(raw: object) -> str:
@@ -69,6 +73,9 @@ class Policy(Table):
     T: Any = None
     N: Any = None
     objective: Any = None
+    max_interval: Interval | None = None
+    max_pfd: Annotated[Number, AfterValidator(_share(0.001))] | None = None
+    pfd_measure: Any = None
 
 
 class Range(Table):
@@ -97,7 +104,7 @@ class CountRange(Range):
 class Sampling(Table):
     samples: Annotated[int, BeforeValidator(lambda raw: whole(raw, 2, MOST_SAMPLES))] = 16384
     seed: Annotated[int, BeforeValidator(lambda raw: whole(raw, 0))] = 1
-    confidence: Annotated[Number, AfterValidator(_confidence)] = 0.9
+    confidence: Annotated[Number, AfterValidator(_share(0.9))] = 0.9
     second_order: bool = False
 
     @property
@@ -107,4 +114,4 @@ class Sampling(Table):
 
 
 class Report(Table):
-    formats: FigureFormats = ["pdf"]  # noqa: RUF012 (pydantic copies defaults)
+    formats: FigureFormats = ["pdf"]

@@ -66,8 +66,6 @@ class Study:
 
     def resolved(self) -> dict[str, Any]:
         """The study as a TOML document, with overrides, defaults and unit conversions applied."""
-        search = self.optimiser
-        T = {"min": search.T_min, "max": search.T_max}
         return {
             "title": self.title,
             "description": self.description,
@@ -81,15 +79,25 @@ class Study:
                 else each
                 for name, each in self.inputs.items()
             },
-            "policy": {
-                "objective": search.objective.name,
-                "N": {"min": search.N_min, "max": search.N_max},
-                "T": {end: value for end, value in T.items() if value is not None},
-            },
+            "policy": self._policy(),
             "sampling": self.sampling.model_dump(),
             "report": self.report.model_dump(),
         }
 
+    def _policy(self) -> dict[str, Any]:
+        search = self.optimiser
+        T = {"min": search.T_min, "max": search.T_max}
+        policy = {
+            "objective": search.objective.name,
+            "N": self.model.N and {"min": search.N_min, "max": search.N_max},
+            "T": {end: value for end, value in T.items() if value is not None},
+            "max_interval": search.max_interval,
+            "max_pfd": search.risk and search.risk.most,
+            "pfd_measure": search.risk and search.risk.measure,
+        }
+        return {key: value for key, value in policy.items() if value}
+
     def digest(self) -> str:
-        """The SHA-256 of the resolved study, which comments and layout do not change."""
-        return hashlib.sha256(json.dumps(self.resolved(), sort_keys=True).encode()).hexdigest()
+        """The SHA-256 of the resolved study and any model file. The study's layout is no part."""
+        resolved = json.dumps(self.resolved(), sort_keys=True).encode()
+        return hashlib.sha256(b"".join([resolved, *self.model.files.values()])).hexdigest()

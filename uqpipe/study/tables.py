@@ -71,6 +71,18 @@ def read_table(
         return None
 
 
+def sound_part(
+    table: type[T], raw: object, key: str, problems: list[Problem], durations: Units | None = None
+) -> T:
+    """The table without its bad keys, so that one mistake hides no other."""
+    found: list[Problem] = []
+    whole = read_table(table, raw, key, found, durations)
+    problems += found
+    bad = {problem.key for problem in found}
+    kept = {k: v for k, v in as_table(raw, key, []).items() if dotted(key, k) not in bad}
+    return whole or table.model_validate(kept, context=durations)
+
+
 def _worded(error: ErrorDetails) -> Invalid:
     raised = error.get("ctx", {}).get("error")
     if isinstance(raised, Invalid):

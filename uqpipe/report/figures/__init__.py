@@ -10,7 +10,7 @@ import pandas as pd
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from uqpipe.report.blocks import Block
-from uqpipe.report.figures import curves, drivers, spreads
+from uqpipe.report.figures import curves, drivers, optimum, spreads
 from uqpipe.report.figures.style import STYLE, Plate
 from uqpipe.report.figures.view import View
 from uqpipe.report.words import Row, Words
@@ -18,9 +18,9 @@ from uqpipe.report.words import Row, Words
 _FIGURES: tuple[Callable[[View], Plate | None], ...] = (
     spreads.inputs,
     curves.cost_against_T,
-    curves.cost_surface,
-    curves.cost_breakdown,
-    curves.unavailability,
+    optimum.cost_surface,
+    optimum.cost_breakdown,
+    optimum.unavailability,
     spreads.T_by_N,
     spreads.cost_by_N,
     spreads.T_opt_distribution,
@@ -40,10 +40,9 @@ def write_figures(
     """Write `figures/` under `root`, and give each figure's block for the report, by name."""
     view, blocks = View(words, summary, samples), {}
     figures = {draw.__name__: draw for draw in _FIGURES}
-    for objective in words.study.model.objectives[1:]:
-        figures[f"{objective.name}_against_T"] = partial(
-            curves.objective_against_T, objective=objective
-        )
+    model = words.study.model
+    for name in (*(each.name for each in model.objectives[1:]), *model.plotted):
+        figures[f"{name}_against_T"] = partial(curves.output_against_T, name=name)
     (root / "figures").mkdir()
     with matplotlib.style.context(STYLE, after_reset=True), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")

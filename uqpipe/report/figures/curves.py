@@ -1,18 +1,18 @@
-"""The model around its optimum, at the nominal inputs."""
+"""Outputs against T, at the nominal inputs."""
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 
-from uqpipe.arrays import Array
-from uqpipe.digits import capital, exact_percent, percent
-from uqpipe.models.base import Objective
+from uqpipe.arrays import Array, BoolArray, Values
+from uqpipe.digits import capital, exact_percent
+from uqpipe.models.optima import OPTIMAL
+from uqpipe.quantities import Kind
 from uqpipe.report.figures.style import (
     BLUE,
     DASHES,
     GREY,
     INK,
-    ORANGE,
+    PALETTE,
     Plate,
     label,
     legend,
@@ -22,165 +22,147 @@ from uqpipe.report.figures.style import (
 )
 from uqpipe.report.figures.view import View
 
+NEAR = 0.02
 _REACH = 4.0
-_NEAR = 0.02
-_EXCESS_LEVELS = (0, 1, 2, 5, 10, 20, 50, 100)
-_MOST_ROWS = 60
+_WORST_SHOWN = 1.8
+_MARKERS = "sD^vP"
 
 
-def _intervals(view: View, points: int) -> Array:
-    """A range of T around the nominal optimum, wide enough for the other curves' optima."""
+def intervals(view: View, points: int) -> Array:
+    """A range of T around the nominal optimum, wide enough for the other optima."""
     shown = {band.N for band in view.bands}
-    optima = [row["T"] for row in view.nominal["by_N"] if row["N"] in shown]
+    optima = [row["T"] for row in view.nominal.get("by_N", ()) if row["N"] in shown]
     optima += [row["T_opt"] for row in view.summary["objectives"]]
+    optima += [row["T"] for row in view.nominal.get("approximations", {}).values()]
     T = view.nominal["T_opt"]
+    optima.append(view.nominal.get("without_limits", view.nominal)["T_opt"])
     low, high = np.clip([min(T, *optima), max(T, *optima)], T / 30, T * 30)
     return np.geomspace(min(T / _REACH, low / 1.5), max(T * _REACH, high * 1.5), points)
 
 
-def _interval_axis(view: View, axes: Axes, T: Array) -> None:
-    axes.set(xscale="log", xlim=(T[0], T[-1]))
+def interval_axis(view: View, axes: Axes, low: float, high: float) -> None:
+    axes.set(xscale="log", xlim=(low, high))
     text = view.words.titled("T_opt", f"{capital(view.words.label('T_opt'))} T")
     label(axes.xaxis, f"{text}, log scale", 8, log=True)
 
 
-def _shade_unsearched(view: View, axes: Axes, T: Array) -> None:
-    if not view.study.optimiser.searches_T:
-        return
-    low, high = (float(end[0]) for end in view.study.optimiser.T_range(view.study.draws()))
-    outside = [(start, end) for start, end in ((T[0], low), (high, T[-1])) if start < end]
-    for k, span in enumerate(outside):
-        axes.axvspan(*span, color=GREY, alpha=0.18, lw=0, label=None if k else "Not searched")
+def ruled_out(view: View, T: Array, outputs: Values) -> BoolArray:
+    search = view.study.optimiser
+    too_long = T > (search.max_interval or np.inf) * (1 + 1e-9)
+    return too_long | (outputs[search.risk.measure] > search.risk.most) if search.risk else too_long
 
 
-def _against_T(view: View, objective: Objective, title: str) -> Axes:
-    """An objective's curve for each band of N, cut off where it is far from its best."""
-    (axes,) = panels(title, 2.05)
-    T, name = _intervals(view, 200), objective.name
-    curves = [view.evaluate(T, band.N) for band in view.bands]
+def _shade(axes: Axes, T: Array, where: BoolArray, text: str, colour: str) -> None:
+    if where.any():
+        whole_height = axes.get_xaxis_transform()
+        style = {"color": colour, "alpha": 0.14, "lw": 0, "label": text, "transform": whole_height}
+        axes.fill_between(T, 0, 1, where.tolist()).set(**style)
+
+
+def _free_curves(view: View, axes: Axes, name: str) -> list[Values]:
+    """A curve for each band of N. Its parts that break a rule are faint."""
+    search, T = view.study.optimiser, intervals(view, 300)
+    low, high = (float(end[0]) for end in search.T_range(view.study.draws()))
+    edges = np.outer([low, high, view.nominal["T_opt"], search.max_interval or 0], [1, 1 + 1e-6])
+    T = np.union1d(T, edges[(edges > T[0]) & (edges < T[-1])])
+    curves: list[Values] = []
     others = iter(DASHES[1:])
-    for band, curve in zip(view.bands, curves, strict=True):
-        dashes = "-" if band.N == view.nominal["N_opt"] else next(others)
-        axes.plot(T, curve[name], color=band.colour, ls=dashes, label=f"N = {band.N}")
-    mark(axes, view.nominal["T_opt"], view.nominal[name], capital(view.best))
-    _shade_unsearched(view, axes, T)
-    _interval_axis(view, axes, T)
+    for band in view.bands:
+        curve, own = view.evaluate(T, band.N), band.N == view.N
+        out, dashes = ruled_out(view, T, curve), "-" if own else next(others)
+        text = f"N = {band.N}" if view.study.model.N else None
+        axes.plot(T, np.where(out, np.nan, curve[name]), c=band.colour, ls=dashes, label=text)
+        if out.any():
+            axes.plot(T, curve[name], c=band.colour, ls=dashes, alpha=0.3)
+        curves.append(curve)
+    own_curve = curves[[band.N for band in view.bands].index(view.N)]
+    at_N = f" at N = {view.N}" * bool(search.risk and len(curves) > 1)
+    _shade(axes, T, ruled_out(view, T, own_curve), f"Ruled out{at_N}", PALETTE[5])
+    _shade(axes, T, ((T < low) | (T > high)) & search.searches_T, "Not searched", GREY)
+    interval_axis(view, axes, T[0], T[-1])
+    return curves
 
-    values, losses = (np.stack([c[key] for c in curves]) for key in (name, objective.loss))
-    own = view.evaluate(np.array([view.nominal["T_opt"]]), view.nominal["N_opt"])[objective.loss]
-    near = values[losses <= 1.8 * own[0]]
-    if len(near) and (margin := 0.06 * np.ptp(near)) > 1e-9 * np.abs(near).max():
-        axes.set_ylim(near.min() - margin, near.max() + margin)
-    label(axes.yaxis, view.words.titled(name))
+
+def _scheduled_curve(view: View, axes: Axes, name: str) -> list[Values]:
+    """One curve, with a point for each N, where T follows from N."""
+    approximate = [row["N"] for row in view.nominal.get("approximations", {}).values()]
+    most = max(8 * view.N, *(2 * N for N in approximate), 20)
+    N = np.union1d(np.geomspace(1, most, 80).round(), [view.N, max(view.N - 1, 1)]).astype(int)
+    T = view.nominal["T_opt"] * view.N / N
+    curve = view.evaluate(T, N)
+    axes.plot(T, curve[name], color=BLUE, marker="o", ms=2, label="Whole N")
+    _shade(
+        axes, T, ruled_out(view, T, curve) | (N == view.N) & view.at_rule, "Ruled out", PALETTE[5]
+    )
+    interval_axis(view, axes, T.min() / 1.05, T.max() * 1.1)
+    return [curve]
+
+
+def _against_T(view: View, name: str) -> Axes:
+    words, nominal = view.words, view.nominal
+    (axes,) = panels(f"{capital(words.label(name))} against the {words.label('T_opt')}", 2.05)
+    curves = (_scheduled_curve if view.study.optimiser.scheduled else _free_curves)(
+        view, axes, name
+    )
+    mark(axes, nominal["T_opt"], nominal[name], capital(view.best))
+    shown = [nominal[name]]
+    approximations = nominal.get("approximations", {}).items()
+    for marker, (text, row) in zip(_MARKERS, approximations, strict=False):
+        if name in row:
+            axes.plot(row["T"], row[name], marker, ms=6, mfc="none", mec=INK, mew=0.6, label=text)
+            shown.append(row[name])
+
+    # An objective's curve is cut off where it is far from its best.
+    for objective in view.study.model.objectives:
+        if objective.name == name:
+            values, losses = (np.stack([c[key] for c in curves]) for key in (name, objective.loss))
+            own = view.evaluate(np.array([nominal["T_opt"]]), view.N)[objective.loss][0]
+            near = np.array([*values[losses <= _WORST_SHOWN * own], *shown])
+            if (margin := 0.06 * np.ptp(near)) > 1e-9 * np.abs(near).max():
+                axes.set_ylim(near.min() - margin, near.max() + margin)
+    label(axes.yaxis, words.titled(name))
     axes.grid(axis="y")
     legend(axes)
     return axes
 
 
-def cost_against_T(view: View) -> Plate:
-    words, nominal, lowest = view.words, view.nominal, view.study.model.objectives[0]
-    axes = _against_T(view, lowest, f"Cost against the {words.label('T_opt')}")
+def _window(view: View) -> str:
+    """How flat the cost is around a true cost optimum."""
+    words, nominal, search = view.words, view.nominal, view.study.optimiser
+    if (
+        nominal["status"] != OPTIMAL
+        or not search.searches_T
+        or search.objective.name != "cost_rate"
+    ):
+        return ""
     T = nominal["T_opt"] * np.geomspace(1 / _REACH, _REACH, 2001)
-    with np.errstate(all="ignore"):
-        off = np.abs(view.evaluate(T, nominal["N_opt"])["cost_rate"] / nominal["cost_rate"] - 1)
-    below, above = np.flatnonzero(off[:1000] > _NEAR), np.flatnonzero(off[1000:] > _NEAR)
-    flat = ""
-    if len(below) and len(above):
-        ends = (words.number("T_opt", T[k], 2) for k in (below[-1] + 1, 999 + above[0]))
-        flat = (
-            f"With N = {nominal['N_opt']}, the cost stays within {exact_percent(_NEAR)} of that "
-            f"from about {words.units.write(words.kind('T_opt'), *dict.fromkeys(ends))}."
-        )
-    cost = words.amount("cost_rate", nominal["cost_rate"])
-    return plate(axes, f"At the nominal inputs, {view.best} costs {cost}.", flat)
+    off = ~(view.evaluate(T, view.N)["cost_rate"] <= (1 + NEAR) * nominal["cost_rate"])
+    below, above = np.flatnonzero(off[:1000]), np.flatnonzero(off[1000:])
+    if not len(below) or not len(above):
+        return ""
+    ends = dict.fromkeys(words.number("T_opt", T[k], 2) for k in (below[-1] + 1, 999 + above[0]))
+    lead = f"With N = {view.N}, the" if view.study.model.N else "The"
+    span = words.units.write(Kind.TIME, *ends)
+    return f"{lead} cost stays within {exact_percent(NEAR)} of that from about {span}."
 
 
-def objective_against_T(view: View, objective: Objective) -> Plate:
-    words, name = view.words, objective.name
-    title = f"{capital(words.label(name))} against the {words.label('T_opt')}"
-    axes = _against_T(view, objective, title)
+def cost_against_T(view: View) -> Plate:
+    cost = view.words.amount("cost_rate", view.nominal["cost_rate"])
+    said = f"At the nominal inputs, {view.best} costs {cost}."
+    faint = "Faint parts break a limit." * (view.study.optimiser.has_rules and len(view.bands) > 1)
+    return plate(_against_T(view, "cost_rate"), said, _window(view), faint)
+
+
+def output_against_T(view: View, name: str) -> Plate | None:
+    words, search = view.words, view.study.optimiser
+    if view.nominal[name] is None:
+        return None
     value = words.amount(name, view.nominal[name], 4)
     sentences = [f"At {view.best}, the {words.label(name)} is {value}."]
-    for row in view.summary["objectives"]:
-        if row["objective"] == name != view.study.optimiser.objective.name and not row["N_held"]:
-            sentences.append(
-                f"{capital(objective.goal)} in the range searched is "
-                f"{words.amount(name, row[name], 4)}, at T = {words.amount('T_opt', row['T_opt'])} "
-                f"and N = {row['N_opt']}."
-            )
-    return plate(axes, *sentences)
-
-
-def cost_surface(view: View) -> Plate | None:
-    by_N = view.nominal["by_N"]
-    if len(by_N) < 2 or not view.nominal["cost_rate"]:
-        return None
-    rows = [by_N[k] for k in np.unique(np.linspace(0, len(by_N) - 1, _MOST_ROWS).astype(int))]
-    counts, T = np.array([row["N"] for row in rows]), _intervals(view, 120)
-    model = view.study.model
-    with np.errstate(all="ignore"):
-        cost = model.losses(view.study.draws(len(T)), T, counts, model.objectives[0])
-    lowest = min(np.nanmin(cost), view.nominal["cost_rate"])
-    excess = np.nan_to_num(100 * (cost / lowest - 1), nan=1e3).clip(0, 1e3)
-
-    (axes,) = panels("Cost over T and N", 2.3)
-    colours = colormaps["Blues_r"](np.linspace(0.12, 1, len(_EXCESS_LEVELS)))
-    filled = axes.contourf(T, counts, excess, _EXCESS_LEVELS, colors=colours, extend="max")
-    axes.figure.colorbar(filled, ax=axes, pad=0.02, label="Cost above the lowest shown (%)")
-    if view.study.optimiser.searches_T:
-        axes.plot([row["T"] for row in rows], counts, color=ORANGE, label="Best T for each N")
-    mark(axes, view.nominal["T_opt"], view.nominal["N_opt"], capital(view.best))
-    _interval_axis(view, axes, T)
-    label(axes.yaxis, f"{capital(view.words.label('N_opt'))} N", whole=True)
-    axes.legend(loc="upper right", frameon=True, edgecolor="none")
-    close = sum(row["cost_rate"] <= (1 + _NEAR) * view.nominal["cost_rate"] for row in by_N)
-    return plate(
-        axes,
-        f"{close} of the {len(by_N)} values of N, each with its best T, cost at most "
-        f"{exact_percent(_NEAR)} more than {view.best}. Only whole N are policies.",
-    )
-
-
-def cost_breakdown(view: View) -> Plate | None:
-    words, total = view.words, view.nominal["cost_rate"]
-    if not view.study.model.cost_parts or not total:
-        return None
-    results = view.evaluate(np.array([view.nominal["T_opt"]]), view.nominal["N_opt"])
-    parts = sorted((float(results[k][0]), text) for k, text in view.study.model.cost_parts.items())
-    (axes,) = panels(f"Where the money goes at {view.best}", 0.5 + 0.2 * len(parts))
-    bars = axes.barh([text for _, text in parts], [cost for cost, _ in parts], 0.65, color=BLUE)
-    notes = [f"{words.number('cost_rate', c, 3)}  ({percent(c / total)})" for c, _ in parts]
-    axes.bar_label(bars, notes, padding=4)
-    axes.set_xlim(0, 1.25 * parts[-1][0])
-    axes.tick_params(axis="y", length=0)
-    label(axes.xaxis, words.titled("cost_rate"))
-    cost, text = parts[-1]
-    return plate(
-        axes,
-        f"The largest part of the {words.amount('cost_rate', total)}, at "
-        f"{percent(cost / total)}, is: {text.lower()}.",
-    )
-
-
-def unavailability(view: View) -> Plate | None:
-    words, nominal = view.words, view.nominal
-    curve = view.study.model.failed_through_cycle(
-        view.study.draws(), nominal["T_opt"], nominal["N_opt"]
-    )
-    if curve is None:
-        return None
-    times, failed = curve
-    (axes,) = panels("Unavailability through one cycle", 1.7)
-    axes.fill_between(times, failed, color=BLUE, alpha=0.15, lw=0)
-    axes.plot(times, failed, color=BLUE, label="Failed, unnoticed")
-    axes.axhline(nominal["pfd"], color=INK, lw=0.8, ls=DASHES[1], label=capital(words.label("pfd")))
-    axes.set(xlim=(0, times[-1]), ylim=(0, None))
-    label(axes.xaxis, words.titled("T_opt", "Time in service since the cycle began"), 8)
-    label(axes.yaxis, "Probability", 5)
-    legend(axes)
-    return plate(
-        axes,
-        "The chance that the unit would fail a demand. It grows between tests, averages "
-        f"{words.number('pfd', nominal['pfd'], 3)}, and peaks at "
-        f"{words.number('pfd', failed.max(), 3)}. Time under test or repair is not shown.",
-    )
+    goals = {each.name: each.goal for each in view.study.model.objectives}
+    for row in view.summary["objectives"] if search.searches else ():
+        if row["objective"] == name != search.objective.name and not row["N_held"]:
+            N = f" and N = {row['N_opt']}" if "N_opt" in row else ""
+            best, T = words.amount(name, row[name], 4), words.amount("T_opt", row["T_opt"])
+            sentences.append(f"{capital(goals[name])} in the range is {best}, at T = {T}{N}.")
+    return plate(_against_T(view, name), *sentences)

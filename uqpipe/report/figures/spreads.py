@@ -69,7 +69,7 @@ def inputs(view: View) -> Plate | None:
 
 def T_opt_distribution(view: View) -> Plate | None:
     words, T = view.words, view.column("T_opt")
-    if is_constant(T):
+    if is_constant(T) or view.study.optimiser.scheduled:
         return None
     (axes,) = panels(f"The best {words.label('T_opt')}, over all draws", 2.05)
     edges, log = _edges(axes, T, 70)
@@ -78,6 +78,7 @@ def T_opt_distribution(view: View) -> Plate | None:
     for band in bands:
         top = floor + 100 * np.histogram(T[band.draws], edges)[0] / len(T)
         text = f"{band.label} ({percent(float(band.draws.mean()))})"
+        text = text if view.study.model.N else ""
         axes.stairs(top, edges, baseline=floor, fill=True, color=band.colour, label=text)
         axes.stairs(top, edges, color="white", lw=0.4)
         floor = top
@@ -91,7 +92,7 @@ def T_opt_distribution(view: View) -> Plate | None:
     label(axes.yaxis, "Share of draws (%)", 5)
     legend(axes)
 
-    main = sorted(view.summary["modes"], key=lambda mode: -mode["share"])[:2]
+    main = sorted(view.summary.get("modes", ()), key=lambda mode: -mode["share"])[:2]
     modes = ""
     if len(main) == 2 and main[1]["share"] >= 0.05:
         spans = " and ".join(f"{words.span('T_opt', m['T'])} where N = {m['N']}" for m in main)
@@ -102,7 +103,7 @@ def T_opt_distribution(view: View) -> Plate | None:
 
 
 def N_opt_frequency(view: View) -> Plate | None:
-    words, modes = view.words, view.summary["modes"]
+    words, modes = view.words, view.summary.get("modes", ())
     if len(modes) < 2:
         return None
     counts = view.column("N_opt")
@@ -117,7 +118,7 @@ def N_opt_frequency(view: View) -> Plate | None:
     bars = axes.bar([mode["N"] for mode in shown], heights, 0.7, color=colours)
     if high - low < _FEW_VALUES:
         axes.bar_label(bars, [words.share_of_draws(mode) for mode in shown], padding=2)
-    axes.set_ylim(0, 1.15 * max(heights))
+    axes.set(xlim=(low - 0.6, high + 0.6), ylim=(0, 1.15 * max(heights)))
     label(axes.xaxis, f"Best number of {words.label('N_opt')}, N", 20, whole=True)
     label(axes.yaxis, "Share of draws (%)", 5)
     likeliest = max(modes, key=lambda mode: mode["share"])
@@ -126,14 +127,14 @@ def N_opt_frequency(view: View) -> Plate | None:
     return plate(
         axes,
         f"N = {likeliest['N']} is best most often, in {words.share_of_draws(likeliest)} of draws.",
-        f"The {words.confidence} bounds are {span}.",
+        f"The {words.confidence} bounds are {span}." * (" to " in span),
         f"Rarer values, in {percent(hidden)} of draws, are not shown." if hidden else "",
     )
 
 
 def _by_N(view: View, name: str, key: str, title: str) -> Plate | None:
-    words, nominal = view.words, view.nominal["by_N"]
-    sampled = view.summary["by_N"]
+    words, nominal = view.words, view.nominal.get("by_N", ())
+    sampled = view.summary.get("by_N", ())
     if len(nominal) < 2:
         return None
     (axes,) = panels(title, 1.75)
@@ -154,7 +155,10 @@ def _by_N(view: View, name: str, key: str, title: str) -> Plate | None:
     log = bool(0 < _WIDE_RATIO * shown.min() < shown.max())
     if log:
         axes.set_yscale("log")
-    label(axes.xaxis, f"{capital(words.label('N_opt'))} N", 10, whole=True)
+    long = counts[-1] > _WIDE_RATIO * 2 * counts[0]
+    axes.set_xscale("log" if long else "linear")
+    text = f"{capital(words.label('N_opt'))} N" + ", log scale" * long
+    label(axes.xaxis, text, 10, whole=True, log=long)
     label(axes.yaxis, words.titled(name) + ", log" * log, 5, log=log)
     axes.grid(axis="y")
     legend(axes)
@@ -171,4 +175,4 @@ def T_by_N(view: View) -> Plate | None:
 
 
 def cost_by_N(view: View) -> Plate | None:
-    return _by_N(view, "cost_rate", "cost_rate", "The cost rate for each N, at its best T")
+    return _by_N(view, "cost_rate", "cost_rate", "The cost rate for each N")

@@ -35,6 +35,8 @@ STYLE: dict[Any, Any] = {
     "axes.titlesize": 7.5,
     "axes.titlelocation": "left",
     "axes.axisbelow": True,
+    "hatch.color": GREY,
+    "hatch.linewidth": 0.4,
     "grid.color": "#e6e9ec",
     "grid.linewidth": 0.5,
     "xtick.color": GREY,
@@ -84,8 +86,8 @@ def label(axis: Axis, text: str, ticks: int = 6, whole: bool = False, log: bool 
     if decades < 0.8:
         axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
     else:
-        subs = (1, 2, 5) if 3 * decades <= ticks + 1 else (1,)
-        axis.set_major_locator(LogLocator(subs=subs, numticks=ticks + 1))
+        fine = 3 * decades <= ticks + 1
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if fine else (1,), numticks=ticks + fine))
     axis.set_minor_formatter(NullFormatter())
 
 

@@ -7,13 +7,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from uqpipe.arrays import Array, BoolArray
-from uqpipe.models.optimum import OPTIMAL
-from uqpipe.report.figures.style import PALETTE
+from uqpipe.arrays import Array, BoolArray, IntArray
+from uqpipe.models.optima import INFEASIBLE, RULES, SEARCH_LIMITS
+from uqpipe.report.figures.style import BLUE, PALETTE
 from uqpipe.report.words import Row, Words
 from uqpipe.study import Study
 
 _BANDS = 5
+_MOST_DRAWS = 0.9
 
 
 class Band(NamedTuple):
@@ -40,38 +41,66 @@ class View:
         return self.summary["nominal"]
 
     @property
+    def N(self) -> int:
+        return int(self.nominal.get("N_opt", 1))
+
+    @property
+    def at_rule(self) -> bool:
+        return self.nominal["status"] in RULES
+
+    @property
     def best(self) -> str:
         """What to call the nominal result."""
-        if len(self.study.optimiser.fixed) == 2:
+        if not self.study.optimiser.searches:
             return "the fixed policy"
-        return "the optimum" if self.nominal["status"] == OPTIMAL else "the best in range"
+        if self.nominal["status"] == INFEASIBLE:
+            return "the closest policy"
+        return "the best in range" if self.nominal["status"] in SEARCH_LIMITS else "the optimum"
 
     def column(self, name: str) -> Array:
-        return self.samples[name].to_numpy(dtype=float)
+        """An input or output, in the draws that the bounds cover."""
+        values = self.samples[name].to_numpy(dtype=float)
+        return values[self._feasible] if self._feasible.any() else values
 
-    def evaluate(self, T: Array, N: int) -> dict[str, Array]:
+    @cached_property
+    def _feasible(self) -> BoolArray:
+        return (self.samples["status"] != INFEASIBLE).to_numpy()
+
+    def evaluate(self, T: Array, N: int | IntArray) -> dict[str, Array]:
         """The model at the nominal inputs."""
         with np.errstate(all="ignore"):
             return self.study.model.evaluate(self.study.draws(len(T)), T, np.full(len(T), N))
 
     @cached_property
     def bands(self) -> list[Band]:
-        counts, best = self.column("N_opt").astype(int), self.nominal["N_opt"]
-        search = self.study.optimiser
-        low, high = np.quantile(counts, [0.02, 0.98], method="inverted_cdf").astype(int).tolist()
-        if high - low < _BANDS:
-            first = low - (_BANDS - 1 - (high - low)) // 2
-            first = max(min(first, search.N_max - _BANDS + 1), search.N_min)
-            starts = np.arange(first, min(first + _BANDS, search.N_max + 1))
-        else:
-            cuts = np.quantile(counts, np.arange(_BANDS) / _BANDS, method="inverted_cdf")
-            starts = np.unique(cuts.astype(int))
-        band_of = np.maximum(np.searchsorted(starts, [*counts, best], side="right") - 1, 0)
+        """The nominal N has a band to itself."""
+        if self.study.model.N is None:
+            return [Band(1, BLUE, "Draws", np.ones(len(self.column("T_opt")), dtype=bool))]
+        counts, search = self.column("N_opt").astype(int), self.study.optimiser
+        starts = _starts(counts, self.N, search.N_min, search.N_max)
+        band_of = np.maximum(np.searchsorted(starts, counts, side="right") - 1, 0)
         bands = []
-        for k, start in enumerate(starts.tolist()):
-            draws = band_of[:-1] == k
+        for k, start in enumerate(starts):
+            draws = band_of == k
             own = counts[draws] if draws.any() else np.array([start])
-            N = best if band_of[-1] == k else int(np.bincount(own).argmax())
+            N = start if start == self.N else int(np.bincount(own).argmax())
             span = " to ".join(map(str, dict.fromkeys([own.min(), own.max()])))
             bands.append(Band(N, PALETTE[k], f"N = {span}", draws))
         return bands
+
+
+def _starts(counts: IntArray, best: int, least: int, most: int) -> list[int]:
+    """The first N of each band: neighbours of `best` if those hold most draws."""
+    first = max(min(best - _BANDS // 2, most - _BANDS + 1), least)
+    neighbours = list(range(first, min(first + _BANDS, most + 1)))
+    if np.isin(counts, neighbours).mean() >= _MOST_DRAWS:
+        return neighbours
+    below, above = (np.append(counts[counts < best], best - 1), counts[counts > best + 1])
+    starts = {
+        below.min(),
+        int(np.median(below)),
+        best,
+        best + 1,
+        int(np.median([*above, best + 2])),
+    }
+    return sorted(int(start) for start in starts if least <= start <= most)

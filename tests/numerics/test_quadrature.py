@@ -1,7 +1,7 @@
 import numpy as np
 from pytest import approx
 
-from uqpipe.models.quadrature import integrate
+from uqpipe.numerics.quadrature import integrate
 
 
 def test_fractional_powers():

@@ -18,6 +18,8 @@ Integrand = Callable[[IntArray, Array], Array]
 _TOLERANCE = 1e-8
 _TINY = 1e-290
 _MOST_HALVINGS = 50
+# More panels than this at one width can only be chasing the rounding of the integrand.
+_MOST_PANELS = 64
 _VALUES_IN_CACHE = 24_000
 
 
@@ -47,16 +49,26 @@ class _Rule:
 _QUICK = _Rule(10)
 _FINE = _Rule(24)
 
+# Gauss's six nodes and weights on [0, 1], for integrands that are known to be smooth.
+GAUSS = tuple(
+    ((x + 1) / 2, w / 2) for x, w in zip(*np.polynomial.legendre.leggauss(6), strict=True)
+)
+
 
 def integrate(f: Integrand, rough: BoolArray) -> Array:
     """∫₀¹ f(u) du for each element of `rough`, which marks those with a singularity at 0."""
     result = np.empty(len(rough))
     smooth = np.flatnonzero(~rough)
-    value, error = _QUICK.apply(len(smooth), lambda batch: f(smooth[batch], _QUICK.nodes))
-    result[smooth] = value
-    hard = np.concatenate([np.flatnonzero(rough), smooth[error > _TOLERANCE * value + _TINY]])
+    for rule in (_QUICK, _FINE):
+        result[smooth], error = _whole_range(f, rule, smooth)
+        smooth = smooth[error > _TOLERANCE * result[smooth] + _TINY]
+    hard = np.concatenate([np.flatnonzero(rough), smooth])
     result[hard] = _adaptive(f, hard)
     return result
+
+
+def _whole_range(f: Integrand, rule: _Rule, rows: IntArray) -> tuple[Array, Array]:
+    return rule.apply(len(rows), lambda batch: f(rows[batch], rule.nodes))
 
 
 def _adaptive(f: Integrand, rows: IntArray) -> Array:
@@ -73,6 +85,7 @@ def _adaptive(f: Integrand, rows: IntArray) -> Array:
         value, error = _FINE.apply(len(owner), values_of)
         estimate = total + np.bincount(owner, value, len(rows))
         split = (error > _TOLERANCE * estimate[owner] + _TINY) & (halvings < _MOST_HALVINGS)
+        split &= np.bincount(owner, minlength=len(rows))[owner] < _MOST_PANELS
         total += np.bincount(owner[~split], value[~split], len(rows))
         if not split.any():
             break

@@ -1,0 +1,80 @@
+"""What `policy.max_interval` and `policy.max_pfd` cost, and why they may be out of reach."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from uqpipe.analysis.limits import policy_text
+from uqpipe.digits import percent, plain, significant
+from uqpipe.models.optima import INFEASIBLE, Optima
+from uqpipe.quantities import Kind
+from uqpipe.study import Study
+
+Row = Mapping[str, Any]
+
+_SAME = 1e-7
+
+
+def rules_text(study: Study) -> str:
+    """ "interval at most 60 months, and worst-interval PFD at most 0.001"."""
+    search, rules = study.optimiser, []
+    if search.max_interval:
+        rules.append(f"interval at most {study.units.write(Kind.TIME, plain(search.max_interval))}")
+    if search.risk:
+        label = next(o.label for o in study.model.outputs if o.name == search.risk.measure)
+        rules.append(f"{label} at most {plain(search.risk.most)}")
+    return ", and ".join(rules)
+
+
+def explain_rules(study: Study, best: Row) -> dict[str, Any]:
+    """`cost_of_limits` where a rule moves the optimum, or why no policy obeys the rules."""
+    search = study.optimiser
+    if best["status"] == INFEASIBLE:
+        return _infeasible(study, best)
+    if not search.has_rules:
+        return {}
+    optima = search.without_rules().optimise(study.draws())
+    free = optima.row(0)
+    obeys = (not search.risk or free[search.risk.measure] <= search.risk.most) and (
+        free["T_opt"] <= (search.max_interval or free["T_opt"]) * (1 + _SAME)
+    )
+    if optima.failed[0] or obeys:
+        return {}
+    return {"cost_of_limits": best["cost_rate"] - free["cost_rate"], "without_limits": free}
+
+
+def _infeasible(study: Study, closest: Row) -> dict[str, Any]:
+    search = study.optimiser
+    lead = f"No policy in the range searched meets the limits ({rules_text(study)})."
+    if search.risk is None or closest[search.risk.measure] <= search.risk.most:
+        shortest = study.units.write(Kind.TIME, significant(closest["T_opt"]))
+        return {"message": f"{lead} The shortest interval is {shortest}. Raise policy.N.max."}
+    reached = closest[search.risk.measure]
+    if obstacle := study.model.obstacle(study.nominal, search.risk):
+        name, remedy = obstacle
+    elif search.scheduled:
+        name, remedy = "policy.N", "Allow more tests, or relax policy.max_pfd."
+    else:
+        name, remedy = "policy.T", "Allow a shorter interval, or relax policy.max_pfd."
+    message = (
+        f"{lead} The best that can be reached is {significant(reached)}, at "
+        f"{policy_text(study, closest)}; that policy does not comply. What stands in the way is "
+        f"{name}. {remedy}"
+    )
+    return {"message": message, "best_pfd": reached, "obstacle": name}
+
+
+def infeasible_warnings(optima: Optima) -> list[str]:
+    draws, count = len(optima.failed), int((~optima.feasible).sum())
+    if not count:
+        return []
+    treatment = (
+        "The bounds and the shares of N cover only the other draws. The Sobol indices need every "
+        "draw, and count these at the policy that comes closest to the limits."
+        if count < draws
+        else "All results are those of the policy that comes closest, which does not comply."
+    )
+    return [
+        f"In {count:,} of {draws:,} draws ({percent(count / draws)}) no policy meets the limits. "
+        f"{treatment} Find them by their status in samples.csv, and narrow down the inputs that "
+        "cause it."
+    ]

@@ -1,0 +1,75 @@
+"""Replace at age T, or at failure. Barlow and Proschan's model."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from uqpipe.arrays import Array, IntArray, Values
+from uqpipe.models import events
+from uqpipe.models import vocabulary as v
+from uqpipe.models.base import Model
+from uqpipe.quantities import Kind, Output
+
+
+class AgeReplacement(Model):
+    name = "age_replacement"
+    summary = (
+        "A failure is evident at once. The unit is replaced when it fails or reaches age T, "
+        "whichever comes first."
+    )
+    source = "Barlow and Proschan's age replacement model"
+    own_inputs = (v.Co, v.Cf)
+    outputs = (
+        v.COST_RATE,
+        Output(
+            "failure_probability",
+            "failure probability",
+            Kind.PROBABILITY,
+            "chance that a unit fails before its planned replacement",
+        ),
+    )
+    quoted = plotted = ("failure_probability",)
+    T = Output("T_opt", "replacement age", Kind.TIME, "age at which a working unit is replaced")
+    cost_parts = {"planned": "Planned replacements", "failures": "Failures in service"}
+    verdicts = {
+        "at_T_min": ("earlier replacement keeps paying", "Give Co its real value."),
+        "at_T_max": (
+            "replacement does not pay",
+            "It can pay only if the unit ages and Cf exceeds Co. If those are right, run the unit "
+            "to failure.",
+        ),
+    }
+
+    def evaluate(self, x: Values, T: Array, N: IntArray) -> dict[str, Array]:
+        failed, length = self.lifetime.failure(x, T), self.lifetime.mean_up_to(x, T)
+        planned, failures = x["Co"] * (1 - failed) / length, x["Cf"] * failed / length
+        return {
+            "cost_rate": planned + failures,
+            "failure_probability": failed,
+            "planned": planned,
+            "failures": failures,
+        }
+
+    def bracket(self, x: Values, low: Array, high: Array, key: str) -> tuple[Array, Array]:
+        """A cycle lasts at most T, and costs at least the lesser of Co and Cf."""
+        known = self.pick(x, high, np.ones(len(low), dtype=int), key)
+        return np.minimum(x["Co"], x["Cf"]) / known, high
+
+    def simulator(self, x: Mapping[str, float], T: float, N: int) -> events.Simulator:
+        return events.AgeReplacement(self.lifetime, x, T, N)
+
+    def instruction(self, interval: str, N: int) -> str:
+        return f"Replace at an age of {interval}, or at failure"
+
+    def assumptions(self) -> list[str]:
+        return [
+            "A failure is evident at once. For one that stays hidden, this is the wrong model.",
+            "A replacement takes no time, and gives a unit like the last one when new.",
+            "Costs are long-run averages for one unit, and are not discounted.",
+        ]
+
+    def formulas(self) -> list[tuple[str, str]]:
+        return [
+            ("Chance of surviving to age t", "R(t) = exp(-H(t))"),
+            ("Cost rate", '("Co" dot R(T) + "Cf" dot (1 - R(T))) / (integral_0^T R(t) dif t)'),
+        ]

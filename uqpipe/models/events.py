@@ -1,0 +1,212 @@
+"""Event simulations of the models. They draw failure times and count what happens.
+
+They share the lifetimes with the models, and no cost formula, so each checks the other.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from uqpipe.arrays import Array, BoolArray, IntArray, repeat
+from uqpipe.lifetimes import Lifetime
+
+_CYCLES_LOGGED = 3
+_MOST_TESTS_LOGGED = 200
+
+
+class Cycles(NamedTuple):
+    """Each output is the mean of its first array over the mean of its second, one per cycle."""
+
+    ratios: Mapping[str, tuple[Array, Array]]
+    failures: int
+
+
+class Simulator(ABC):
+    """One policy, at one set of inputs."""
+
+    def __init__(self, lifetime: Lifetime, x: Mapping[str, float], T: float, N: int) -> None:
+        self.lifetime, self.x, self.T, self.N = lifetime, x, T, N
+        self._life = lifetime.own(repeat(x, 1))
+
+    @abstractmethod
+    def cycles(self, count: int, rng: Generator) -> Cycles: ...
+
+    @abstractmethod
+    def records(self, units: int, rng: Generator) -> Iterator[dict[str, Any]]:
+        """The rows of a file of failure data. `unit` counts from 0."""
+
+    def failure_ages(self, count: int, rng: Generator, working_at: float = 0.0) -> Array:
+        """When units that work at a given age will fail."""
+        spent = self.lifetime.cumulative_hazard(self._life, np.array([working_at]))
+        return self.lifetime.age_at(self._life, spent + rng.exponential(size=count))
+
+
+class Test(NamedTuple):
+    """A test of each of `units`: whether it `found` a failure, and the time `dead` before it."""
+
+    number: int
+    units: IntArray
+    found: BoolArray
+    dead: Array
+
+
+class _RepairedAsOld(Simulator):
+    def tests(self, count: int, rng: Generator, start: float = 0.0) -> Iterator[Test]:
+        fails_at = self.failure_ages(count, rng, start)
+        for number in range(1, self.N + 1):
+            age = start + number * self.T
+            found = fails_at <= age
+            yield Test(number, np.arange(count), found, np.maximum(age - fails_at, 0))
+            fails_at[found] = self.failure_ages(int(found.sum()), rng, age)
+
+
+def _event(unit: int, age: float, event: str) -> dict[str, Any]:
+    return {"unit": unit, "age": age, "event": event}
+
+
+def _result(unit: int, age: float, found: bool) -> dict[str, Any]:
+    return _event(unit, age, "fail" if found else "pass")
+
+
+class TestAndOverhaul(_RepairedAsOld):
+    def __init__(
+        self,
+        lifetime: Lifetime,
+        x: Mapping[str, float],
+        T: float,
+        N: int,
+        options: Mapping[str, str],
+    ) -> None:
+        super().__init__(lifetime, x, T, N)
+        self.growth = options["growth"]
+
+    def _price(self, name: str, number: int) -> float:
+        m = self.x.get(f"{name}_growth")
+        if m is None:
+            return self.x[name]
+        if self.growth == "linear":
+            return self.x[name] + m * number
+        return self.x[name] + (m**number if self.growth == "exponential" else number**m)
+
+    def cycles(self, count: int, rng: Generator) -> Cycles:
+        x, failures = self.x, 0
+        paid, stopped, dead, served = np.zeros((4, count))
+        for test in self.tests(count, rng):
+            paid += self._price("Ci", test.number) + test.found * self._price("Cr", test.number)
+            stopped += x["Ti"] + test.found * x["Tr"]
+            dead += test.dead
+            served += self.T
+            failures += int(test.found.sum())
+        cost = paid + x["Co"] + x["p"] * x["Cp"] * (stopped + dead)
+        ratios = {
+            "cost_rate": (cost, served + stopped),
+            "availability": (served - dead, served + stopped),
+            "pfd": (dead, served),
+        }
+        return Cycles(ratios, failures)
+
+    def records(self, units: int, rng: Generator) -> Iterator[dict[str, Any]]:
+        yield from (_event(unit, 0, "installed") for unit in range(units))
+        for cycle in range(_CYCLES_LOGGED):
+            for test in self.tests(units, rng):
+                age = (cycle * self.N + test.number) * self.T
+                for unit, found in zip(test.units.tolist(), test.found, strict=True):
+                    yield _result(unit, age, found)
+                    if test.number == self.N:
+                        yield _event(unit, age, "overhaul")
+
+
+class LifeExtension(_RepairedAsOld):
+    def cycles(self, count: int, rng: Generator) -> Cycles:
+        x, (repairs, dead) = self.x, np.zeros((2, count))
+        for test in self.tests(count, rng, x["Tk"]):
+            repairs += test.found
+            dead += test.dead
+        stopped = self.N * x["Ti"] + repairs * x["Tr"]
+        cost = x["Co"] + self.N * x["Ci"] + repairs * x["Cr"] + x["p"] * x["Cp"] * stopped
+        cost += x["Ca"] * x["demand_rate"] * dead
+        length = np.full(count, x["Tn"])
+        return Cycles({"cost_rate": (cost, length), "pfd": (dead, length)}, int(repairs.sum()))
+
+    def records(self, units: int, rng: Generator) -> Iterator[dict[str, Any]]:
+        """Each unit is tested at age Tk too, which is how it is known to work then."""
+        start = self.x["Tk"]
+        for unit, fails_at in enumerate(self.failure_ages(units, rng)):
+            yield _event(unit, 0, "installed")
+            if start:
+                yield _result(unit, start, fails_at <= start)
+        for test in self.tests(units, rng, start):
+            age = start + test.number * self.T
+            yield from (_result(unit, age, found) for unit, found in enumerate(test.found))
+
+
+class PeriodicCheck(Simulator):
+    def cycles(self, count: int, rng: Generator) -> Cycles:
+        life = self.failure_ages(count, rng)
+        checks = np.floor(life / self.T) + 1
+        length = checks * self.T
+        cost, once = self.x["Ci"] * checks + self.x["Cp"] * (length - life), np.ones(count)
+        ratios = {
+            "cost_rate": (cost, length),
+            "cycle_cost": (cost, once),
+            "hidden_time": (length - life, once),
+            "pfd": (length - life, length),
+        }
+        return Cycles(ratios, count)
+
+    def records(self, units: int, rng: Generator) -> Iterator[dict[str, Any]]:
+        yield from (_event(unit, 0, "installed") for unit in range(units))
+        fails_at = self.failure_ages(units, rng)
+        checks = np.ceil(_CYCLES_LOGGED * np.median(fails_at) / self.T)
+        for check in range(1, int(min(checks, _MOST_TESTS_LOGGED)) + 1):
+            age = check * self.T
+            found = fails_at <= age
+            yield from (_result(unit, age, each) for unit, each in enumerate(found))
+            yield from (_event(unit, age, "overhaul") for unit in np.flatnonzero(found).tolist())
+            fails_at[found] = age + self.failure_ages(int(found.sum()), rng)
+
+
+class ImminentFailure(Simulator):
+    def _lives(self, count: int, rng: Generator) -> tuple[Array, Array, BoolArray]:
+        """The age at failure, the first inspection that could foresee it, and whether it does."""
+        life = self.failure_ages(count, rng)
+        inspection = np.floor(self.x["threshold"] * life / self.T) + 1
+        return life, inspection, inspection * self.T <= life
+
+    def cycles(self, count: int, rng: Generator) -> Cycles:
+        life, inspection, seen = self._lives(count, rng)
+        x, length, once = self.x, np.where(seen, inspection * self.T, life), np.ones(count)
+        cost = x["Ci"] * (inspection - 1) + np.where(seen, x["Ci"] + x["Co"], x["Cf"])
+        ratios = {
+            "cost_rate": (cost, length),
+            "one_cycle_rate": (cost / length, once),
+            "detection_probability": (1.0 * seen, once),
+        }
+        return Cycles(ratios, int(np.sum(~seen)))
+
+    def records(self, units: int, rng: Generator) -> Iterator[dict[str, Any]]:
+        """Intervals: a failure that was foreseen is known only to have been due within one."""
+        for unit, (life, k, seen) in enumerate(zip(*self._lives(units, rng), strict=True)):
+            zone = self.T / self.x["threshold"]
+            lower, upper = (max(k * self.T, (k - 1) * zone), k * zone) if seen else (life, life)
+            yield {"unit": unit, "lower": lower, "upper": upper}
+
+
+class AgeReplacement(Simulator):
+    def cycles(self, count: int, rng: Generator) -> Cycles:
+        life = self.failure_ages(count, rng)
+        failed = life < self.T
+        ratios = {
+            "cost_rate": (np.where(failed, self.x["Cf"], self.x["Co"]), np.minimum(life, self.T)),
+            "failure_probability": (1.0 * failed, np.ones(count)),
+        }
+        return Cycles(ratios, int(failed.sum()))
+
+    def records(self, units: int, rng: Generator) -> Iterator[dict[str, Any]]:
+        """A life table, since a failure's age is known."""
+        for unit, life in enumerate(self.failure_ages(units, rng)):
+            event = "failed" if life < self.T else "censored"
+            yield {"unit": unit, "time": min(life, self.T), "event": event}

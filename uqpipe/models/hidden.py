@@ -1,0 +1,26 @@
+"""A failure that stays hidden through a test interval, in a unit that starts it working."""
+
+import numpy as np
+
+from uqpipe.arrays import Array, IntArray, Values, take
+from uqpipe.lifetimes import Lifetime
+from uqpipe.numerics.quadrature import integrate
+
+
+def failed_at(lifetime: Lifetime, x: Values, age: Array, t: Array) -> Array:
+    """The chance of having failed, t after `age`."""
+    return -np.expm1(-lifetime.added_hazard(x, age, t))
+
+
+def share_failed(lifetime: Lifetime, x: Values, age: Array, T: Array) -> Array:
+    """The mean share of the time from `age` to `age` + T that is spent failed."""
+
+    def failed(rows: IntArray, u: Array) -> Array:
+        return failed_at(lifetime, take(x, rows), age[rows], u * T[rows])
+
+    return np.minimum(integrate(failed, rough=age == 0), 1)
+
+
+def sawtooth(T: float, N: int) -> tuple[Array, Array]:
+    """For a plot: the start of each interval, as a column, and times within one."""
+    return T * np.arange(N, dtype=float)[:, None], T * np.linspace(1e-5, 1, max(600 // N, 8)) ** 2

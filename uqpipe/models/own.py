@@ -1,0 +1,198 @@
+"""A user's own model: `model = "file.py:Name"`. Loading such a study runs that file."""
+
+import inspect
+import sys
+import traceback
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from hashlib import sha256
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from uqpipe.arrays import Array, IntArray, Values, take
+from uqpipe.digits import plain
+from uqpipe.errors import Invalid, suggest
+from uqpipe.lifetimes import Lifetime
+from uqpipe.models.base import LIFETIME, Model, Objective
+from uqpipe.quantities import Input, Kind, Output
+
+_STEP = 0.1
+_HALVINGS_AFTER_AN_ERROR = 6
+_RESERVED = ("T", "N", "T_opt", "N_opt", "cost_rate", "status")
+
+
+class CostModel:
+    """The base of a user's model. Its docstring is its summary in the report."""
+
+    inputs: Sequence[Input]
+    # What T and N are, in a few words. Without an N, the policy is T alone.
+    T: str = "interval"
+    N: str | None = None
+    assumptions: Sequence[str] = ()
+    # With a lifetime, the study gives its inputs too, and chooses it with options.lifetime.
+    uses_lifetime: bool = True
+    lifetime: Lifetime
+
+    # cost_rate(self, x, T), or cost_rate(self, x, T, N): arrays of one length in, and one out.
+    cost_rate: Callable[..., Array]
+
+
+def _where(error: BaseException, path: Path) -> str:
+    """ "ValueError at line 7 of mine.py (the message)"."""
+    lines = [
+        frame.lineno
+        for frame in traceback.extract_tb(error.__traceback__)
+        if frame.filename == str(path)
+    ]
+    if isinstance(error, SyntaxError):
+        return f"a syntax error at line {error.lineno} of {path.name} ({error.msg})"
+    at = f" at line {lines[-1]} of {path.name}" if lines else ""
+    return f"{type(error).__name__}{at} ({error})"
+
+
+def _load(path: Path, source: bytes, name: str) -> CostModel:
+    module = ModuleType(f"uqpipe_own_{sha256(source).hexdigest()[:12]}")
+    module.__file__ = str(path)
+    sys.modules[module.__name__] = module
+    try:
+        exec(compile(source, str(path), "exec"), vars(module))
+        found = {
+            key: value
+            for key, value in vars(module).items()
+            if isinstance(value, type) and issubclass(value, CostModel) and value is not CostModel
+        }
+        if name in found:
+            return found[name]()
+    except (Exception, SystemExit) as error:
+        raise Invalid(
+            f"loading the model raised {_where(error, path)}", "Mend that file."
+        ) from error
+    remedy = suggest(name, found) if found else f"Write it as: class {name}(uqpipe.CostModel)."
+    raise Invalid(f"{path.name} has no subclass of uqpipe.CostModel named {name}", remedy)
+
+
+def _check_inputs(declared: object, taken: Sequence[str]) -> tuple[Input, ...]:
+    if not isinstance(declared, list | tuple) or not all(isinstance(d, Input) for d in declared):
+        raise Invalid(
+            "the model's inputs are not a list of uqpipe.Input",
+            'Declare them like: inputs = [Input("Co", "cost of a replacement", Kind.MONEY)].',
+        )
+    names = [*taken, *(each.name for each in declared)]
+    for each in declared:
+        if names.count(each.name) > 1 or not each.name.isidentifier():
+            cause = f'the model\'s input "{each.name}" is reserved, repeated or not a plain name'
+            raise Invalid(cause, "Rename it. The lifetime's inputs need no declaring.")
+        if not isinstance(each.kind, Kind) or not hasattr(each.domain, "contains"):
+            cause = f'the model\'s input "{each.name}" has a bad kind or domain'
+            raise Invalid(cause, "Give a uqpipe.Kind, such as Kind.MONEY, and a uqpipe.Domain.")
+    return tuple(declared)
+
+
+class OwnModel(Model):
+    """A `CostModel` as the rest of uqpipe sees it. Workers get its source, not its path."""
+
+    verdicts = {
+        status: (f"the cost keeps falling as {what}", "Check the model's formula, and its inputs.")
+        for status, what in (
+            ("at_T_min", "T shrinks"),
+            ("at_T_max", "T grows"),
+            ("at_N_max", "N grows"),
+        )
+    }
+
+    def __init__(self, path: Path, source: bytes, name: str, /, **chosen: str) -> None:
+        self._again = partial(OwnModel, path, source, name, **chosen)
+        self._path, self._strict = path, False
+        self._own = own = _load(path, source, name)
+        if not callable(getattr(own, "cost_rate", None)):
+            raise Invalid(f"{name} has no cost_rate", "Add a method cost_rate(self, x, T).")
+        self.options = (LIFETIME,) if own.uses_lifetime else ()
+        super().__init__(**chosen)
+        own.lifetime = self.lifetime
+        taken = [each.name for each in self.lifetime.inputs if own.uses_lifetime]
+        self.own_inputs = _check_inputs(getattr(own, "inputs", None), [*_RESERVED, *taken])
+        self.name, self.files = f"{path.name}:{name}", {path.name: source}
+        self.summary = " ".join(inspect.cleandoc(type(own).__doc__ or "").split())
+        self.source = f"the code in {path.name}, which is stored with this run"
+        self.T = Output("T_opt", str(own.T), Kind.TIME, str(own.T))
+        self.N = Output("N_opt", str(own.N), Kind.COUNT, str(own.N)) if own.N else None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._again, ()
+
+    def evaluate(self, x: Values, T: Array, N: IntArray) -> dict[str, Array]:
+        return {"cost_rate": self._cost(x, T, N, _HALVINGS_AFTER_AN_ERROR)}
+
+    def _cost(self, x: Values, T: Array, N: IntArray, halvings: int) -> Array:
+        """NaN where the user's code fails; or, if strict, an error that shows the first place."""
+        try:
+            # Copies, so that code that changes an array in place changes nothing else.
+            given = {name: column.copy() for name, column in x.items()}
+            found = self._own.cost_rate(given, T.copy(), *([N.copy()] if self.N else []))
+            if found is None or np.shape(found) != T.shape:
+                raise ValueError("cost_rate must return an array with one number for each T")
+            cost = np.asarray(found, dtype=float)
+        except Exception as error:
+            return self._in_halves(x, T, N, halvings, error)
+        bad = ~(cost >= 0)
+        if self._strict and bad.any():
+            row = int(np.argmax(bad))
+            raise Invalid(
+                f"{self.name} gives a cost rate of {cost[row]:g} for {self._case(x, T, N, row)}",
+                "It must give 0 or more for every policy searched. Mend it, or narrow the "
+                "inputs or policy.T.",
+            )
+        return np.where(bad, np.nan, cost)
+
+    def _in_halves(
+        self, x: Values, T: Array, N: IntArray, halvings: int, error: Exception
+    ) -> Array:
+        if len(T) > 1 and (halvings or self._strict):
+            halves = slice(len(T) // 2), slice(len(T) // 2, None)
+            cost = np.concatenate(
+                [self._cost(take(x, h), T[h], N[h], halvings - 1) for h in halves]
+            )
+            if not np.isnan(cost).any():  # each half works, so the code cannot take arrays
+                self._raise(error, "when given several draws at once")
+                cost[:] = np.nan
+            return cost
+        self._raise(error, f"for {self._case(x, T, N, 0)}")
+        return np.full(len(T), np.nan)
+
+    def _raise(self, error: Exception, when: str) -> None:
+        if self._strict:
+            raise Invalid(
+                f"{self.name} raised {_where(error, self._path)} {when}",
+                "Mend it, or narrow the inputs or policy.T. It gets arrays, so use NumPy's "
+                "functions, and np.where in place of if.",
+            ) from error
+
+    def _case(self, x: Values, T: Array, N: IntArray, row: int) -> str:
+        columns: Mapping[str, Any] = {"T": T, **({"N": N} if self.N else {}), **x}
+        return ", ".join(f"{name} = {plain(float(v[row]))}" for name, v in columns.items())
+
+    def diagnose(self, x: Values, objective: Objective, search: Callable[[Model], object]) -> None:
+        strict = self._again()
+        strict._strict = True
+        search(strict)
+
+    def scan_step(self, x: Values) -> Array:
+        step = np.full(len(x[self.inputs[0].name]), _STEP)
+        return np.minimum(step, self.lifetime.spread(x) / 2) if self.options else step
+
+    def instruction(self, interval: str, N: int) -> str:
+        count = f", and the {self.N.label} to {N}" if self.N else ""
+        return f"Set the {self.T.label} to {interval}{count}"
+
+    def assumptions(self) -> list[str]:
+        given = self._own.assumptions
+        return [
+            *([given] if isinstance(given, str) else map(str, given)),
+            "The cost rate is the study's own code, which uqpipe has optimised but not checked.",
+        ]
+
+    def formulas(self) -> list[tuple[str, str]]:
+        return []

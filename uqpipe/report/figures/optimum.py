@@ -1,0 +1,102 @@
+"""The nominal optimum from three sides: its surroundings, its costs and its cycle."""
+
+import numpy as np
+from matplotlib import colormaps
+
+from uqpipe.digits import capital, exact_percent, percent
+from uqpipe.report.figures.curves import NEAR, interval_axis, intervals, ruled_out
+from uqpipe.report.figures.style import (
+    BLUE,
+    DASHES,
+    INK,
+    ORANGE,
+    Plate,
+    label,
+    legend,
+    mark,
+    panels,
+    plate,
+)
+from uqpipe.report.figures.view import View
+
+_EXCESS_LEVELS = (0, 1, 2, 5, 10, 20, 50, 100)
+_MOST_ROWS = 60
+
+
+def cost_surface(view: View) -> Plate | None:
+    by_N, search = view.nominal.get("by_N", ()), view.study.optimiser
+    if len(by_N) < 2 or search.scheduled or not view.nominal["cost_rate"]:
+        return None
+    rows = [by_N[k] for k in np.unique(np.linspace(0, len(by_N) - 1, _MOST_ROWS).astype(int))]
+    counts = np.unique(np.linspace(search.N_min, search.N_max, _MOST_ROWS).round().astype(int))
+    T, keys = intervals(view, 120), ["cost_rate", *(search.risk[:1] if search.risk else ())]
+    with np.errstate(all="ignore"):
+        tables = view.study.model.for_each_N(view.study.draws(len(T)), T, counts, keys)
+    cost = tables[0]
+    out = np.broadcast_to(ruled_out(view, T, dict(zip(keys, tables, strict=True))), cost.shape)
+    lowest = min(np.nanmin(cost), view.nominal["cost_rate"])
+    excess = np.nan_to_num(100 * (cost / lowest - 1), nan=1e3).clip(0, 1e3)
+
+    (axes,) = panels("Cost over T and N", 2.3)
+    colours = colormaps["Blues_r"](np.linspace(0.12, 1, len(_EXCESS_LEVELS)))
+    filled = axes.contourf(T, counts, excess, _EXCESS_LEVELS, colors=colours, extend="max")
+    axes.figure.colorbar(filled, ax=axes, pad=0.02, label="Cost above the lowest shown (%)")
+    if out.any():
+        axes.contourf(T, counts, out, [0.5, 1.5], colors=[(1, 1, 1, 0.45)], hatches=["///"])
+    if search.searches_T:
+        best = [[row[key] for row in rows] for key in ("T", "N")]
+        axes.plot(*best, color=ORANGE, label="Best T for each N")
+    mark(axes, view.nominal["T_opt"], view.nominal["N_opt"], capital(view.best))
+    interval_axis(view, axes, T[0], T[-1])
+    label(axes.yaxis, f"{capital(view.words.label('N_opt'))} N", whole=True)
+    axes.legend(loc="upper right", frameon=True, edgecolor="none")
+    close = sum(row["cost_rate"] <= (1 + NEAR) * view.nominal["cost_rate"] for row in by_N)
+    return plate(
+        axes,
+        f"{close} of the {len(by_N)} values of N, each with its best T, cost at most "
+        f"{exact_percent(NEAR)} more than {view.best}. Only whole N are policies.",
+        "Hatched policies break a limit." if out.any() else "",
+    )
+
+
+def cost_breakdown(view: View) -> Plate | None:
+    words, total = view.words, view.nominal["cost_rate"]
+    if not view.study.model.cost_parts or not total:
+        return None
+    results = view.evaluate(np.array([view.nominal["T_opt"]]), view.N)
+    parts = sorted((float(results[k][0]), text) for k, text in view.study.model.cost_parts.items())
+    (axes,) = panels(f"Where the money goes at {view.best}", 0.5 + 0.2 * len(parts))
+    bars = axes.barh([text for _, text in parts], [cost for cost, _ in parts], 0.65, color=BLUE)
+    notes = [f"{words.number('cost_rate', c, 3)}  ({percent(c / total)})" for c, _ in parts]
+    axes.bar_label(bars, notes, padding=4)
+    axes.set_xlim(0, 1.25 * parts[-1][0])
+    axes.tick_params(axis="y", length=0)
+    label(axes.xaxis, words.titled("cost_rate"))
+    cost, text = parts[-1]
+    return plate(
+        axes,
+        f"{text}: the largest part, at {percent(cost / total)} of the "
+        f"{words.amount('cost_rate', total)}.",
+    )
+
+
+def unavailability(view: View) -> Plate | None:
+    words, nominal = view.words, view.nominal
+    curve = view.study.model.failed_through_cycle(view.study.draws(), nominal["T_opt"], view.N)
+    if curve is None:
+        return None
+    times, failed = curve
+    (axes,) = panels("Unavailability through one cycle", 1.7)
+    axes.fill_between(times, failed, color=BLUE, alpha=0.15, lw=0)
+    axes.plot(times, failed, color=BLUE, label="Failed, unnoticed")
+    axes.axhline(nominal["pfd"], color=INK, lw=0.8, ls=DASHES[1], label=capital(words.label("pfd")))
+    axes.set(xlim=(0, times[-1]), ylim=(0, None))
+    label(axes.xaxis, words.titled("T_opt", "Time in service since the cycle began"), 8)
+    label(axes.yaxis, "Probability", 5)
+    legend(axes)
+    return plate(
+        axes,
+        "The chance that the unit would fail a demand. It grows between tests, averages "
+        f"{words.number('pfd', nominal['pfd'], 3)}, and peaks at "
+        f"{words.number('pfd', failed.max(), 3)}. Time under test or repair is not shown.",
+    )
