@@ -9,6 +9,8 @@ from scipy.optimize import minimize_scalar
 
 Case = Mapping[str, float]
 
+_POINTS_A_DECADE = 40
+
 
 def test_and_overhaul(x: Case) -> float:
     """`quad` for each interval, and `minimize_scalar` for each N from 1 to 20."""
@@ -31,8 +33,7 @@ def test_and_overhaul(x: Case) -> float:
 
 
 def _scan_then_brent(cost: Callable[[float], float], low: float, high: float) -> float:
-    """Sixty points a decade: with fewer, it misses optima among the reference cases."""
-    T = np.geomspace(low, high, round(60 * math.log10(high / low)))
+    T = np.geomspace(low, high, round(_POINTS_A_DECADE * math.log10(high / low)))
     k = int(np.argmin([cost(each) for each in T]))
     return minimize_scalar(cost, bounds=(T[max(k - 1, 0)], T[min(k + 1, len(T) - 1)])).fun
 

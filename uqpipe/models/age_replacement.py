@@ -8,6 +8,7 @@ from uqpipe.arrays import Array, IntArray, Values
 from uqpipe.models import events
 from uqpipe.models import vocabulary as v
 from uqpipe.models.base import Model
+from uqpipe.models.checks import longest_affordable
 from uqpipe.quantities import Kind, Output
 
 
@@ -51,9 +52,14 @@ class AgeReplacement(Model):
         }
 
     def bracket(self, x: Values, low: Array, high: Array, key: str) -> tuple[Array, Array]:
-        """A cycle lasts at most T, and costs at least the lesser of Co and Cf."""
-        known = self.pick(x, high, np.ones(len(low), dtype=int), key)
-        return np.minimum(x["Co"], x["Cf"]) / known, high
+        """Where replacements alone, or failures alone, cost less than a good guess does.
+
+        A cycle lasts at most T, and on average at most the mean life.
+        """
+        law, cheaper = self.lifetime, np.minimum(x["Co"], x["Cf"])
+        guess = np.fmin(np.fmax(law.age_at(x, cheaper / x["Cf"]), low), high)
+        known = self.pick(x, guess, np.ones(len(low), dtype=int), key)
+        return cheaper / known, longest_affordable(law, x, known, high)
 
     def simulator(self, x: Mapping[str, float], T: float, N: int) -> events.Simulator:
         return events.AgeReplacement(self.lifetime, x, T, N)

@@ -1,4 +1,4 @@
-"""Sums over checks at a fixed period, shared by the models that renew at a random time."""
+"""Sums and bounds shared by the models whose cycle ends at a random time."""
 
 import numpy as np
 
@@ -32,3 +32,12 @@ def overshoot(lifetime: Lifetime, x: Values, period: Array, first: Array) -> Arr
     scale = np.minimum(lifetime.spread(x), 1)
     head, end = series_head(survival, resolved_from(lifetime, x) - first, scale)
     return period * head - lifetime.mean_up_to(own, (end + first) * period)
+
+
+def longest_affordable(lifetime: Lifetime, x: Values, cost_rate: Array, otherwise: Array) -> Array:
+    """Beyond this T, failures before age T (at Cf in place of Co) exceed `cost_rate`."""
+    cheaper = np.minimum(x["Co"], x["Cf"])
+    failures = (cost_rate * lifetime.mean(x) - cheaper) / (x["Cf"] - cheaper)
+    bounded = (failures > 0) & (failures < 1 - 1e-6)
+    age = lifetime.age_at(x, -np.log1p(-np.where(bounded, failures, 0.5)))
+    return np.where(bounded, age, otherwise)

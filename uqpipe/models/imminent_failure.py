@@ -184,12 +184,7 @@ class ImminentFailure(Model):
         per_life = 1 / mean if long_run else law.inverse_mean_up_to(x, np.full(len(low), np.inf))
         renewing = (cheaper - x["Ci"]) * per_life / np.where(cheaper < x["Ci"], x["threshold"], 1)
         shortest = x["Ci"] / (known - renewing)
-        if not long_run:
-            return shortest, high
-        missed = (known * mean - cheaper) / (x["Cf"] - cheaper)
-        bounded = (missed > 0) & (missed < 1 - 1e-6)
-        longest = law.age_at(x, -np.log1p(-np.where(bounded, missed, 0.5)))
-        return shortest, np.where(bounded, longest, high)
+        return shortest, checks.longest_affordable(law, x, known, high) if long_run else high
 
     def diagnose(self, x: Values, objective: Objective, search: Callable[[Model], object]) -> None:
         infinite = np.isinf(self.lifetime.inverse_mean_up_to(x, x["threshold"])).any()
