@@ -104,3 +104,25 @@ def age_replacement(x: Case) -> float:
         return (x["Cf"] + (x["Co"] - x["Cf"]) * survival(T)) / quad(survival, 0, T)[0]
 
     return _scan_then_brent(cost_rate, 1, 5000)
+
+
+def process_valve(x: Case) -> float:
+    """As `test_and_overhaul`, with renewal on failure, stuck new units, accidents and the cap."""
+    alpha, beta = x["alpha"], x["beta"]
+
+    def out(t: float, age: float, missed: float, working: float) -> float:
+        return missed - working * math.expm1((age / alpha) ** beta - ((age + t) / alpha) ** beta)
+
+    def cost_rate(T: float, N: int) -> float:
+        cost = length = 0.0
+        missed, running = x["initial_failure"], 1.0
+        for i in range(N):
+            state = i * T, missed, running - missed
+            found, dead = out(T, *state), quad(out, 0, T, args=state)[0]
+            cost += running * x["Ci"] + found * x["Cr"] + x["Ca"] * x["demand_rate"] * dead
+            length += running * (T + x["Ti"])
+            missed, running = 0.0, running - found
+        return (cost + x["Co"] * running) / length
+
+    inner = (minimize_scalar(cost_rate, bounds=(1, 60), args=(N,)).fun for N in range(1, 21))
+    return min(*inner, *(cost_rate(60, N) for N in range(1, 21)))

@@ -113,3 +113,31 @@ def imminent_failure(x, T):
         hazards = (min((age / alpha) ** beta, 50) for age in (start, end))
         length += quad(lambda h: alpha * h ** (1 / beta) * math.exp(-h), *hazards, epsrel=1e-11)[0]
     return cost / length
+
+
+def plant_cycle(x, T, N, as_new):
+    """The extended formula of test_and_overhaul, with no growth of costs."""
+
+    def H(t):
+        return (t / x["alpha"]) ** x["beta"]
+
+    missed, working, c, q = x["initial_failure"], 1 - x["initial_failure"], x["coverage"], x["q"]
+    cost = length = served = hidden = worst = peak = 0
+    for i in range(N):
+        a, running = i * T, working + missed
+
+        def out(t, a=a, missed=missed, working=working):
+            hazard = c * (H(q * a + t) - H(q * a)) + (1 - c) * H(a + t)
+            return missed - working * math.expm1(-hazard)
+
+        dead = quad(out, 0, T, epsabs=0, epsrel=1e-11, points=[T * u for u in LAYERS], limit=200)[0]
+        F = -math.expm1(-c * (H(q * a + T) - H(q * a)))
+        found = x["detection"] * (missed + working * F)
+        stop = running * x["Ti"] + found * x["Tr"]
+        cost += running * x["Ci"] + found * x["Cr"] + x["p"] * x["Cp"] * (stop + dead)
+        cost += x["Ca"] * x["demand_rate"] * dead
+        length, served, hidden = length + running * T + stop, served + running * T, hidden + dead
+        worst, peak = max(worst, dead / running / T), max(peak, out(T) / running)
+        missed, working = missed + working * F - found, working * (1 - F) + found * (not as_new)
+    cost_rate = (cost + x["Co"] * (working + missed)) / length
+    return {"cost_rate": cost_rate, "pfd": hidden / served, "pfd_worst": worst, "pfd_peak": peak}

@@ -10,8 +10,12 @@ Array = NDArray[np.floating[Any]]
 IntArray = NDArray[np.integer[Any]]
 BoolArray = NDArray[np.bool_]
 
+# The low and the high end of a range, for each draw.
+Span = tuple[Array, Array]
 # Named arrays of one length: element k of each belongs to draw k.
 Values = Mapping[str, Array]
+
+_WIDE = 150
 
 
 def size(x: Values) -> int:
@@ -36,3 +40,14 @@ def batches(count: int, length: int) -> Iterator[slice]:
     """Slices that cover `count` items, `length` (and at least one) at a time."""
     length = max(length, 1)
     return (slice(start, min(start + length, count)) for start in range(0, count, length))
+
+
+def running(operation: np.ufunc, table: Array) -> Array:
+    """`operation.accumulate` down the rows, which NumPy does ten times slower on a wide table."""
+    if table[0].size < _WIDE:
+        return operation.accumulate(table, axis=0)
+    result = np.empty(table.shape)
+    result[0] = table[0]
+    for row in range(1, len(table)):
+        operation(result[row - 1], table[row], out=result[row])
+    return result

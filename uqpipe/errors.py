@@ -52,6 +52,6 @@ class Invalid(ValueError):
 def suggest(word: str, choices: Iterable[str]) -> str:
     """A remedy for a name that is not among `choices`: the nearest one, then all of them."""
     by_lower_case = {choice.lower(): choice for choice in choices}
-    listed = f"Choose from: {', '.join(by_lower_case.values())}."
+    listed = f"Choose from: {', '.join(by_lower_case.values()) or 'none here'}."
     nearest = get_close_matches(word.lower(), by_lower_case, n=1, cutoff=0.6)
     return f"Did you mean {by_lower_case[nearest[0]]}? {listed}" if nearest else listed

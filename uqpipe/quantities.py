@@ -62,6 +62,8 @@ class Input:
     default: float | None = None
     optional: bool = False
     aliases: tuple[str, ...] = ()
+    # An extension does nothing at its default, and reports then pass over it.
+    extension: bool = False
 
     @property
     def required(self) -> bool:

@@ -36,8 +36,9 @@ CASES = st.fixed_dictionaries(
 @given(CASES, decades(-5, 2), st.integers(1, 12), st.sampled_from(list(slow.GROWTH)))
 def test_outputs_match_a_slow_quadrature(x, share_of_alpha, N, growth):
     T = share_of_alpha * x["alpha"]
-    draws = {name: np.array([value]) for name, value in x.items()}
-    found = TestAndOverhaul(growth=growth).evaluate(draws, np.array([T]), np.array([N]))
+    model = TestAndOverhaul(growth=growth)
+    draws = {each.name: np.array([x.get(each.name, each.default)], float) for each in model.inputs}
+    found = model.evaluate(draws, np.array([T]), np.array([N]))
     for name, expected in slow.overhaul_cycles(x, T, N, growth)[-1].items():
         assert found[name][0] == approx(expected, rel=1e-8, abs=1e-9 * (name == "availability"))
 
@@ -50,7 +51,7 @@ def wide_cases():
 @pytest.mark.parametrize("objective", ["cost_rate", "availability"])
 def test_the_series_agrees_with_the_general_search(valve, wide_cases, monkeypatch, objective):
     study = valve(f"policy.objective={objective}", "policy.T={min=0.1,max=2000}", "policy.N.max=8")
-    x = {name: column.to_numpy() for name, column in wide_cases.items()}
+    x = study.draws(300, **{name: column.to_numpy() for name, column in wide_cases.items()})
     search = study.optimiser
     with np.errstate(all="ignore"):
         proven = study.model.shortcut(

@@ -87,6 +87,20 @@ def test_each_model_gets_the_figures_that_suit_it(shipped, tmp_path, name, figur
     assert words in " ".join(pages(tmp_path))
 
 
+def test_the_three_measures_the_band_and_the_cost_of_a_limit(valve, tmp_path):
+    uqpipe.run(valve("sampling.samples=16", "policy.max_pfd=0.001")).write(tmp_path)
+    text = " ".join(pages(tmp_path))
+    for words in (
+        "Complying costs $110 a year",
+        "its worst test interval",
+        "risk reduction factor of 1,000",
+        "band of SIL 3",
+        "no SIL verification",
+        "Ruled out",
+    ):
+        assert words in text
+
+
 def test_a_study_with_nothing_to_search_or_sample_shows_what_applies(valve, tmp_path):
     inputs = "inputs={alpha=3571, beta=1.5, Ci=500, Cr=5000, Co=20000, Cp=3e5}"
     uqpipe.run(valve(inputs, "policy.T=36", "policy.N=3")).write(tmp_path)

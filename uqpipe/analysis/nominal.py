@@ -48,7 +48,7 @@ def one_at_a_time(study: Study) -> list[dict[str, Any]]:
     """
     domains = {declared.name: declared.domain for declared in study.model.inputs}
     rows: list[dict[str, Any]] = []
-    for name, value in study.nominal.items():
+    for name, value in study.in_use.items():
         if name in study.uncertain:
             ends = study.uncertain[name].ppf(np.array(study.sampling.tails))
         elif value:

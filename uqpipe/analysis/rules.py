@@ -1,11 +1,16 @@
 """What `policy.max_interval` and `policy.max_pfd` cost, and why they may be out of reach."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from uqpipe.analysis.limits import policy_text
+from uqpipe.arrays import Array
 from uqpipe.digits import percent, plain, significant
 from uqpipe.models.optima import INFEASIBLE, Optima
+from uqpipe.models.optimum import Optimiser
 from uqpipe.quantities import Kind
 from uqpipe.study import Study
 
@@ -49,18 +54,34 @@ def _infeasible(study: Study, closest: Row) -> dict[str, Any]:
         shortest = study.units.write(Kind.TIME, significant(closest["T_opt"]))
         return {"message": f"{lead} The shortest interval is {shortest}. Raise policy.N.max."}
     reached = closest[search.risk.measure]
-    if obstacle := study.model.obstacle(study.nominal, search.risk):
-        name, remedy = obstacle
-    elif search.scheduled:
-        name, remedy = "policy.N", "Allow more tests, or relax policy.max_pfd."
-    else:
-        name, remedy = "policy.T", "Allow a shorter interval, or relax policy.max_pfd."
+    name, remedy = _obstacle(study)
     message = (
         f"{lead} The best that can be reached is {significant(reached)}, at "
         f"{policy_text(study, closest)}; that policy does not comply. What stands in the way is "
         f"{name}. {remedy}"
     )
     return {"message": message, "best_pfd": reached, "obstacle": name}
+
+
+def _obstacle(study: Study) -> tuple[str, str]:
+    """The one change that would bring the limits within reach, and a remedy."""
+    search, relax = study.optimiser, "relax policy.max_pfd"
+
+    def feasible(search: Optimiser, **changed: Array) -> bool:
+        return bool(search.optimise(study.draws(**changed)).feasible[0])
+
+    if search.scheduled:
+        return "policy.N", f"Allow more tests, or {relax}."
+    shorter = replace(search, T_min=None)
+    if not feasible(shorter):
+        for each in study.model.inputs:
+            if each.extension and feasible(shorter, **{each.name: np.full(1, each.default, float)}):
+                value = plain(study.nominal[each.name], 3)
+                return (
+                    each.name,
+                    f"At {value}, no interval can make up for it. Improve it, or {relax}.",
+                )
+    return "policy.T", f"Allow a shorter interval, or {relax}."
 
 
 def infeasible_warnings(optima: Optima) -> list[str]:

@@ -1,10 +1,10 @@
 """Replace at age T, or at failure. Barlow and Proschan's model."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 
 import numpy as np
 
-from uqpipe.arrays import Array, IntArray, Values
+from uqpipe.arrays import Array, IntArray, Span, Values
 from uqpipe.models import events
 from uqpipe.models import vocabulary as v
 from uqpipe.models.base import Model
@@ -51,15 +51,14 @@ class AgeReplacement(Model):
             "failures": failures,
         }
 
-    def bracket(self, x: Values, low: Array, high: Array, key: str) -> tuple[Array, Array]:
+    def bracket(self, x: Values, T_range: Span, counts: IntArray, key: str) -> Span:
         """Where replacements alone, or failures alone, cost less than a good guess does.
 
         A cycle lasts at most T, and on average at most the mean life.
         """
         law, cheaper = self.lifetime, np.minimum(x["Co"], x["Cf"])
-        guess = np.fmin(np.fmax(law.age_at(x, cheaper / x["Cf"]), low), high)
-        known = self.pick(x, guess, np.ones(len(low), dtype=int), key)
-        return cheaper / known, longest_affordable(law, x, known, high)
+        known = self.reachable(x, law.age_at(x, cheaper / x["Cf"]), T_range, counts, key)
+        return cheaper / known, longest_affordable(law, x, known, T_range[1])
 
     def simulator(self, x: Mapping[str, float], T: float, N: int) -> events.Simulator:
         return events.AgeReplacement(self.lifetime, x, T, N)
@@ -67,14 +66,14 @@ class AgeReplacement(Model):
     def instruction(self, interval: str, N: int) -> str:
         return f"Replace at an age of {interval}, or at failure"
 
-    def assumptions(self) -> list[str]:
+    def assumptions(self, used: Set[str]) -> list[str]:
         return [
             "A failure is evident at once. For one that stays hidden, this is the wrong model.",
             "A replacement takes no time, and gives a unit like the last one when new.",
             "Costs are long-run averages for one unit, and are not discounted.",
         ]
 
-    def formulas(self) -> list[tuple[str, str]]:
+    def formulas(self, used: Set[str]) -> list[tuple[str, str]]:
         return [
             ("Chance of surviving to age t", "R(t) = exp(-H(t))"),
             ("Cost rate", '("Co" dot R(T) + "Cf" dot (1 - R(T))) / (integral_0^T R(t) dif t)'),

@@ -1,13 +1,14 @@
 """What a cost model declares and computes. Nothing else asks which model it has."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Callable, Mapping, Sequence, Set
+from copy import copy
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from uqpipe.arrays import Array, BoolArray, IntArray, Values
+from uqpipe.arrays import Array, BoolArray, IntArray, Span, Values
 from uqpipe.digits import percent
 from uqpipe.lifetimes import LIFETIMES
 from uqpipe.models.events import Simulator
@@ -76,6 +77,8 @@ class Model(ABC):
     name: str
     summary: str
     source: str
+    # A trap for users, which `uqpipe models` points out.
+    remark: str = ""
     options: tuple[Option, ...] = (LIFETIME,)
     own_inputs: tuple[Input, ...]
     outputs: tuple[Output, ...] = (COST_RATE,)
@@ -95,6 +98,9 @@ class Model(ABC):
     verdicts: Mapping[str, tuple[str, str]]
     # Files that a stored run needs in order to be repeated, by name.
     files: Mapping[str, bytes] = {}
+    # Whether scenarios can take the place of the inputs p and Cp, and their names.
+    takes_losses: bool = False
+    losses: tuple[str, ...] = ()
 
     def __init__(self, **chosen: str) -> None:
         self.chosen = {o.name: chosen.get(o.name, o.choices[0]) for o in self.options}
@@ -104,6 +110,22 @@ class Model(ABC):
     def inputs(self) -> tuple[Input, ...]:
         """All inputs under the chosen options, the lifetime's first."""
         return (*(self.lifetime.inputs if "lifetime" in self.chosen else ()), *self.own_inputs)
+
+    def with_losses(self, names: Sequence[str]) -> Self:
+        model, own = copy(self), {each.name: each for each in self.own_inputs}
+        scenarios = [
+            replace(own[key], name=f"{name}.{key}") for name in names for key in ("p", "Cp")
+        ]
+        replaced = {"Cp": scenarios, "p": []}
+        model.own_inputs = tuple(new for name in own for new in replaced.get(name, [own[name]]))
+        model.losses = tuple(names)
+        return model
+
+    def loss_rate(self, x: Values) -> Array:
+        """The mean loss per unit of downtime: p·Cp, summed over any scenarios."""
+        if not self.losses:
+            return x["p"] * x["Cp"]
+        return sum((x[f"{name}.p"] * x[f"{name}.Cp"] for name in self.losses), np.zeros(()))
 
     @abstractmethod
     def evaluate(self, x: Values, T: Array, N: IntArray) -> dict[str, Array]:
@@ -122,7 +144,7 @@ class Model(ABC):
     def shortcut(
         self,
         x: Values,
-        T_range: tuple[Array, Array],
+        T_range: Span,
         counts: IntArray,
         objective: Objective,
         risk: RiskLimit | None,
@@ -130,15 +152,22 @@ class Model(ABC):
         """Optima that the model can find and prove faster than the general search does."""
         return None
 
-    def bracket(self, x: Values, low: Array, high: Array, key: str) -> tuple[Array, Array]:
-        """Intervals that the least value of `key` between `low` and `high` cannot lie outside."""
-        return low, high
+    def bracket(self, x: Values, T_range: Span, counts: IntArray, key: str) -> Span:
+        """Intervals that no N's least value of `key` within `T_range` can lie outside."""
+        return T_range
+
+    def reachable(
+        self, x: Values, guess: Array, T_range: Span, counts: IntArray, key: str
+    ) -> Array:
+        """A value of `key` that every N can reach or beat, from a guess at T."""
+        T = np.fmin(np.fmax(guess, T_range[0]), T_range[1])
+        return self.for_each_N(x, T, counts, [key])[0].max(axis=0)
 
     def scan_step(self, x: Values) -> Array:
         """A step in log T that passes over no dip in the cost."""
         return np.minimum(self.lifetime.spread(x), _WIDEST_STEP)
 
-    def default_T(self, x: Values) -> tuple[Array, Array]:
+    def default_T(self, x: Values) -> Span:
         """A range of T that holds any sensible optimum: up to an age that no unit reaches."""
         scale = self.lifetime.age_at(x, 1.0)
         return 1e-7 * scale, np.clip(self.lifetime.age_at(x, 20.0), 10 * scale, 1e6 * scale)
@@ -165,16 +194,12 @@ class Model(ABC):
         """The policy as an order, without a full stop. `interval` reads like "51 months"."""
 
     @abstractmethod
-    def assumptions(self) -> list[str]:
-        """What must hold of the real equipment, in sentences."""
+    def assumptions(self, used: Set[str]) -> list[str]:
+        """What must hold of the real equipment. `used` names the extensions in the study."""
 
     @abstractmethod
-    def formulas(self) -> list[tuple[str, str]]:
+    def formulas(self, used: Set[str]) -> list[tuple[str, str]]:
         """Pairs of a description and a formula in Typst's mathematics."""
-
-    def obstacle(self, x: Mapping[str, float], risk: RiskLimit) -> tuple[str, str] | None:
-        """The input that puts a risk limit out of reach, if one does, and a remedy."""
-        return None
 
     def cautions(self, x: Mapping[str, float], outputs: Mapping[str, float]) -> list[str]:
         """Warnings about the nominal optimum, each with its remedy."""

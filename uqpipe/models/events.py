@@ -38,10 +38,18 @@ class Simulator(ABC):
     def records(self, units: int, rng: Generator) -> Iterator[dict[str, Any]]:
         """The rows of a file of failure data. `unit` counts from 0."""
 
-    def failure_ages(self, count: int, rng: Generator, working_at: float = 0.0) -> Array:
-        """When units that work at a given age will fail."""
+    def failure_ages(
+        self, count: int, rng: Generator, working_at: float = 0.0, share: float = 1.0
+    ) -> Array:
+        """When units that work at a given age will fail, through a `share` of the hazard."""
+        if not share:
+            return np.full(count, np.inf)
         spent = self.lifetime.cumulative_hazard(self._life, np.array([working_at]))
-        return self.lifetime.age_at(self._life, spent + rng.exponential(size=count))
+        return self.lifetime.age_at(self._life, spent + rng.exponential(size=count) / share)
+
+    def loss_rate(self) -> float:
+        chances = (name for name in self.x if name.rpartition(".")[2] == "p")
+        return sum(self.x[name] * self.x[f"{name[:-1]}Cp"] for name in chances)
 
 
 class Test(NamedTuple):
@@ -53,16 +61,6 @@ class Test(NamedTuple):
     dead: Array
 
 
-class _RepairedAsOld(Simulator):
-    def tests(self, count: int, rng: Generator, start: float = 0.0) -> Iterator[Test]:
-        fails_at = self.failure_ages(count, rng, start)
-        for number in range(1, self.N + 1):
-            age = start + number * self.T
-            found = fails_at <= age
-            yield Test(number, np.arange(count), found, np.maximum(age - fails_at, 0))
-            fails_at[found] = self.failure_ages(int(found.sum()), rng, age)
-
-
 def _event(unit: int, age: float, event: str) -> dict[str, Any]:
     return {"unit": unit, "age": age, "event": event}
 
@@ -71,7 +69,7 @@ def _result(unit: int, age: float, found: bool) -> dict[str, Any]:
     return _event(unit, age, "fail" if found else "pass")
 
 
-class TestAndOverhaul(_RepairedAsOld):
+class TestAndOverhaul(Simulator):
     def __init__(
         self,
         lifetime: Lifetime,
@@ -81,7 +79,25 @@ class TestAndOverhaul(_RepairedAsOld):
         options: Mapping[str, str],
     ) -> None:
         super().__init__(lifetime, x, T, N)
-        self.growth = options["growth"]
+        self.growth, self.as_new = options["growth"], options["repair"] == "as_new"
+
+    def tests(self, count: int, rng: Generator) -> Iterator[Test]:
+        """Follow new units to their renewal. Each has one clock that tests can see, and one not."""
+        x, T, units = self.x, self.T, np.arange(count)
+        never_seen = self.failure_ages(count, rng, share=1 - x["coverage"])
+        # The age of a failure that tests can see, or NaN while that is yet to be drawn.
+        fails_at = np.where(rng.random(count) < x["initial_failure"], 0, np.nan)
+        for number in range(1, self.N + 1):
+            start, end, fresh = (number - 1) * T, number * T, np.isnan(fails_at)
+            drawn = self.failure_ages(int(fresh.sum()), rng, x["q"] * start, x["coverage"])
+            fails_at[fresh] = drawn + (1 - x["q"]) * start
+            dead = np.clip(end - np.minimum(fails_at, never_seen), 0, T)
+            found = (fails_at <= end) & (rng.random(len(units)) < x["detection"])
+            yield Test(number, units, found, dead)
+            # A test that changes the age also changes when a working unit will fail.
+            fails_at[found | ((fails_at > end) & (x["q"] != 1))] = np.nan
+            if self.as_new:
+                units, fails_at, never_seen = units[~found], fails_at[~found], never_seen[~found]
 
     def _price(self, name: str, number: int) -> float:
         m = self.x.get(f"{name}_growth")
@@ -93,14 +109,16 @@ class TestAndOverhaul(_RepairedAsOld):
 
     def cycles(self, count: int, rng: Generator) -> Cycles:
         x, failures = self.x, 0
-        paid, stopped, dead, served = np.zeros((4, count))
-        for test in self.tests(count, rng):
-            paid += self._price("Ci", test.number) + test.found * self._price("Cr", test.number)
-            stopped += x["Ti"] + test.found * x["Tr"]
-            dead += test.dead
-            served += self.T
-            failures += int(test.found.sum())
-        cost = paid + x["Co"] + x["p"] * x["Cp"] * (stopped + dead)
+        cost, stopped, dead, served = np.zeros((4, count))
+        for number, units, found, failed_for in self.tests(count, rng):
+            cost[units] += self._price("Ci", number) + found * self._price("Cr", number)
+            if number == self.N:
+                cost[units] += x["Co"] * ~(found & self.as_new)
+            stopped[units] += x["Ti"] + found * x["Tr"]
+            dead[units] += failed_for
+            served[units] += self.T
+            failures += int(np.count_nonzero(failed_for))
+        cost += self.loss_rate() * (stopped + dead) + x["Ca"] * x["demand_rate"] * dead
         ratios = {
             "cost_rate": (cost, served + stopped),
             "availability": (served - dead, served + stopped),
@@ -110,23 +128,34 @@ class TestAndOverhaul(_RepairedAsOld):
 
     def records(self, units: int, rng: Generator) -> Iterator[dict[str, Any]]:
         yield from (_event(unit, 0, "installed") for unit in range(units))
-        for cycle in range(_CYCLES_LOGGED):
-            for test in self.tests(units, rng):
-                age = (cycle * self.N + test.number) * self.T
-                for unit, found in zip(test.units.tolist(), test.found, strict=True):
-                    yield _result(unit, age, found)
-                    if test.number == self.N:
-                        yield _event(unit, age, "overhaul")
+        # Every unit is followed for the same time, which keeps the log free of bias.
+        tests, horizon = np.zeros(units, dtype=int), _CYCLES_LOGGED * self.N
+        while len(waiting := np.flatnonzero(tests < horizon)):
+            for test in self.tests(len(waiting), rng):
+                tests[waiting[test.units]] += 1
+                for unit, found in zip(waiting[test.units].tolist(), test.found, strict=True):
+                    if tests[unit] <= horizon:
+                        yield _result(unit, tests[unit] * self.T, found)
+                        if test.number == self.N or (found and self.as_new):
+                            yield _event(unit, tests[unit] * self.T, "overhaul")
 
 
-class LifeExtension(_RepairedAsOld):
+class LifeExtension(Simulator):
+    def tests(self, count: int, rng: Generator, start: float) -> Iterator[Test]:
+        fails_at = self.failure_ages(count, rng, start)
+        for number in range(1, self.N + 1):
+            age = start + number * self.T
+            found = fails_at <= age
+            yield Test(number, np.arange(count), found, np.maximum(age - fails_at, 0))
+            fails_at[found] = self.failure_ages(int(found.sum()), rng, age)
+
     def cycles(self, count: int, rng: Generator) -> Cycles:
         x, (repairs, dead) = self.x, np.zeros((2, count))
         for test in self.tests(count, rng, x["Tk"]):
             repairs += test.found
             dead += test.dead
         stopped = self.N * x["Ti"] + repairs * x["Tr"]
-        cost = x["Co"] + self.N * x["Ci"] + repairs * x["Cr"] + x["p"] * x["Cp"] * stopped
+        cost = x["Co"] + self.N * x["Ci"] + repairs * x["Cr"] + self.loss_rate() * stopped
         cost += x["Ca"] * x["demand_rate"] * dead
         length = np.full(count, x["Tn"])
         return Cycles({"cost_rate": (cost, length), "pfd": (dead, length)}, int(repairs.sum()))

@@ -5,12 +5,12 @@ inspection k foresees failures at ages from kT to kT/p. Up to k = M a gap follow
 failures are missed. After that the zones overlap.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Set
 from typing import NamedTuple
 
 import numpy as np
 
-from uqpipe.arrays import Array, IntArray, Values, take
+from uqpipe.arrays import Array, IntArray, Span, Values, take
 from uqpipe.errors import Invalid
 from uqpipe.models import checks, events
 from uqpipe.models import vocabulary as v
@@ -171,7 +171,7 @@ class ImminentFailure(Model):
     def scan_step(self, x: Values) -> Array:
         return np.minimum(checks.SCAN_SHARE * self.lifetime.spread(x), super().scan_step(x))
 
-    def bracket(self, x: Values, low: Array, high: Array, key: str) -> tuple[Array, Array]:
+    def bracket(self, x: Values, T_range: Span, counts: IntArray, key: str) -> Span:
         """Where inspections, or failures before the first one, cost less than a good guess.
 
         A cycle lasts from p to 1 times the unit's life, and has over length/T − 1 inspections.
@@ -179,9 +179,8 @@ class ImminentFailure(Model):
         law, cheaper = self.lifetime, np.minimum(x["Co"], x["Cf"])
         mean, long_run = law.mean(x), key == "cost_rate"
         guess = mean * np.cbrt(x["Ci"] * (1 - x["threshold"]) ** 2 / x["Cf"])
-        guess = np.fmin(np.fmax(guess, low), high)
-        known = self.pick(x, guess, np.ones(len(low), dtype=int), key)
-        per_life = 1 / mean if long_run else law.inverse_mean_up_to(x, np.full(len(low), np.inf))
+        known, high = self.reachable(x, guess, T_range, counts, key), T_range[1]
+        per_life = 1 / mean if long_run else law.inverse_mean_up_to(x, np.full(len(high), np.inf))
         renewing = (cheaper - x["Ci"]) * per_life / np.where(cheaper < x["Ci"], x["threshold"], 1)
         shortest = x["Ci"] / (known - renewing)
         return shortest, checks.longest_affordable(law, x, known, high) if long_run else high
@@ -200,7 +199,7 @@ class ImminentFailure(Model):
     def instruction(self, interval: str, N: int) -> str:
         return f"Inspect every {interval}, and replace on any sign of failure"
 
-    def assumptions(self) -> list[str]:
+    def assumptions(self, used: Set[str]) -> list[str]:
         return [
             "A failure due at age t is seen by any inspection from age threshold × t on, and by "
             "none before. There are no false alarms.",
@@ -210,7 +209,7 @@ class ImminentFailure(Model):
             "Costs are averages for one unit, and are not discounted.",
         ]
 
-    def formulas(self) -> list[tuple[str, str]]:
+    def formulas(self, used: Set[str]) -> list[tuple[str, str]]:
         return [
             (
                 "First inspection that could see a failure at t",

@@ -3,7 +3,7 @@
 Ahmadi, Garmabaki, Ghodrati and Kumar, eqs 6–9 and 15–17.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 
 import numpy as np
 
@@ -44,6 +44,7 @@ class LifeExtension(ScheduledModel):
         Output("cost_rate", "cost rate", Kind.MONEY_RATE, "cost per unit of time in the extension"),
         *(v.PFD, v.PFD_WORST, v.PFD_PEAK),
     )
+    takes_losses = True
     risk_measures = ("pfd_worst", "pfd", "pfd_peak")
     quoted = ("pfd_worst",)
     plotted = ("pfd_worst",)
@@ -85,7 +86,7 @@ class LifeExtension(ScheduledModel):
             "discard": x["Co"] / x["Tn"],
             "tests": N * (x["Ci"] / x["Tn"]),
             "repairs": failures * (x["Cr"] / x["Tn"]),
-            "stops": (N * x["Ti"] + failures * x["Tr"]) * (x["p"] * x["Cp"] / x["Tn"]),
+            "stops": (N * x["Ti"] + failures * x["Tr"]) * (self.loss_rate(x) / x["Tn"]),
             "accidents": pfd * (x["Ca"] * x["demand_rate"]),
         }
 
@@ -110,7 +111,7 @@ class LifeExtension(ScheduledModel):
         self, x: Values, objective: Objective, best: Mapping[str, float]
     ) -> list[Approximation]:
         failures = self.lifetime.added_hazard(x, x["Tk"], x["Tn"])
-        testing = x["Ci"] + x["p"] * x["Cp"] * x["Ti"]
+        testing = x["Ci"] + self.loss_rate(x) * x["Ti"]
         T = np.sqrt(2 * x["Tn"] * testing / (x["Ca"] * x["demand_rate"] * failures))  # eq 16
         if not x["Tn"] / _MOST_TESTS < T < np.inf:
             return []
@@ -130,7 +131,7 @@ class LifeExtension(ScheduledModel):
             return f"Test only once, when the extension ends after {interval}"
         return f"Test every {interval}, {N} times in the extension"
 
-    def assumptions(self) -> list[str]:
+    def assumptions(self, used: Set[str]) -> list[str]:
         return [
             "The unit works when the extension starts, at age Tk.",
             "A failure stays hidden until the next test, and every test finds it. The last test "
@@ -143,7 +144,7 @@ class LifeExtension(ScheduledModel):
             "extend.",
         ]
 
-    def formulas(self) -> list[tuple[str, str]]:
+    def formulas(self, used: Set[str]) -> list[tuple[str, str]]:
         return [
             ("Interval, and age at its start", 'T = "Tn" slash N, quad a_i = "Tk" + (i - 1) T'),
             ("Chance of having failed, t into it", "F_i (t) = 1 - exp(H(a_i) - H(a_i + t))"),

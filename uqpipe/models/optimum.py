@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from uqpipe.arrays import Array, BoolArray, IntArray, Values, batches, size, take
+from uqpipe.arrays import Array, BoolArray, IntArray, Span, Values, batches, size, take
 from uqpipe.models import optima as statuses
 from uqpipe.models.base import Model, Objective, RiskLimit, ScheduledModel
 from uqpipe.models.counting import losses_by_N
@@ -98,7 +98,7 @@ class Optimiser:
     def without_rules(self) -> "Optimiser":
         return replace(self, max_interval=None, risk=None)
 
-    def T_range(self, x: Values) -> tuple[Array, Array]:
+    def T_range(self, x: Values) -> Span:
         """The range to search, before any `max_interval`."""
         if isinstance(self.model, ScheduledModel):
             low, high = self.model.interval(x, self.counts[[-1, 0], None])

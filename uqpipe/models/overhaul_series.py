@@ -4,26 +4,27 @@ With z = (T/α)^β, the hazard met in a share u of interval i is z·g_i(u), wher
 g_i(u) = (i − 1 + u)^β − (i − 1)^β. While y = z·max g_i(1) is small, every sum over intervals is
 a short power series in z, and Newton's method in s = log T finds a minimum for all N at once.
 `_proves` then checks that no other T is better. docs/method.md derives its conditions.
+
+This is the general formula with perfect tests, sound new units and repair as old. A unit of time
+costs `stop_loss` under test or repair, and `dead_loss` while failed.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from uqpipe.arrays import Array, BoolArray, IntArray, Values, batches, take
-from uqpipe.models.base import Shortcut
+from uqpipe.arrays import Array, BoolArray, IntArray, Span, Values, batches, running, take
+from uqpipe.models.base import RiskLimit, Shortcut
+from uqpipe.models.overhaul_cycle import Grown
 from uqpipe.numerics.quadrature import GAUSS
-
-# grown(x, "Ci", i): a cost by test number and draw.
-Grown = Callable[[Values, str, IntArray], Array]
 
 # (terms of the series, Newton steps). A draw moves to the next effort until it is proven.
 _EFFORTS = ((4, 2), (6, 4), (13, 10))
 _RELATIVE_ERROR = 1e-9
 _LAST_STEP = 3e-5
-_CELLS_IN_CACHE = 6000
+_CELLS_IN_CACHE = 20_000
 # Later intervals are integrated by Gauss's rule: the recurrence would lose too many digits.
 _BY_RECURRENCE = 32
 
@@ -37,27 +38,38 @@ class _Cycle:
     failures: list[Array]  # Σ F_i(T)
     repairs: list[Array]  # Σ Cr_i·F_i(T)
     dead: list[Array]  # Σ dead_i / T
+    risk: list[Array]  # the measure that is limited, if one is
     steepest: Array  # max g_i(1)
     early_life: Array  # the hazard of the intervals done by recurrence, over z
 
 
-def optimise(x: Values, grown: Grown, low: Array, high: Array, counts: IntArray) -> Shortcut:
-    """The best T from `low` to `high`, for each N in `counts`."""
+def optimise(
+    x: Values,
+    grown: Grown,
+    T_range: Span,
+    counts: IntArray,
+    risk: RiskLimit | None,
+    wanted: BoolArray,
+) -> Shortcut:
+    """The best T in range for each N in `counts`, for the `wanted` draws."""
+    low, high = T_range
     T, loss = np.empty((2, len(counts), len(low)))
     proven = np.zeros(len(low), dtype=bool)
     for terms, steps in _EFFORTS:
-        remaining = np.flatnonzero(~proven)
+        remaining = np.flatnonzero(wanted & ~proven)
         for batch in batches(len(remaining), _CELLS_IN_CACHE // int(counts[-1])):
             rows = remaining[batch]
             part = take(x, rows)
-            cycle = _expand(part, grown, counts, terms)
+            cycle = _expand(part, grown, counts, terms, risk)
             T[:, rows], loss[:, rows], proven[rows] = _newton(
-                part, cycle, low[rows], high[rows], steps
+                part, cycle, (low[rows], high[rows]), steps, risk
             )
     return Shortcut(T, loss, proven)
 
 
-def _expand(x: Values, grown: Grown, counts: IntArray, terms: int) -> _Cycle:
+def _expand(
+    x: Values, grown: Grown, counts: IntArray, terms: int, risk: RiskLimit | None
+) -> _Cycle:
     beta, wanted = x["beta"], counts - 1
     i = np.arange(1, counts[-1] + 1)[:, None]
     end = np.exp(beta * np.log(i))
@@ -76,15 +88,20 @@ def _expand(x: Values, grown: Grown, counts: IntArray, terms: int) -> _Cycle:
     if len(i) > _BY_RECURRENCE:
         series[_BY_RECURRENCE:, 3::3] = _late_means(beta, i[_BY_RECURRENCE:], terms)
     series[:, 0] = grown(x, "Ci", i)
-    for row in range(1, len(i)):  # several times faster than cumsum along this axis
-        series[row] += series[row - 1]
-    sums = list(np.ascontiguousarray(series[wanted].swapaxes(0, 1)))
+    limited = []
+    if risk and risk.measure != "pfd":  # the worst interval is the last, or if β < 1 the first
+        own = series[:, 1::3] if risk.measure == "pfd_peak" else series[:, 3::3]
+        limited = list(np.where(beta < 1, own[:1], own[wanted]).swapaxes(0, 1))
+    sums = list(np.ascontiguousarray(running(np.add, series)[wanted].swapaxes(0, 1)))
+    if risk and risk.measure == "pfd":
+        limited = [dead / counts[:, None] for dead in sums[3::3]]
     return _Cycle(
         N=counts[:, None].astype(float),
         planned=x["Co"] + sums[0],
         failures=sums[1::3],
         repairs=sums[2::3],
         dead=sums[3::3],
+        risk=limited,
         steepest=np.maximum(g[wanted], 1),
         early_life=end[np.minimum(wanted, _BY_RECURRENCE - 1)],
     )
@@ -101,14 +118,36 @@ def _late_means(beta: Array, i: IntArray, terms: int) -> Array:
     return means
 
 
-def _newton(x: Values, cycle: _Cycle, low: Array, high: Array, steps: int) -> Shortcut:
+def _risk(cycle: _Cycle, z: Array) -> tuple[Array, Array]:
+    """The limited measure, and its derivative in log z."""
+    value = slope = np.zeros(())
+    for k in range(len(cycle.risk), 0, -1):
+        value, slope = (value + cycle.risk[k - 1]) * z, (slope + k * cycle.risk[k - 1]) * z
+    return value, slope
+
+
+def _cap(cycle: _Cycle, most: float) -> Array:
+    """log z at which the risk reaches `most`, less a margin for the terms left out."""
+    target = most * (1 - 2 * _RELATIVE_ERROR)
+    z = target / cycle.risk[0]
+    for _ in range(len(cycle.risk) // 3 + 1):
+        value, slope = _risk(cycle, z)
+        z = z * (1 + (target - value) / slope)
+    return np.log(z)
+
+
+def _newton(
+    x: Values, cycle: _Cycle, T_range: Span, steps: int, risk: RiskLimit | None
+) -> Shortcut:
     """Minimise ψ(s) = (cost − c·length)/T, where c is the cost rate at the current s."""
-    beta, P, log_alpha = x["beta"], x["p"] * x["Cp"], np.log(x["alpha"])
+    beta, P, Q, log_alpha = x["beta"], x["stop_loss"], x["dead_loss"], np.log(x["alpha"])
+    low, high = T_range
     testing, s_low, s_high = cycle.N * x["Ti"], np.log(low), np.log(high)
+    s_most = np.fmin(log_alpha + _cap(cycle, risk.most) / beta, s_high) if risk else s_high
 
     # Start where the fixed costs balance the first term of the hidden downtime.
-    balance = (cycle.planned + P * testing) / (beta * P * cycle.dead[0])
-    s = np.clip((np.log(balance) + beta * log_alpha) / (1 + beta), s_low, s_high)
+    balance = (cycle.planned + P * testing) / (beta * Q * cycle.dead[0])
+    s = np.clip((np.log(balance) + beta * log_alpha) / (1 + beta), s_low, s_most)
     for _ in range(steps):
         T, z = np.exp(s), np.exp(beta * (s - log_alpha))
         powers = [z]
@@ -118,7 +157,7 @@ def _newton(x: Values, cycle: _Cycle, low: Array, high: Array, steps: int) -> Sh
             [coefficient * power for coefficient, power in zip(series, powers, strict=True)]
             for series in (cycle.failures, cycle.repairs, cycle.dead)
         )
-        stopped, exposure = testing + x["Tr"] * _total(failures), P * T
+        stopped, exposure = testing + x["Tr"] * _total(failures), Q * T
         length = cycle.N * T + stopped
         c = (cycle.planned + _total(repairs) + P * stopped + exposure * _total(dead)) / length
 
@@ -130,18 +169,24 @@ def _newton(x: Values, cycle: _Cycle, low: Array, high: Array, steps: int) -> Sh
             hidden = exposure * dead[k] * power
             slope += repairing + hidden
             curvature += repairing * (power - 1) + hidden * power
-        moved = np.clip(s - np.clip(slope / curvature, -1, 1), s_low, s_high)
+        moved = np.clip(s - np.clip(slope / curvature, -1, 1), s_low, s_most)
         step, s = moved - s, moved
 
     c += step * (slope + 0.5 * step * curvature) / length
     T = np.where(s == s_low, low, np.where(s == s_high, high, np.exp(s)))
     settled = (np.abs(step) <= _LAST_STEP) & (curvature > 0)
+    if risk:  # where z is small enough to trust, the risk shows whether the cap was right
+        share = _risk(cycle, np.exp(beta * (s - log_alpha)))[0] / risk.most
+        capped = (s == s_most) & (s < s_high)
+        settled &= (share <= 1 - _RELATIVE_ERROR) & (s >= s_low)
+        settled &= ~capped | (share >= 1 - 3 * _RELATIVE_ERROR)
+        s_high = np.where(capped, s, s_high)
     z_high = np.exp(beta * (s_high - log_alpha))
     sound = settled & _accurate(cycle, z, beta) & _proves(x, cycle, c, z_high)
     return Shortcut(T, c, np.asarray(sound.all(axis=0)))
 
 
-def _total(terms: list[Array]) -> Array:
+def _total(terms: Sequence[Array]) -> Array:
     return sum(terms[1:], terms[0])
 
 
@@ -161,10 +206,11 @@ def _proves(x: Values, cycle: _Cycle, c: Array, z_high: Array) -> BoolArray:
     Beyond y = `edge`, hidden downtime alone costs more than c, or the range has ended. Up to
     there ψ must be convex, so that it has no second minimum.
     """
-    beta, P = x["beta"], x["p"] * x["Cp"]
-    needed = c * cycle.N * cycle.steepest / (P * cycle.dead[0])
+    beta, P = x["beta"], x["stop_loss"]
+    needed = c * cycle.N * cycle.steepest / (x["dead_loss"] * cycle.dead[0])
     edge = np.fmin(-np.log1p(-needed), z_high * cycle.steepest)
     fixed = cycle.planned + (P - c) * cycle.N * x["Ti"]
     repairing = cycle.repairs[0] + (P - c) * x["Tr"] * cycle.failures[0]
     bend = (beta**2 * edge - (beta - 1) ** 2) * edge / cycle.steepest * repairing
-    return (c <= P) & (edge <= 1) & (bend <= fixed)
+    stops_cost = (fixed >= 0) & (x["Cr"] + (P - c) * x["Tr"] >= 0)
+    return stops_cost & (edge <= 1) & (bend <= fixed)

@@ -3,7 +3,7 @@
 import inspect
 import sys
 import traceback
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence, Set
 from functools import partial
 from hashlib import sha256
 from pathlib import Path
@@ -187,12 +187,12 @@ class OwnModel(Model):
         count = f", and the {self.N.label} to {N}" if self.N else ""
         return f"Set the {self.T.label} to {interval}{count}"
 
-    def assumptions(self) -> list[str]:
+    def assumptions(self, used: Set[str]) -> list[str]:
         given = self._own.assumptions
         return [
             *([given] if isinstance(given, str) else map(str, given)),
             "The cost rate is the study's own code, which uqpipe has optimised but not checked.",
         ]
 
-    def formulas(self) -> list[tuple[str, str]]:
+    def formulas(self, used: Set[str]) -> list[tuple[str, str]]:
         return []

@@ -3,11 +3,11 @@
 Rodrigues Dias (2006).
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 
 import numpy as np
 
-from uqpipe.arrays import Array, IntArray, Values
+from uqpipe.arrays import Array, IntArray, Span, Values
 from uqpipe.models import checks, events
 from uqpipe.models import vocabulary as v
 from uqpipe.models.base import LOWEST_COST, Approximation, Model, Objective
@@ -61,16 +61,15 @@ class PeriodicCheck(Model):
     def scan_step(self, x: Values) -> Array:
         return np.minimum(checks.SCAN_SHARE * self.lifetime.spread(x), super().scan_step(x))
 
-    def bracket(self, x: Values, low: Array, high: Array, key: str) -> tuple[Array, Array]:
+    def bracket(self, x: Values, T_range: Span, counts: IntArray, key: str) -> Span:
         """Where checks alone, or hidden time alone, cost less than one good guess does.
 
         A cycle lasts at least T, and at least the mean life.
         """
-        if key not in ("cost_rate", "cycle_cost"):
-            return low, high
+        if key == "pfd":
+            return T_range
         mean = self.lifetime.mean(x)
-        guess = np.fmin(np.fmax(np.sqrt(2 * x["Ci"] / x["Cp"] * mean), low), high)
-        known = self.pick(x, guess, np.ones(len(low), dtype=int), key)
+        known = self.reachable(x, np.sqrt(2 * x["Ci"] / x["Cp"] * mean), T_range, counts, key)
         if key == "cycle_cost":
             return x["Ci"] * mean / known, mean + known / x["Cp"]
         return x["Ci"] / known, mean / np.maximum(1 - known / x["Cp"], 0)
@@ -105,7 +104,7 @@ class PeriodicCheck(Model):
     def instruction(self, interval: str, N: int) -> str:
         return f"Check every {interval}"
 
-    def assumptions(self) -> list[str]:
+    def assumptions(self, used: Set[str]) -> list[str]:
         return [
             "A failure stays hidden until the next check, and every check finds it.",
             "A check takes no time, and does not change the unit.",
@@ -114,7 +113,7 @@ class PeriodicCheck(Model):
             "Costs are long-run averages for one unit, and are not discounted.",
         ]
 
-    def formulas(self) -> list[tuple[str, str]]:
+    def formulas(self, used: Set[str]) -> list[tuple[str, str]]:
         return [
             ("Checks in a cycle", "n = sum_(k >= 0) R(k T), quad R(t) = exp(-H(t))"),
             ("Hidden time", "d = n T - integral_0^oo R(t) dif t"),

@@ -6,8 +6,10 @@ searched at once, each on a grid of its own.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from uqpipe.arrays import Array, BoolArray, IntArray, Values, batches, take
 from uqpipe.models.base import Model, RiskLimit
@@ -36,6 +38,7 @@ class _Scan:
     draw: IntArray
     T: Array
     values: Array
+    levels: Array  # their logarithms
 
     @property
     def first(self) -> IntArray:
@@ -45,9 +48,8 @@ class _Scan:
     def last(self) -> IntArray:
         return np.append(self.first[1:], len(self.draw)) - 1
 
-    def floors(self, values: Array) -> Array:
-        """By N and step of the grid: the lowest logarithm to which `values` might dip."""
-        level = _log(values)
+    def floors(self, level: Array) -> Array:
+        """By N and step of the grid: how low one of `levels` might dip."""
         width = np.where(np.diff(self.draw) == 0, np.diff(np.log(self.T)), np.nan)
         bend = np.abs(np.diff(np.diff(level) / width)) / (width[:-1] + width[1:])
         bend = np.pad(bend, ((0, 0), (1, 1)), constant_values=np.nan)
@@ -59,7 +61,7 @@ class _Scan:
         """The row and point of each local minimum that is next to one of `steps`."""
         dips = (values[:, 1:-1] <= values[:, :-2]) & (values[:, 1:-1] < values[:, 2:])
         dips &= (steps[:, :-1] | steps[:, 1:]) & (self.draw[:-2] == self.draw[2:])
-        row, before = np.nonzero(dips)
+        before, row = np.nonzero(dips.T)  # draw by draw, which lets a model share work
         return row, before + 1
 
 
@@ -82,7 +84,7 @@ class Search:
             values = self._values(x, np.arange(len(low)), low)
             return np.tile(low, (len(self.counts), 1)), self._allowed_loss(values)
         if not self.risk:
-            shortest, longest = self.model.bracket(x, low, high, self.key)
+            shortest, longest = self.model.bracket(x, (low, high), self.counts, self.key)
             low = np.fmax(low, np.minimum(shortest, high) / _BRACKET_MARGIN)
             high = np.fmin(high, np.maximum(longest, low) * _BRACKET_MARGIN)
         steps = np.ceil(np.log(high / low) / self.model.scan_step(x))
@@ -114,15 +116,16 @@ class Search:
         s[first + 1], s[last - 1] = beside, width - beside
         T = low[draw] * np.exp(s)
         T[first], T[last] = low, high
-        return _Scan(draw, T, self._values(x, draw, T))
+        values = self._values(x, draw, T)
+        return _Scan(draw, T, values, _log(values))
 
     def _promising(self, scan: _Scan) -> BoolArray:
         """By N and step of the grid: whether it might hold a better policy than any seen."""
         best = _log(np.minimum.reduceat(self._allowed_loss(scan.values), scan.first, axis=1))
         best = np.where(self.always[:, None], best, best.min(axis=0))
-        promising = scan.floors(scan.values[0]) < best[:, scan.draw[1:]] - _FLAT
+        promising = scan.floors(scan.levels[0]) < best[:, scan.draw[1:]] - _FLAT
         if self.risk:
-            promising &= scan.floors(scan.values[1]) <= np.log(self.risk.most)
+            promising &= scan.floors(scan.levels[1]) <= np.log(self.risk.most)
         return promising
 
     def _with_points(self, x: Values, scan: _Scan, right: IntArray, T: Array) -> _Scan:
@@ -130,11 +133,13 @@ class Search:
         if not len(right):
             return scan
         draw = scan.draw[right]
-        return _Scan(
-            np.insert(scan.draw, right, draw),
-            np.insert(scan.T, right, T),
-            np.insert(scan.values, right, self._values(x, draw, T), axis=2),
-        )
+        values, order = self._values(x, draw, T), np.arange(len(scan.T) + len(T))
+        order = np.insert(order[: len(scan.T)], right, order[len(scan.T) :])
+
+        def merged(old: NDArray[Any], new: NDArray[Any]) -> NDArray[Any]:
+            return np.concatenate([old, new], axis=-1).take(order, axis=-1)
+
+        return _Scan(*map(merged, vars(scan).values(), (draw, T, values, _log(values))))
 
     def _refine(self, x: Values, scan: _Scan) -> _Scan:
         wide = np.diff(np.log(scan.T)) > 2 * _BESIDE_LIMIT

@@ -26,6 +26,7 @@ def _model(model: Model) -> dict[str, Any]:
         "name": model.name,
         "summary": model.summary,
         "source": model.source,
+        "remark": model.remark,
         "inputs": [_input(declared) for declared in model.inputs],
         "options": {option.name: list(option.choices) for option in model.options},
         "objectives": [objective.name for objective in model.objectives],
@@ -56,6 +57,8 @@ def show_catalogue() -> None:
         facts.append(("Outputs", ", ".join(model["outputs"])))
         show(text(model["name"], "bold cyan"), text(model["summary"]), "", labelled(facts), "")
         show(table(head, map(_input_row, model["inputs"])), "")
+        if model["remark"]:
+            show(text(model["remark"]), "")
     rows = [
         [name * (k == 0), *_input_row(each)[:-1]]
         for name, inputs in listing["lifetimes"].items()

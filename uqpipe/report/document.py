@@ -16,6 +16,7 @@ from uqpipe.report.blocks import (
     table,
 )
 from uqpipe.report.method import method, provenance
+from uqpipe.report.protection import protection
 from uqpipe.report.words import Row, Words
 
 _OPENING_FIGURES = ("T_opt_distribution", "cost_against_T", "N_opt_frequency", "cost_breakdown")
@@ -82,13 +83,20 @@ class Document:
                 f"The optimum at the nominal inputs, and over {summary['draws']:,} draws of the "
                 "inputs, each optimised on its own. ± is the sampling error."
             )
-        meanings = [(capital(o.label), o.meaning) for o in self._study.model.outputs[1:]]
+        model = self._study.model
+        meanings = [
+            (capital(o.label), o.meaning)
+            for o in model.outputs[1:]
+            if o.name not in model.risk_measures
+        ]
         blocks = [
             heading("Results"),
             table(tables.outputs(words, summary), caption),
-            labelled(meanings),
+            *([labelled(meanings)] if meanings else []),
             heading("At the nominal inputs" if self._study.uncertain else "Around the optimum", 2),
-            *self._figures("cost_against_T", "cost_surface", "cost_breakdown", "unavailability"),
+            *self._figures("cost_against_T", "cost_surface", "cost_breakdown"),
+            *protection(words, summary),
+            *self._figures("unavailability"),
             *self._figures(*(f"{name}_against_T" for name in self._study.model.plotted)),
             *self._objectives(),
             *self._approximations(),

@@ -16,17 +16,25 @@ _SEARCHES = {
 def method(words: Words, summary: Row) -> list[Block]:
     study, model = words.study, words.study.model
     law = model.lifetime if "lifetime" in model.chosen else None
-    lifetime = [f"The time to failure of a new unit follows {law.law}."] if law else []
+    general = [f"The time to failure of a new unit follows {law.law}."] if law else []
     formulas = [("Cumulative hazard", law.formula)] if law else []
+    used = study.in_use.keys()
+    general += ["Wherever p × Cp appears, it is the sum over the loss scenarios."] * bool(
+        model.losses
+    )
     blocks = [
         heading("Method and assumptions"),
         heading("What must hold", 2),
         bullets(
-            [*lifetime, *model.assumptions(), *([] if study.optimiser.has_rules else [_NO_RULES])]
+            [
+                *general,
+                *model.assumptions(used),
+                *([] if study.optimiser.has_rules else [_NO_RULES]),
+            ]
         ),
         heading("The model", 2),
         paragraph(f"The formulas follow {model.source}.", leads=True),
-        {"kind": "formulas", "rows": formulas + model.formulas()},
+        {"kind": "formulas", "rows": formulas + model.formulas(used)},
         heading("The computation", 2),
         paragraph(
             "The search looks for the global optimum over the whole range of policies.",

@@ -12,6 +12,7 @@ from uqpipe.report.words import Row, Words, index_text
 
 _ROWS_BY_N = 10
 _PAIRS = 10
+_ROUNDING = 1e-8
 ON_LIMIT = "†"
 _SYMBOLS = {"T_opt": "T", "N_opt": "N"}
 
@@ -42,7 +43,7 @@ def inputs(words: Words) -> Grid:
             words.unit(name),
             words.distribution(name),
         ]
-        for name, value in words.study.nominal.items()
+        for name, value in words.study.in_use.items()
     ]
     return Grid(["Input", "Meaning", "Nominal", "Unit", "Distribution"], rows, "llrll")
 
@@ -50,14 +51,15 @@ def inputs(words: Words) -> Grid:
 def settings(words: Words) -> list[tuple[str, str]]:
     study, search = words.study, words.study.optimiser
     rows = [("Model", study.model.name)]
-    rows += [(capital(name), str(choice)) for name, choice in study.model.chosen.items()]
+    rows += [(capital(name), choice) for name, choice in study.model.chosen.items()]
     rows.append(("Objective", search.objective.goal))
     if search.has_rules:
         rows.append(("Limits", rules_text(study)))
-    low, high = (plain(float(end[0]), 4) for end in search.T_range(study.draws()))
+    longest = search.max_interval or np.inf
+    low, high = (plain(min(end.item(), longest), 4) for end in search.T_range(study.draws()))
     if search.searches_T:
         T = f"searched from {words.units.write(Kind.TIME, low, high)}"
-        if None in (search.T_min, search.T_max):
+        if None in (search.T_min, search.T_max or search.max_interval):
             T += " at the nominal inputs; the default range follows the lifetime"
     else:
         T = (
@@ -86,7 +88,9 @@ def outputs(words: Words, summary: Row) -> Grid:
                     row.append("–")
                     continue
                 error = bounds["error"][point]
-                margin = f"\n± {significant(error, 1)}" if error else ""
+                margin = (
+                    f"\n± {significant(error, 1)}" if error > _ROUNDING * abs(bounds[point]) else ""
+                )
                 row.append(words.estimate(name, bounds, point) + margin)
     return _numeric(head, rows)
 

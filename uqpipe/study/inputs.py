@@ -55,6 +55,11 @@ def canonical_names(declared: Iterable[Input]) -> dict[str, str]:
     return {alias: each.name for each in declared for alias in (each.name, *each.aliases)}
 
 
+def _key(name: str) -> str:
+    """Where an input stands in a study. Only a loss scenario's have a dot."""
+    return f"losses.{name}" if "." in name else f"inputs.{name}"
+
+
 def read_inputs(
     raw: Mapping[str, Any],
     declared: tuple[Input, ...],
@@ -76,15 +81,17 @@ def read_inputs(
             cause = f"is given more than once, as {' and '.join(keys)}"
             problems.append(Problem(f"inputs.{each.name}", cause, "Keep one of them."))
         elif keys:
-            value = read_input(raw[keys[0]], f"inputs.{keys[0]}", each, units, problems, notes)
+            value = read_input(raw[keys[0]], _key(keys[0]), each, units, problems, notes)
             if value is not None:
                 inputs[each.name] = value
         elif each.default is not None:
             inputs[each.name] = float(each.default)
         elif each.required:
             if_none = ", or 0 if there is none" if each.domain.contains(0.0) else ""
-            remedy = f"Add {each.name} = … under [inputs]: a number or a distribution{if_none}."
-            problems.append(Problem(f"inputs.{each.name}", f"is missing ({each.meaning})", remedy))
+            scenario, _, name = each.name.rpartition(".")
+            table = "its [[losses]]" if scenario else "[inputs]"
+            remedy = f"Add {name} = … under {table}: a number or a distribution{if_none}."
+            problems.append(Problem(_key(each.name), f"is missing ({each.meaning})", remedy))
     return inputs
 
 

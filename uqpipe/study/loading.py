@@ -12,6 +12,7 @@ from uqpipe.models import Model
 from uqpipe.quantities import Domain, Input, Kind
 from uqpipe.study.files import find_study
 from uqpipe.study.inputs import canonical_names, read_input, read_inputs
+from uqpipe.study.losses import read_losses
 from uqpipe.study.overrides import Overrides, overridden, parse_overrides
 from uqpipe.study.policy import read_model, read_policy
 from uqpipe.study.schema import Document, Policy, Report, Sampling
@@ -37,9 +38,9 @@ def load_study(study: str | os.PathLike[str], overrides: Overrides = ()) -> Stud
     problems: list[Problem] = []
     pairs = parse_overrides(overrides, problems)
     # The model says which names are aliases, and an override may itself choose the model.
-    draft = overridden(document, pairs, {})
+    draft = overridden(document, pairs, {}, [])
     model = read_model(draft.get("model"), draft.get("options", {}), path.parent, problems)
-    document = overridden(document, pairs, canonical_names(model.inputs) if model else {})
+    document = overridden(document, pairs, canonical_names(model.inputs) if model else {}, problems)
     keys = tuple(key for key, _ in pairs)
     built = _build(path, document, model, keys, problems, notes)
     if built is None:
@@ -82,6 +83,8 @@ def _build(
         notes.append(f'time_unit "{units.time}" is taken as a label. Did you mean {meant}?')
 
     given = as_table(document.get("inputs", {}), "inputs", problems)
+    if model and head.losses is not None:
+        model, given = read_losses(head.losses, given, model, problems)
     inputs = read_inputs(given, model.inputs, units, problems, notes) if model else {}
     if model is None:  # names and domains are then unknown, but values can still be checked
         for name, raw in given.items():

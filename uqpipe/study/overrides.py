@@ -5,7 +5,7 @@ import tomllib
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from uqpipe.errors import Problem
+from uqpipe.errors import Problem, suggest
 
 Overrides = Mapping[str, Any] | Iterable[str]
 
@@ -44,20 +44,34 @@ def parse_overrides(overrides: Overrides, problems: list[Problem]) -> list[tuple
 
 
 def overridden(
-    document: dict[str, Any], pairs: Iterable[tuple[str, Any]], names: Mapping[str, str]
+    document: dict[str, Any],
+    pairs: Iterable[tuple[str, Any]],
+    names: Mapping[str, str],
+    problems: list[Problem],
 ) -> dict[str, Any]:
     """A copy of `document` with each key set. `names` gives the input that an alias means."""
     result = copy.deepcopy(document)
     for key, value in pairs:
         path = key.split(".")
-        table = result
+        table, scenarios = result, _by_name(result.get("losses"))
+        if path[0] == "losses" and len(path) > 1 and (len(path) == 2 or path[1] not in scenarios):
+            remedy = f"Write losses.NAME.p or losses.NAME.Cp. {suggest(path[1], scenarios)}"
+            problems.append(Problem(f"--set {key}", "names no input of a scenario", remedy))
+            continue
         for depth, part in enumerate(path):
             if depth == 1 and path[0] == "inputs" and part in names:
                 part = next((given for given in table if names.get(given) == names[part]), part)
             if depth == len(path) - 1:
                 table[part] = copy.deepcopy(value)
+            elif depth == 0 and part == "losses":
+                table = scenarios
             else:
                 if not isinstance(table.get(part), dict):
                     table[part] = {}
                 table = table[part]
     return result
+
+
+def _by_name(scenarios: object) -> dict[str, Any]:
+    tables = scenarios if isinstance(scenarios, list) else []
+    return {str(each.get("name")): each for each in tables if isinstance(each, dict)}

@@ -64,6 +64,7 @@ class Document(Table):
     currency: Annotated[str, AfterValidator(str.strip)] = ""
     options: Any = None
     inputs: Any = None
+    losses: Any = None
     policy: Any = None
     sampling: Any = None
     report: Any = None

@@ -48,6 +48,14 @@ class Study:
             for name, each in self.inputs.items()
         }
 
+    @property
+    def in_use(self) -> dict[str, float]:
+        """The nominal values, without the extensions that are left at their defaults."""
+        idle = {
+            d.name for d in self.model.inputs if d.extension and self.inputs[d.name] == d.default
+        }
+        return {name: value for name, value in self.nominal.items() if name not in idle}
+
     def draws(self, count: int = 1, /, **columns: Array) -> dict[str, Array]:
         """`count` draws at the nominal values, except for `columns`."""
         return repeat(self.nominal, count) | columns
@@ -66,6 +74,16 @@ class Study:
 
     def resolved(self) -> dict[str, Any]:
         """The study as a TOML document, with overrides, defaults and unit conversions applied."""
+        inputs = {
+            name: each.distribution.model_dump(exclude_none=True)
+            if isinstance(each, Uncertain)
+            else each
+            for name, each in self.inputs.items()
+        }
+        losses = [
+            {"name": name, **{key: inputs.pop(f"{name}.{key}") for key in ("p", "Cp")}}
+            for name in self.model.losses
+        ]
         return {
             "title": self.title,
             "description": self.description,
@@ -73,12 +91,8 @@ class Study:
             "time_unit": self.units.time,
             "currency": self.units.currency,
             "options": dict(self.model.chosen),
-            "inputs": {
-                name: each.distribution.model_dump(exclude_none=True)
-                if isinstance(each, Uncertain)
-                else each
-                for name, each in self.inputs.items()
-            },
+            "inputs": inputs,
+            **({"losses": losses} if losses else {}),
             "policy": self._policy(),
             "sampling": self.sampling.model_dump(),
             "report": self.report.model_dump(),

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 
 from uqpipe.arrays import Array, BoolArray, Values
 from uqpipe.digits import capital, exact_percent
-from uqpipe.models.optima import OPTIMAL
+from uqpipe.models.optima import OPTIMAL, SEARCH_LIMITS
 from uqpipe.quantities import Kind
 from uqpipe.report.figures.style import (
     BLUE,
@@ -32,7 +32,9 @@ def intervals(view: View, points: int) -> Array:
     """A range of T around the nominal optimum, wide enough for the other optima."""
     shown = {band.N for band in view.bands}
     optima = [row["T"] for row in view.nominal.get("by_N", ()) if row["N"] in shown]
-    optima += [row["T_opt"] for row in view.summary["objectives"]]
+    optima += [
+        row["T_opt"] for row in view.summary["objectives"] if row["status"] not in SEARCH_LIMITS
+    ]
     optima += [row["T"] for row in view.nominal.get("approximations", {}).values()]
     T = view.nominal["T_opt"]
     optima.append(view.nominal.get("without_limits", view.nominal)["T_opt"])

@@ -53,8 +53,8 @@ def cost_surface(view: View) -> Plate | None:
     close = sum(row["cost_rate"] <= (1 + NEAR) * view.nominal["cost_rate"] for row in by_N)
     return plate(
         axes,
-        f"{close} of the {len(by_N)} values of N, each with its best T, cost at most "
-        f"{exact_percent(NEAR)} more than {view.best}. Only whole N are policies.",
+        f"Values of N that come within {exact_percent(NEAR)} of the cost of {view.best}, each at "
+        f"its best T: {close} of {len(by_N)}. Only whole N are policies.",
         "Hatched policies break a limit." if out.any() else "",
     )
 
@@ -65,6 +65,7 @@ def cost_breakdown(view: View) -> Plate | None:
         return None
     results = view.evaluate(np.array([view.nominal["T_opt"]]), view.N)
     parts = sorted((float(results[k][0]), text) for k, text in view.study.model.cost_parts.items())
+    parts = [part for part in parts if part[0]]
     (axes,) = panels(f"Where the money goes at {view.best}", 0.5 + 0.2 * len(parts))
     bars = axes.barh([text for _, text in parts], [cost for cost, _ in parts], 0.65, color=BLUE)
     notes = [f"{words.number('cost_rate', c, 3)}  ({percent(c / total)})" for c, _ in parts]

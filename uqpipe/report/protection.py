@@ -1,0 +1,56 @@
+"""The report's section on the probability of failure on demand."""
+
+import math
+
+from uqpipe.digits import capital, plain, significant
+from uqpipe.report.blocks import Block, heading, paragraph, table
+from uqpipe.report.tables import Grid
+from uqpipe.report.words import Row, Words
+
+_QUESTIONS = {
+    "pfd": "…at a random moment of its whole service? This is PFDavg.",
+    "pfd_worst": "…at a random moment of its worst test interval?",
+    "pfd_peak": "…at the single worst moment, just before a test?",
+}
+
+
+def sil_band(pfd: float) -> str:
+    """Where an average PFD falls among IEC 61508's bands for low demand."""
+    if pfd >= 0.1:
+        return "in no SIL band, since it is 0.1 or more"
+    if pfd < 1e-5:
+        return "below even the band of SIL 4"
+    level = -math.floor(math.log10(pfd)) - 1
+    return f"in the band of SIL {level} ({plain(0.1 ** (level + 1))} to {plain(0.1**level)})"
+
+
+def protection(words: Words, summary: Row) -> list[Block]:
+    study, nominal = words.study, summary["nominal"]
+    measures = [name for name in _QUESTIONS if name in nominal]
+    if not measures:
+        return []
+    risk = study.optimiser.risk
+    rows = [
+        [capital(words.label(name)), _QUESTIONS[name], words.number(name, nominal[name], 3)]
+        + [words.span(name, summary["outputs"][name])] * bool(study.uncertain)
+        + [f"{risk.most:g}" if name == risk.measure else "–" for risk in filter(None, [risk])]
+        for name in measures
+    ]
+    head = ["Measure", "How likely is the unit to be failed…", "Nominal"]
+    head += [f"{words.confidence} bounds"] * bool(study.uncertain) + ["Limit"] * bool(risk)
+    pfd = nominal["pfd"]
+    factor = f"a risk reduction factor of {significant(1 / pfd, 2)}" if pfd else "no risk"
+    return [
+        heading("Will it work when needed?", 2),
+        table(
+            Grid(head, rows, "ll".ljust(len(head), "r")),
+            "The probability of failure on demand (PFD) at the optimum.",
+            [0, 1, *[0] * (len(head) - 2)],
+        ),
+        paragraph(
+            f"The average PFD gives {factor}, and lies {sil_band(pfd)} for low-demand service.",
+            "This covers the one device, leaves out time under test or repair, and is no SIL "
+            "verification: that needs the whole safety function, its architecture and its "
+            "systematic capability.",
+        ),
+    ]
