@@ -49,7 +49,7 @@ def supported(value: float, error: float, most: int = 4) -> str:
 
 def near_one(probability: float, digits: int) -> int:
     """The digits that a probability needs to show `digits` of its distance from 1."""
-    if not 0.9 <= probability < 1:
+    if not 0.9 <= probability < 1 - 10**-_MOST_NINES:
         return digits
     return min(digits - 1 - _magnitude(1 - probability), _MOST_NINES)
 

@@ -3,9 +3,9 @@
 from functools import partial
 
 from uqpipe.analysis import cautions
-from uqpipe.analysis.draws import optimise_draws
+from uqpipe.analysis.decision import decide
 from uqpipe.analysis.nominal import compare_objectives, one_at_a_time, solve
-from uqpipe.analysis.sensitivity import convergence, sensitivity
+from uqpipe.analysis.sensitivity import convergence, sample
 from uqpipe.analysis.spread import spread
 from uqpipe.result import Result
 from uqpipe.runs.parallel import execute
@@ -22,13 +22,15 @@ def run(study: Study, jobs: int | None = None, progress: bool = False) -> Result
     only if the work is long enough to repay them. `progress` shows a bar, on a terminal.
     """
     nominal = solve(study)
-    draws = optimise_draws(study, partial(execute, jobs=jobs, progress=progress))
+    draws, indices = sample(study, partial(execute, jobs=jobs, progress=progress))
+    decision, regret = decide(study, draws)
     summary = {
         "format": FORMAT,
-        "study": study.heading(),
+        "study": study.heading() | {"samples": draws.points or study.sampling.samples},
+        "decision": decision,
         "nominal": dict(nominal),
         **spread(study, draws),
-        **sensitivity(study, draws),
+        **indices,
         "one_at_a_time": one_at_a_time(study),
         "objectives": compare_objectives(study),
         "convergence": convergence(study, draws),
@@ -36,4 +38,4 @@ def run(study: Study, jobs: int | None = None, progress: bool = False) -> Result
     summary["notes"] = cautions.notes(study, summary)
     summary["warnings"] = cautions.warnings(study, draws, summary)
     summary["provenance"] = provenance(study)
-    return Result(study, summary, frame(draws.inputs, draws.optima))
+    return Result(study, summary, frame(draws.inputs, draws.optima).assign(regret=regret))

@@ -13,6 +13,7 @@ _SHORT = {"s": "second", "sec": "second", "min": "minute", "h": "hour", "hr": "h
 _SHORT |= {"w": "week", "wk": "week", "mo": "month", "mth": "month", "y": "year", "yr": "year"}
 
 UNNAMED_TIME = "time unit"
+HOURS_A_YEAR = _HOURS["year"]
 
 
 def _known(word: str) -> str | None:

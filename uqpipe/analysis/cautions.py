@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from uqpipe.analysis.approximations import declared
+from uqpipe.analysis.decision.cautions import decision_notes, decision_warnings
 from uqpipe.analysis.draws import Draws
 from uqpipe.analysis.limits import limit_warnings, range_warnings
 from uqpipe.analysis.rules import infeasible_warnings
@@ -29,7 +30,8 @@ def nominal_warnings(study: Study, nominal: Mapping[str, Any]) -> list[str]:
 
 def warnings(study: Study, draws: Draws, summary: Mapping[str, Any]) -> list[str]:
     nominal = summary["nominal"]
-    found = nominal_warnings(study, nominal) + _overflowing(study, summary)
+    found = decision_warnings(study, summary["decision"], nominal)
+    found += nominal_warnings(study, nominal) + _overflowing(study, summary)
     if not study.uncertain:
         return found
     if not study.model.cautions(study.nominal, nominal):
@@ -59,12 +61,22 @@ def notes(study: Study, summary: Mapping[str, Any]) -> list[str]:
         ]
     return [
         *study.notes,
+        *[_tolerance(summary["sampling"])] * summary["sampling"].get("reached", False),
+        *decision_notes(study, summary["decision"]),
         *(
             f"{output.name} is constant because the study fixes it, so it has no Sobol indices."
             for output in study.optimiser.fixed
             if summary["sobol"][output.name] is None
         ),
     ]
+
+
+def _tolerance(sampling: Mapping[str, Any]) -> str:
+    return (
+        f"sampling.tolerance was {'reached' if sampling.get('reached') else 'not reached'}: with "
+        f"{sampling['samples']:,} base points, the widest interval of an index is "
+        f"±{significant(sampling['half_width'], 2)}."
+    )
 
 
 def _overflowing(study: Study, summary: Mapping[str, Any]) -> list[str]:
@@ -98,6 +110,10 @@ def _constant(study: Study, draws: Draws, summary: Mapping[str, Any]) -> list[st
 
 def _imprecise(study: Study, draws: Draws, summary: Mapping[str, Any]) -> list[str]:
     found, widest = [], 0.0
+    if not summary["sampling"].get("reached", True):
+        found.append(
+            f"{_tolerance(summary['sampling'])} Raise sampling.max_samples, or the tolerance."
+        )
     in_tail = int(len(draws) * study.sampling.tails[0])
     if in_tail < _FEW_IN_A_TAIL:
         found.append(

@@ -41,13 +41,19 @@ class Design:
     second_order: bool
 
     @classmethod
-    def of(cls, study: Study) -> "Design":
-        uncertain, sampling = study.uncertain, study.sampling
-        A, B = (
-            {name: each.ppf(u) for (name, each), u in zip(uncertain.items(), points, strict=True)}
-            for points in unit_points(len(uncertain), sampling.samples, sampling.seed)
-        )
-        return cls(A, B, {name: (name,) for name in uncertain}, sampling.second_order)
+    def of(cls, study: Study, count: int | None = None) -> "Design":
+        """The study's design, or its first `count` base points."""
+        groups, sampling, places = study.groups, study.sampling, list(study.uncertain)
+
+        def draws(u: Array) -> Values:
+            found: dict[str, Array] = {}
+            for group in groups.values():
+                own = u[[places.index(name) for name in group.names]]
+                found |= zip(group.names, group.transform(own), strict=True)
+            return {name: found[name] for name in places}
+
+        A, B = map(draws, unit_points(len(places), count or sampling.samples, sampling.seed))
+        return cls(A, B, {key: group.names for key, group in groups.items()}, sampling.second_order)
 
     def __len__(self) -> int:
         return size(self.A)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from uqpipe.digits import capital, percent, significant
+from uqpipe.digits import capital, percent, plain, significant
 from uqpipe.models.optima import AT_N_MAX, AT_T_MAX, AT_T_MIN, INFEASIBLE, SEARCH_LIMITS, Optima
 from uqpipe.models.optimum import Optimiser
 from uqpipe.quantities import Kind
@@ -17,7 +17,7 @@ from uqpipe.study.schema import LARGEST_N
 Row = Mapping[str, Any]
 
 # By status: the limit in words, what lies beyond it, and how to move it.
-_LIMITS = {
+LIMITS = {
     AT_T_MIN: ("the shortest interval searched", "a shorter interval", "Lower policy.T.min"),
     AT_T_MAX: ("the longest interval searched", "a longer interval", "Raise policy.T.max"),
     AT_N_MAX: ("the largest N searched", "a larger N", "Raise policy.N.max"),
@@ -56,14 +56,17 @@ def _better(study: Study, wider: Optimiser, best: Row) -> Row | None:
     return found.row(0) if new < old * (1 - _BETTER) else None
 
 
+def pair_text(study: Study, T: float, N: int | None) -> str:
+    """ "T = 51.1 months and N = 2"."""
+    interval = study.units.write(Kind.TIME, plain(float(f"{T:.3g}")))
+    return f"T = {interval}" + (f" and N = {N:,}" if N else "")
+
+
 def policy_text(study: Study, row: Row) -> str:
     """ "T = 51.1 months and N = 2 (cost rate $868.8 per month)"."""
-    N = f" and N = {row['N_opt']:,}" if "N_opt" in row else ""
     goal = next(o for o in study.model.outputs if o.name == study.optimiser.objective.name)
     value = study.units.write(goal.kind, significant(row[goal.name], 4))
-    return (
-        f"T = {study.units.write(Kind.TIME, significant(row['T_opt']))}{N} ({goal.label} {value})"
-    )
+    return f"{pair_text(study, row['T_opt'], row.get('N_opt'))} ({goal.label} {value})"
 
 
 def explain_limit(study: Study, best: Row) -> dict[str, Any]:
@@ -74,7 +77,7 @@ def explain_limit(study: Study, best: Row) -> dict[str, Any]:
     status, search = best["status"], study.optimiser
     if status not in SEARCH_LIMITS:
         return {}
-    limit, _, remedy = _LIMITS[status]
+    limit, _, remedy = LIMITS[status]
     verdict, advice = study.model.verdicts[status]
     found = f"the best policy found lies on {limit}, at {policy_text(study, best)}"
     beyond = _better(study, _wider_N(search) if status == AT_N_MAX else _wider_T(search), best)
@@ -122,7 +125,7 @@ def limit_warnings(study: Study, optima: Optima) -> list[str]:
     """A count and an explanation for each search limit on which draws lie."""
     draws, counts, warnings = len(optima.failed), Counter(optima.status), []
     for status in filter(counts.get, SEARCH_LIMITS):
-        (limit, further, remedy), count = _LIMITS[status], counts[status]
+        (limit, further, remedy), count = LIMITS[status], counts[status]
         effect = (
             "They are too few to move the bounds, but count at that limit in means and indices."
             if count / draws < study.sampling.tails[0] / 10

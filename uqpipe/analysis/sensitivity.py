@@ -1,11 +1,12 @@
 """Which inputs matter: the Sobol indices of every output, and how the estimates converge."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from uqpipe.analysis.bounds import bounds
-from uqpipe.analysis.draws import Draws
+from uqpipe.analysis.draws import Draws, Executor, optimise_draws
 from uqpipe.analysis.sobol import Indices, is_constant
 from uqpipe.quantities import Kind, Output
 from uqpipe.study import Study
@@ -31,11 +32,40 @@ def sensitivity(study: Study, draws: Draws) -> dict[str, Any]:
     return {"sobol": single} | ({"sobol_pairs": pairs} if pairs else {})
 
 
+def widest_interval(indices: Mapping[str, Any]) -> float:
+    """The largest half-width among all the indices that `sensitivity` gave."""
+    singles = (index for found in indices["sobol"].values() for index in (found or {}).values())
+    pairs = (index for found in indices.get("sobol_pairs", {}).values() for index in found or ())
+    return max(
+        (
+            index[f"{order}_interval"][1] - index[order]
+            for index in (*singles, *pairs)
+            for order in index.keys() & {"S1", "S2", "ST"}
+        ),
+        default=0.0,
+    )
+
+
+def sample(study: Study, execute: Executor) -> tuple[Draws, dict[str, Any]]:
+    """The draws and their indices, with the design doubled until `sampling.tolerance` is met."""
+    tolerance, draws = study.sampling.tolerance, None
+    while True:
+        draws = optimise_draws(study, execute, draws)
+        indices = sensitivity(study, draws)
+        widest = widest_interval(indices)
+        if not tolerance or widest <= tolerance or 2 * draws.points > study.sampling.max_samples:
+            break
+    sampling = {"samples": draws.points, "half_width": widest}
+    if tolerance:
+        sampling |= {"tolerance": tolerance, "reached": widest <= tolerance}
+    return draws, indices | {"sampling": sampling}
+
+
 def convergence(study: Study, draws: Draws) -> list[dict[str, Any]]:
     """The main results at each smaller size. A Sobol design begins with all smaller ones."""
     if not draws.groups:
         return []
-    samples = len(draws) // 2
+    samples = draws.points
     sizes = [2**k for k in range(samples.bit_length()) if 2**k >= min(_FEWEST_POINTS, samples)]
     steps = []
     for points in sizes:

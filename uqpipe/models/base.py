@@ -37,6 +37,10 @@ class Objective:
     loss: str
     goal: str
 
+    def value(self, loss: Array) -> Array:
+        """The output. A loss with a name of its own is 1 minus the output."""
+        return loss if self.loss == self.name else 1 - loss
+
 
 class RiskLimit(NamedTuple):
     """The output `measure` may be no more than `most`."""
@@ -206,8 +210,8 @@ class Model(ABC):
         if outputs.get("pfd", 0) <= _HIGH_PFD:
             return []
         return [
-            f"Under this policy the unit is failed, unnoticed, {percent(outputs['pfd'])} of the "
-            f"time. {_PROTECTS}"
+            f"Under the best policy the unit is failed, unnoticed, {percent(outputs['pfd'])} of "
+            f"the time. {_PROTECTS}"
         ]
 
     def spread_cautions(self, outputs: Values) -> list[str]:

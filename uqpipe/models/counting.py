@@ -1,16 +1,26 @@
 """The search over N alone: try the N with the lowest floor until no floor is below the best."""
 
+from typing import Protocol
+
 import numpy as np
 
 from uqpipe.arrays import Array, BoolArray, IntArray, Values, size, take
-from uqpipe.models.base import RiskLimit, ScheduledModel
+from uqpipe.models.base import RiskLimit
 
 # Floors are compared with computed values, so they must leave room for rounding and for ties.
 _ROOM = 1 - 1e-8
 
 
+class Schedule(Protocol):
+    """What the search needs of a model."""
+
+    def interval(self, x: Values, N: IntArray) -> Array: ...
+    def floor(self, x: Values, counts: IntArray, key: str) -> Array: ...
+    def evaluate(self, x: Values, T: Array, N: IntArray) -> dict[str, Array]: ...
+
+
 def losses_by_N(
-    model: ScheduledModel,
+    model: Schedule,
     x: Values,
     counts: IntArray,
     key: str,

@@ -20,6 +20,12 @@ _CELLS_AT_ONCE = 2**17
 _REPORTED_IN_FULL, _LISTED_IN_FULL, _LISTED_FIRST, _LISTED_LATER = 500, 100, 20, 12
 
 
+def first_of_the_best(loss: Array) -> IntArray:
+    """In each column, the first row that ties with the lowest."""
+    best = loss.min(axis=0)
+    return np.argmax(loss <= best + _TIE * np.abs(best), axis=0)
+
+
 @dataclass(frozen=True)
 class Optimiser:
     """A limit on T of None is the model's own. `max_interval` and `risk` are rules to obey."""
@@ -52,6 +58,11 @@ class Optimiser:
             return counts
         later = np.geomspace(counts[_LISTED_FIRST], counts[-1], _LISTED_LATER).round()
         return np.union1d(counts[:_LISTED_FIRST], later.astype(int))
+
+    @property
+    def keys(self) -> list[str]:
+        """What a policy is judged by: the loss, and then any measure of risk that is limited."""
+        return [self.objective.loss, *([self.risk.measure] if self.risk else [])]
 
     @property
     def policy(self) -> tuple[Output, ...]:
@@ -94,6 +105,9 @@ class Optimiser:
     @property
     def has_rules(self) -> bool:
         return bool(self.risk or self.max_interval)
+
+    def short_enough(self, T: float | Array) -> BoolArray:
+        return np.less_equal(T, (self.max_interval or np.inf) * (1 + 1e-12))
 
     def without_rules(self) -> "Optimiser":
         return replace(self, max_interval=None, risk=None)
@@ -150,16 +164,15 @@ class Optimiser:
         return Optima(outputs, by_N, status, ~np.asarray(sound))
 
     def _choose(self, T_by_N: Array, loss: Array) -> tuple[Array, IntArray, Array]:
-        best = loss.min(axis=0)
-        row = np.argmax(loss <= best + _TIE * np.abs(best), axis=0)
-        return T_by_N[row, np.arange(len(row))], self.counts[row], best
+        row = first_of_the_best(loss)
+        return T_by_N[row, np.arange(len(row))], self.counts[row], loss.min(axis=0)
 
     def _best_T(self, x: Values, low: Array, high: Array, listed: BoolArray) -> tuple[Array, Array]:
         """T and the loss, by N and draw. Only `listed` rows and each draw's best are exact."""
         model, longest = self.model, self.max_interval or np.inf
         if isinstance(model, ScheduledModel):
             T = model.interval(x, self.counts[:, None])
-            key, allowed = self.objective.loss, T <= longest * (1 + 1e-12)
+            key, allowed = self.objective.loss, self.short_enough(T)
             return T, losses_by_N(model, x, self.counts, key, allowed, self.risk, listed)
         high = np.minimum(high, longest)
         search = Search(model, self.objective.loss, self.counts, listed, self.risk)
@@ -188,9 +201,8 @@ class Optimiser:
         """Whether each rule holds the optimum where it is. A value that the study fixes is free."""
         if not (self.has_rules and self.searches):
             return {}
-        if (
-            self.scheduled
-        ):  # whole N never lie on a limit, so ask whether the free optimum breaks it
+        # Whole N never lie on a limit, so ask whether the free optimum breaks it.
+        if self.scheduled:
             found = self.without_rules().optimise(x).outputs
         nearly = 1 + 1e-12 if self.scheduled else _ON_THE_LIMIT
         met = {}

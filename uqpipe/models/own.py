@@ -21,7 +21,7 @@ from uqpipe.quantities import Input, Kind, Output
 
 _STEP = 0.1
 _HALVINGS_AFTER_AN_ERROR = 6
-_RESERVED = ("T", "N", "T_opt", "N_opt", "cost_rate", "status")
+_RESERVED = ("T", "N", "T_opt", "N_opt", "cost_rate", "status", "regret")
 
 
 class CostModel:

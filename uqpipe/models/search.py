@@ -5,14 +5,15 @@ is polished. Under a risk limit, so is every place where the risk crosses it. Al
 searched at once, each on a grid of its own.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from uqpipe.arrays import Array, BoolArray, IntArray, Values, batches, take
-from uqpipe.models.base import Model, RiskLimit
+from uqpipe.arrays import Array, BoolArray, IntArray, Span, Values, batches, take
+from uqpipe.models.base import RiskLimit
 from uqpipe.numerics.brent import minimise
 from uqpipe.numerics.roots import root
 
@@ -25,6 +26,15 @@ _BESIDE_LIMIT = 1e-4
 _FLAT = 1e-12
 _CELLS_AT_ONCE = 2**17
 _BRACKET_MARGIN = 1.05
+
+
+class Curves(Protocol):
+    """What the search needs of a model."""
+
+    def for_each_N(self, x: Values, T: Array, counts: IntArray, keys: Sequence[str]) -> Array: ...
+    def pick(self, x: Values, T: Array, N: IntArray, key: str) -> Array: ...
+    def bracket(self, x: Values, T_range: Span, counts: IntArray, key: str) -> Span: ...
+    def scan_step(self, x: Values) -> Array: ...
 
 
 def _log(values: Array) -> Array:
@@ -69,7 +79,7 @@ class _Scan:
 class Search:
     """Minimises the model's `key`. An N is polished if marked in `always`, or if it can win."""
 
-    model: Model
+    model: Curves
     key: str
     counts: IntArray
     always: BoolArray

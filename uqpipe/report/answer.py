@@ -3,16 +3,16 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from uqpipe.analysis.limits import policy_text
+from uqpipe.analysis.decision.cautions import breaches
+from uqpipe.analysis.decision.window import NEAR
 from uqpipe.analysis.rules import rules_text
-from uqpipe.digits import listed, percent
-from uqpipe.models.optima import AT_N_MAX, AT_T_MAX, AT_T_MIN, INFEASIBLE, OPTIMAL, RULES
-from uqpipe.report.words import Row, Words, index_text
+from uqpipe.digits import exact_percent, listed, percent, plain, supported
+from uqpipe.models.optima import AT_T_MAX, INFEASIBLE, SEARCH_LIMITS
+from uqpipe.quantities import Kind
+from uqpipe.report import optima
+from uqpipe.report.words import Row, Words
 
-_MODES_NAMED = 3
-_RARE, _MOST_UNNAMED = 0.02, 0.25
-_DRIVERS_NAMED = 3
-_NEGLIGIBLE_INDEX = 0.05
+_INPUTS_NAMED = 3
 
 
 @dataclass(frozen=True)
@@ -24,149 +24,164 @@ class Answer:
 
 
 def answer(words: Words, summary: Row) -> Answer:
-    nominal = summary["nominal"]
-    sections = {
-        "The policy": policy(words, nominal) + _other_objectives(words, summary),
-        "How sure": _certainty(words, summary),
-        "What drives it": _drivers(words, summary),
-    }
-    return Answer(
-        headline(words, nominal),
-        is_optimum(nominal),
-        {heading: sentences for heading, sentences in sections.items() if sentences},
-    )
-
-
-def is_optimum(nominal: Row) -> bool:
-    return nominal["status"] in (OPTIMAL, *RULES) or nominal.get("wider") == "confirms"
-
-
-def headline(words: Words, nominal: Row) -> str:
-    if is_optimum(nominal):
-        return f"{words.policy(nominal)}."
-    if nominal["status"] == INFEASIBLE:
-        return "No policy meets the limits."
-    if nominal["wider"] == "better":
-        return "The optimum lies beyond the range searched."
-    return f"No optimum: {words.study.model.verdicts[nominal['status']][0]}."
-
-
-def policy(words: Words, nominal: Row) -> list[str]:
-    optimiser, order = words.study.optimiser, words.policy(nominal)
-    at = " at the nominal inputs" if words.study.uncertain else ""
-    to = f"is to {order[:1].lower()}{order[1:]}"
-    if nominal["status"] == INFEASIBLE:
-        first = f"The policy that comes closest{at}, and does not comply, {to}."
-    elif not optimiser.searches:
-        first = "The study fixes this policy, so nothing was optimised."
-    elif not is_optimum(nominal):
-        first = f"In the range searched, the best policy{at} {to}."
+    study, nominal, decision = words.study, summary["nominal"], summary["decision"]
+    aims = optima.other_objectives(words, summary)
+    today = {"Today's policy": _today(words, decision)}
+    if not (study.uncertain or study.plan.step):  # the decision is the nominal optimum
+        sections = {"Policy to adopt": optima.policy(words, nominal) + aims, **today}
+        sections["Policy to adopt"] += _window(words, decision)
     else:
-        held = [output.label for output in optimiser.fixed]
-        given = f", with the {listed(held)} fixed by the study" if held else ""
-        within = f" within the limits ({rules_text(words.study)})" * optimiser.has_rules
-        first = f"This gives {optimiser.objective.goal}{at}{within}{given}."
-    quoted = dict.fromkeys([*words.study.model.quoted, optimiser.objective.name])
-    others = [f"{words.label(n)} {words.amount(n, nominal[n])}" for n in quoted if n != "cost_rate"]
-    extra = f", with {listed(others)}" if others else ""
-    sentences = [first, f"It costs {words.cost(nominal['cost_rate'])}{extra}."]
-    if "cost_of_limits" in nominal:
-        free, change = nominal["without_limits"], nominal["cost_of_limits"]
-        sentences.append(
-            f"Complying {'costs' if change >= 0 else 'saves'} {words.yearly(abs(change))}: without "
-            f"the limits, the best policy is {policy_text(words.study, free)}."
-        )
-    return sentences
-
-
-def _other_objectives(words: Words, summary: Row) -> list[str]:
-    """What the study's objective costs, if it is not the cost."""
-    own = [
-        row
-        for row in summary["objectives"][1:]
-        if row["objective"] == summary["study"]["objective"] and not row["N_held"]
-    ]
-    if not own or not own[0]["extra_cost_rate"]:
-        return []
-    return [f"That is {words.yearly(own[0]['extra_cost_rate'])} more than the cheapest policy."]
-
-
-def _certainty(words: Words, summary: Row) -> list[str]:
-    optimiser, outputs = words.study.optimiser, summary["outputs"]
-    if not words.study.uncertain:
-        return ["The study gives every input as exact, so it cannot say how sure this is."]
-    costs = "the best policy costs" if optimiser.searches else "the cost rate is"
-    said = [f"{costs} {words.span('cost_rate', outputs['cost_rate'])}"]
-    if optimiser.searches_T:
-        span = _open_ended(words, summary, "T_opt", {AT_T_MIN: "less", AT_T_MAX: "more"})
-        said.insert(0, f"the best {words.label('T_opt')} is {span}")
-    spread = ", and ".join(said)
-    sentences = [f"Allowing for the uncertain inputs, {spread} ({words.confidence} bounds)."]
-    return sentences + (_counts(words, summary) if optimiser.searches_N else [])
-
-
-def _open_ended(words: Words, summary: Row, name: str, limits: Mapping[str, str]) -> str:
-    """Bounds, with a remark if one of them is only a limit of the search."""
-    tail = words.study.sampling.tails[0]
-    beyond = [word for status, word in limits.items() if summary["status"].get(status, 0) >= tail]
-    remark = f", or {listed(beyond, 'or')}, as the search stops there" if beyond else ""
-    return words.span(name, summary["outputs"][name]) + remark
-
-
-def _counts(words: Words, summary: Row) -> list[str]:
-    modes = sorted(summary["modes"], key=lambda mode: -mode["share"])
-    lead = f"The best number of {words.label('N_opt')}, N, is"
-    common = [modes[0], *(mode for mode in modes[1:_MODES_NAMED] if mode["share"] >= _RARE)]
-    rest = sum(mode["share"] for mode in modes[len(common) :])
-    if rest > _MOST_UNNAMED or summary["status"].get(AT_N_MAX, 0) >= words.study.sampling.tails[0]:
-        sentences = [f"{lead} {_open_ended(words, summary, 'N_opt', {AT_N_MAX: 'more'})}."]
-    elif len(modes) == 1:
-        return [f"{lead} {modes[0]['N']} in every draw."]
+        sections = {
+            "Policy to adopt": _adopt(words, decision),
+            **today,
+            "If it is wrong": _regret(words, decision),
+            "Worth learning": _information(words, decision),
+            "Nominal optimum": (optima.at_nominal_inputs(words, nominal) + aims)
+            * study.optimiser.searches,
+        }
+    if study.uncertain:
+        sections["Spread of optima"] = optima.spread(words, summary)
+        sections["What drives it"] = optima.drivers(words, summary)
     else:
-        named = sorted(common, key=lambda mode: mode["N"])
-        shares = [f"{mode['N']} in {words.share_of_draws(mode)}" for mode in named]
-        shares[0] += " of draws"
-        sentences = [f"{lead} {listed(shares + [f'another in {percent(rest)}'] * (rest > 0))}."]
-
-    N, outputs = summary["nominal"]["N_opt"], summary["outputs"]
-    varies = all(outputs[name]["lower"] < outputs[name]["upper"] for name in ("T_opt", "N_opt"))
-    if varies and words.study.optimiser.searches_T:
-        sentences.append("So the interval's bounds span different policies.")
-        sentences += [
-            f"With N held at {N}, they are {words.span('T_opt', row['T'])}."
-            for row in summary["by_N"]
-            if row["N"] == N and row["at_limit"] < words.study.sampling.tails[0]
-        ]
-    return sentences
+        sections["How sure"] = ["The study gives every input as exact, so it cannot say."]
+    if decision["status"] == INFEASIBLE:
+        sections = {
+            key.replace("Policy to adopt", "Closest policy"): v for key, v in sections.items()
+        }
+    return Answer(*_headline(words, decision, nominal), {k: v for k, v in sections.items() if v})
 
 
-def _drivers(words: Words, summary: Row) -> list[str]:
-    uncertain = list(words.study.uncertain)
-    varying = [o for o in words.study.optimiser.headline if summary["sobol"][o.name]]
-    if not varying:
-        return []
-    if len(uncertain) == 1:
+def _headline(words: Words, decision: Row, nominal: Row) -> tuple[str, bool]:
+    status = decision["status"]
+    if status == INFEASIBLE:
+        sure = words.study.uncertain and "max_pfd" in decision["closest"]["breaks"]
+        level = f" with {exact_percent(words.study.plan.assurance)} assurance" if sure else ""
+        return f"No policy meets the limits{level}.", False
+    order = words.order(decision["T"], decision.get("N"), status)
+    if status not in SEARCH_LIMITS or (status == nominal["status"] and optima.is_optimum(nominal)):
+        return f"{order}.", True
+    if status == nominal["status"]:
+        return optima.headline(words, nominal), False
+    return f"In the range searched: {_lower(order)}.", False
+
+
+def _lower(sentence: str) -> str:
+    return sentence[:1].lower() + sentence[1:]
+
+
+def _costs(words: Words, priced: Row, others: bool = True) -> str:
+    """ "is expected to cost $901 per month ($10,800 a year), with availability 0.9979"."""
+    study, outputs = words.study, priced["outputs"]
+    cost = outputs["cost_rate"]
+    said = words.expected("cost_rate", cost, 4 if study.uncertain else 3)
+    if (per_year := words.units.per_year) not in (None, 1):
+        year = supported(per_year * cost["mean"], per_year * cost["error"]["mean"], 3)
+        said += f" ({words.units.write(Kind.MONEY, year)} a year)"
+    names = dict.fromkeys([*study.model.quoted, study.optimiser.objective.name] * others)
+    extra = [f"{words.label(n)} {words.expected(n, outputs[n])}" for n in names if n != "cost_rate"]
+    verb = "is expected to cost" if study.uncertain else "costs"
+    return f"{verb} {said}" + (f", with {listed(extra)}" if extra else "")
+
+
+def _adopt(words: Words, decision: Row) -> list[str]:
+    study, search = words.study, words.study.optimiser
+    if decision["status"] == INFEASIBLE:
+        closest = decision["closest"]
+        order = _lower(words.order(closest["T"], closest.get("N")))
         return [
-            f"All of the spread comes from the one uncertain input, {words.named(uncertain[0])}."
+            f"The policy that comes closest is to {order}.",
+            f"It does not comply, and is not recommended: {breaches(study, closest)}.",
+            f"It {_costs(words, closest)}.",
         ]
-    explained: set[str] = set()
-    sentences = []
-    has_T = varying[0].name == "T_opt"
-    for output in (output for output in varying if output.name != "N_opt" or not has_T):
-        groups, indices = zip(*leading(summary["sobol"][output.name]), strict=True)
-        first, *rest = (group if group in explained else words.named(group) for group in groups)
-        then = f", then on {listed(rest)}" if rest else ""
-        term = "totals" if explained else "total Sobol indices"
-        if not rest:
-            term = "total" if explained else "total Sobol index"
-        values = listed([index_text(index, "ST") for index in indices])
-        what = "best N" if output.name == "N_opt" else output.label
-        sentences.append(f"The {what} depends most on {first}{then}: {term} {values}.")
-        explained.update(groups)
+    terms = [f"within the limits ({rules_text(study)})"] * search.has_rules
+    terms += [f"with the {output.label} fixed" for output in search.fixed]
+    if study.plan.step:
+        terms.append(f"in steps of {words.units.write(Kind.TIME, plain(study.plan.step))}")
+    over = " on average over the uncertain inputs" * bool(study.uncertain)
+    first = ", ".join([f"This gives {search.objective.goal}{over}", *terms])
+    if decision["status"] in SEARCH_LIMITS:
+        order = _lower(words.order(decision["T"], decision.get("N")))
+        first = f"In the range searched, the best policy{over} is to {order}"
+    if not search.searches:
+        first = "The study fixes this policy, so nothing was optimised"
+    sentences = [f"{first}.", f"It {_costs(words, decision)}."]
+    if search.risk and study.uncertain:
+        sentences.append(
+            f"It meets the PFD limit with a probability of {percent(decision['assurance'])}."
+        )
+    return sentences + _window(words, decision)
+
+
+def window_text(words: Words, decision: Row) -> str:
+    """Rounded inwards at the long end, which may be a limit."""
+    low, high = decision["window"]
+    ends = dict.fromkeys([words.interval(low), words.interval(high, down=True)])
+    return words.units.write(Kind.TIME, *ends)
+
+
+def _window(words: Words, decision: Row) -> list[str]:
+    low, high = decision["window"] or (1, 1)
+    if high < 1.01 * low or decision["status"] == AT_T_MAX:
+        return []
+    search, near = words.study.optimiser, exact_percent(NEAR)
+    complies = "complies and " * search.has_rules
+    what = "that cost" if search.objective.name == "cost_rate" else f"its {words.loss_label}"
+    if counts := decision.get("window_N"):
+        return [f"Any N from {counts[0]} to {counts[1]} {complies}stays within {near} of {what}."]
+    return [f"Any T from {window_text(words, decision)} {complies}stays within {near} of {what}."]
+
+
+def _today(words: Words, decision: Row) -> list[str]:
+    if not (today := decision.get("current")):
+        return []
+    policy = f"T = {words.units.write(Kind.TIME, words.interval(today['T']))}"
+    policy += f" with N = {today['N']}" if "N" in today else ""
+    sentences = [f"{policy} {_costs(words, today, others=False)}."]
+    if "saving" in today:
+        saving, per_year = today["saving"], words.units.per_year or 1
+        number = supported(per_year * abs(saving), per_year * today["error"]["saving"], 3)
+        amount = f"{words.units.write(Kind.MONEY, number)} a year"
+        if not words.units.per_year:
+            amount = words.units.write(Kind.MONEY_RATE, number)
+        change = f"Changing {'saves' if saving >= 0 else 'costs'} {amount}"
+        if words.study.uncertain:
+            chance = percent(
+                today["probability_of_saving"], today["error"]["probability_of_saving"]
+            )
+            change += f" on average, and the probability that it saves money is {chance}"
+        same = abs(saving) <= 1e-9 * today["expected_cost_rate"]
+        sentences.append("Keep it." if same else f"{change}.")
+    if today["breaks"]:
+        sentences.append("It breaks the limits.")
     return sentences
 
 
-def leading(indices: Mapping[str, Row]) -> list[tuple[str, Row]]:
-    """The inputs with the largest total indices, largest first."""
-    first, *rest = sorted(indices.items(), key=lambda item: -item[1]["ST"])[:_DRIVERS_NAMED]
-    return [first, *(item for item in rest if item[1]["ST"] >= _NEGLIGIBLE_INDEX)]
+def _regret(words: Words, decision: Row) -> list[str]:
+    regret = decision["regret"]
+    if not (words.study.uncertain and regret and words.study.optimiser.searches):
+        return []
+    if not (regret["mean"] or regret["sd"]):
+        return ["It is the best policy in every draw."]
+    if regret["mean"] <= 0:
+        return ["On average it costs no more than the policy that the true inputs would require."]
+    mean, upper = (words.gain(regret[key], regret["error"][key]) for key in ("mean", "upper"))
+    worst = f"at most {upper}" if regret["upper"] > 0 else "nothing"
+    return [
+        f"Against the best policy for the true inputs, it loses {mean} on average, and {worst} in "
+        f"{words.tails[1]} of draws."
+    ]
+
+
+def _information(words: Words, decision: Row) -> list[str]:
+    if not (words.study.uncertain and decision["evpi"]):
+        return []
+    values, errors = decision["evppi"], decision["error"]["evppi"]
+    ranked = sorted(values, key=lambda group: -values[group])
+    clear = [group for group in ranked[:_INPUTS_NAMED] if values[group] > errors[group]]
+    if not clear:
+        most = words.gain(*[max(values[group] + errors[group] for group in ranked)] * 2)
+        return [f"No input is worth more than about {most} to learn on its own."]
+    first, *rest = clear
+    others = [f"{group} {words.gain(values[group], errors[group], brief=True)}" for group in rest]
+    said = f"Knowing {words.named(first)} would save {words.gain(values[first], errors[first])}"
+    return [f"{said}; {listed(others)}." if others else f"{said}."]

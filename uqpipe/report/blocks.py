@@ -29,7 +29,7 @@ def labelled(rows: Iterable[tuple[str, str]], prominent: bool = False) -> Block:
         "kind": "labelled",
         "rows": [[label, content.split("\n")] for label, content in rows],
         "prominent": prominent,
-        "width": 25 if prominent else 40,
+        "width": 30 if prominent else 40,
     }
 
 

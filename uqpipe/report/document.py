@@ -15,11 +15,12 @@ from uqpipe.report.blocks import (
     paragraph,
     table,
 )
+from uqpipe.report.decision import decision_section
 from uqpipe.report.method import method, provenance
-from uqpipe.report.protection import protection
 from uqpipe.report.words import Row, Words
 
-_OPENING_FIGURES = ("T_opt_distribution", "cost_against_T", "N_opt_frequency", "cost_breakdown")
+# In characters of text on page one.
+_ROOM_FOR_TWO_FIGURES = 1150
 
 
 class Document:
@@ -28,12 +29,14 @@ class Document:
     def __init__(self, words: Words, summary: Row, figures: Mapping[str, Block]) -> None:
         self._words, self._summary, self._study = words, summary, words.study
         self._unplaced = dict(figures)
+        self._dependent = len(words.study.groups) < len(words.study.uncertain)
 
     def blocks(self) -> list[Block]:
         return [
             *self._first_page(),
             END_OF_PAGE_ONE,
             *self._inputs(),
+            *decision_section(self._words, self._summary, self._figures),
             *self._results(),
             *self._sensitivity(),
             *method(self._words, self._summary),
@@ -56,11 +59,14 @@ class Document:
         ]
         if warnings:
             blocks.append({"kind": "warnings", "title": "Warnings", "items": warnings})
-        opening = [name for name in _OPENING_FIGURES if name in self._unplaced]
-        return blocks + self._figures(*opening[:2])
+        blocks += self._figures("expected_cost") or self._figures("cost_against_T")
+        written = sum(len(" ".join(each)) for each in (lines, *said.sections.values()))
+        roomy = not warnings and written < _ROOM_FOR_TWO_FIGURES
+        return blocks + (self._figures("value_of_information") if roomy else [])
 
     def _inputs(self) -> list[Block]:
-        caption = "The inputs. Uncertain ones are independent of each other."
+        unless = ", except as stated above" * self._dependent
+        caption = f"The inputs. Uncertain ones are independent of each other{unless}."
         notes = self._summary["notes"]
         return [
             heading("Inputs"),
@@ -95,7 +101,6 @@ class Document:
             *([labelled(meanings)] if meanings else []),
             heading("At the nominal inputs" if self._study.uncertain else "Around the optimum", 2),
             *self._figures("cost_against_T", "cost_surface", "cost_breakdown"),
-            *protection(words, summary),
             *self._figures("unavailability"),
             *self._figures(*(f"{name}_against_T" for name in self._study.model.plotted)),
             *self._objectives(),
@@ -157,6 +162,8 @@ class Document:
                     "interactions with other inputs, so totals can add up to more than 1. A "
                     "slightly negative index, or a first-order index slightly above the total, is "
                     "sampling noise.",
+                    "Inputs that depend on each other form one group, since separate indices for "
+                    "them would be wrong." * self._dependent,
                     leads=True,
                 ),
                 *self._figures("sobol"),
@@ -175,6 +182,8 @@ class Document:
         caption = (
             "The optimum with one input moved from low to high, and the others nominal. Uncertain "
             f"inputs move across their {words.confidence} bounds. Inputs of 0 are left out."
+            + " Dependent inputs move alone here."
+            * self._dependent
         )
         grid = tables.one_at_a_time(words, summary)
         return [

@@ -45,7 +45,7 @@ def method(words: Words, summary: Row) -> list[Block]:
     if study.uncertain:
         blocks.append(
             paragraph(
-                f"The inputs come from a scrambled Sobol design of {study.sampling.samples:,} "
+                f"The inputs come from a scrambled Sobol design of {summary['draws'] // 2:,} "
                 f"base points. Bounds are the {words.tails[0]} and {words.tails[1]} points of its "
                 f"{summary['draws']:,} independent draws. They say how far the optimum could move "
                 "given the stated distributions, and do not cover errors in the model or in those "
@@ -53,6 +53,9 @@ def method(words: Words, summary: Row) -> list[Block]:
                 "A sampling error is the half-width of a 95% interval, as for purely random draws; "
                 "a Sobol design usually does better. It shrinks with more samples, and the bounds "
                 "do not. Indices use Saltelli's first-order and Jansen's total estimator.",
+                "The policy to adopt minimises the mean over those draws. Each input's value of "
+                "information is the saving of a rule that picks the policy from that input, fitted "
+                "to half of the draws and priced on the other half.",
             )
         )
     return blocks

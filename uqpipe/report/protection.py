@@ -25,30 +25,38 @@ def sil_band(pfd: float) -> str:
 
 
 def protection(words: Words, summary: Row) -> list[Block]:
-    study, nominal = words.study, summary["nominal"]
-    measures = [name for name in _QUESTIONS if name in nominal]
+    study, decision = words.study, summary["decision"]
+    which = "the closest policy" if "closest" in decision else "the policy to adopt"
+    outputs = decision.get("closest", decision)["outputs"]
+    measures = [name for name in _QUESTIONS if name in outputs]
     if not measures:
         return []
     risk = study.optimiser.risk
     rows = [
-        [capital(words.label(name)), _QUESTIONS[name], words.number(name, nominal[name], 3)]
-        + [words.span(name, summary["outputs"][name])] * bool(study.uncertain)
+        [
+            capital(words.label(name)),
+            _QUESTIONS[name],
+            words.estimate(name, outputs[name], "mean", 3),
+        ]
+        + [words.span(name, outputs[name])] * bool(study.uncertain)
         + [f"{risk.most:g}" if name == risk.measure else "–" for risk in filter(None, [risk])]
         for name in measures
     ]
-    head = ["Measure", "How likely is the unit to be failed…", "Nominal"]
-    head += [f"{words.confidence} bounds"] * bool(study.uncertain) + ["Limit"] * bool(risk)
-    pfd = nominal["pfd"]
+    head = ["Measure", "How likely is the unit to be failed…"]
+    head += ["Mean", f"{words.confidence} bounds"] if study.uncertain else ["Value"]
+    head += ["Limit"] * bool(risk)
+    pfd, worst = outputs["pfd"]["mean"], outputs["pfd"]["upper"]
     factor = f"a risk reduction factor of {significant(1 / pfd, 2)}" if pfd else "no risk"
     return [
         heading("Will it work when needed?", 2),
         table(
             Grid(head, rows, "ll".ljust(len(head), "r")),
-            "The probability of failure on demand (PFD) at the optimum.",
+            f"The probability of failure on demand (PFD) under {which}.",
             [0, 1, *[0] * (len(head) - 2)],
         ),
         paragraph(
             f"The average PFD gives {factor}, and lies {sil_band(pfd)} for low-demand service.",
+            f"Its upper bound lies {sil_band(worst)}." * (sil_band(worst) != sil_band(pfd)),
             "This covers the one device, leaves out time under test or repair, and is no SIL "
             "verification: that needs the whole safety function, its architecture and its "
             "systematic capability.",

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uqpipe.analysis.rules import rules_text
-from uqpipe.digits import capital, plain, significant
+from uqpipe.digits import capital, exact_percent, plain, significant
 from uqpipe.models.optima import INFEASIBLE, SEARCH_LIMITS
 from uqpipe.quantities import Kind
 from uqpipe.report.words import Row, Words, index_text
@@ -72,6 +72,15 @@ def settings(words: Words) -> list[tuple[str, str]]:
         searched = f"searched from {search.N_min} to {search.N_max}"
         N = searched if search.searches_N else f"fixed at {search.N_min}"
         rows.append((f"{capital(words.label('N_opt'))}, N", N))
+    if search.risk and study.uncertain:
+        rows.append(("Assurance", f"{exact_percent(study.plan.assurance)} that the limit is met"))
+    if study.plan.step:
+        rows.append(("Step of T", words.units.write(Kind.TIME, plain(study.plan.step))))
+    if study.plan.current:
+        rows.append(("Today's policy", words.order(*study.plan.current)))
+    if study.ranks:
+        pairs = (f"{a} with {b}: {plain(rank)}" for (a, b), rank in study.ranks.items())
+        rows.append(("Rank correlations", "; ".join(pairs)))
     return rows
 
 

@@ -10,7 +10,8 @@ from rich.text import Text
 
 from uqpipe.digits import exact_percent
 from uqpipe.report import tables
-from uqpipe.report.answer import answer, headline, is_optimum, policy
+from uqpipe.report.answer import answer
+from uqpipe.report.optima import headline, is_optimum, policy
 from uqpipe.report.words import Row, Words
 
 _WIDEST = 100
@@ -67,8 +68,7 @@ def show_headline(title: str, line: str, is_good: bool) -> None:
 def show_answer(words: Words, summary: Row) -> None:
     said = answer(words, summary)
     show_headline(words.study.title, said.headline, said.is_optimum)
-    for heading, sentences in said.sections.items():
-        show(labelled([(heading.ljust(14), "\n".join(sentences))]), "")
+    show(labelled((title, " ".join(each)) for title, each in said.sections.items()), "")
 
 
 def show_solution(words: Words, solution: Row) -> None:
@@ -117,6 +117,8 @@ def show_study(words: Words) -> None:
     if study.uncertain:
         orders = ", with second-order indices" if sampling.second_order else ""
         design = f"{sampling.samples:,} base points, seed {sampling.seed}{orders}"
+        if sampling.tolerance:
+            design += f", doubled until indices are within ±{sampling.tolerance:g}"
         rows.append(("Sampling", f"{design}; {words.confidence} bounds"))
     say(f"{study.path} is valid.", "bold green")
     show("", labelled(rows), "", table(*tables.inputs(words)))

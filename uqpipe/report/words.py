@@ -1,12 +1,25 @@
 """A study's quantities in words, with units and no more digits than they deserve."""
 
+import decimal
+import math
 from collections.abc import Mapping
 from typing import Any
 
-from uqpipe.digits import capital, exact_percent, near_one, percent, plain, significant, supported
+from uqpipe.digits import (
+    capital,
+    exact_percent,
+    listed,
+    near_one,
+    percent,
+    plain,
+    significant,
+    supported,
+)
+from uqpipe.models.optima import AT_RISK_LIMIT
 from uqpipe.quantities import Kind
 from uqpipe.study import Study
 from uqpipe.study.inputs import Uncertain
+from uqpipe.units import HOURS_A_YEAR
 
 Row = Mapping[str, Any]
 
@@ -41,9 +54,9 @@ class Words:
         return f"{text or capital(self.label(name))}\n{self.unit(name)}".strip()
 
     def named(self, group: str) -> str:
-        """An input with its meaning: "beta (Weibull shape)"."""
+        """An input with its meaning, "beta (Weibull shape)"; or "alpha and beta together"."""
         if group not in self.inputs:
-            return group
+            return f"{listed(group.split('+'))} together"
         return f"{group} ({self.inputs[group].meaning.partition(':')[0]})"
 
     def _digits(self, name: str, value: float, digits: int) -> int:
@@ -94,10 +107,59 @@ class Words:
         rated = self.amount("cost_rate", rate)
         return rated if self.units.per_year in (None, 1) else f"{rated} ({self.yearly(rate)})"
 
+    def expected(self, name: str, bounds: Row, digits: int = 3) -> str:
+        """A mean with its unit."""
+        return self.units.write(self.kind(name), self.estimate(name, bounds, "mean", digits))
+
+    def gain(self, value: float, error: float = 0.0, brief: bool = False) -> str:
+        """A difference in the objective's loss: "$310 a year", or in `brief`, "$310"."""
+        scale, kind, after = self._gains
+        number = supported(scale * value, scale * error, 3) if value else "0"
+        if brief:
+            return self.units.write(kind, number) if kind is Kind.MONEY else number
+        return f"{self.units.write(kind, number)} {after}".rstrip()
+
+    @property
+    def loss_label(self) -> str:
+        """What the objective minimises: "cost rate", "unavailability"."""
+        return self.label(self.study.optimiser.objective.loss)
+
+    @property
+    def gain_scale(self) -> float:
+        return self._gains[0]
+
+    @property
+    def gain_unit(self) -> str:
+        _, kind, after = self._gains
+        return f"{self.units.label(kind)} {after}".strip()
+
+    @property
+    def _gains(self) -> tuple[float, Kind, str]:
+        name = self.study.optimiser.objective.name
+        kind, per_year = self.kind(name), self.units.per_year
+        if kind is Kind.MONEY_RATE:
+            return (per_year, Kind.MONEY, "a year") if per_year else (1, kind, "")
+        if kind is Kind.PROBABILITY and per_year:  # a share of all time
+            return HOURS_A_YEAR, Kind.NUMBER, "hours of downtime a year"
+        return 1, kind, f"in the {self.label(name)}"
+
+    def interval(self, T: float, down: bool = False) -> str:
+        """A number for T: as given if the study fixes it, or else to three digits."""
+        search, step = self.study.optimiser, self.study.plan.step
+        today, _ = self.study.plan.current or (None, None)
+        given = T in (search.T_min, search.T_max, search.max_interval, today)
+        if given or (step and math.isclose(T / step, round(T / step))):
+            return plain(T)
+        rounding = decimal.ROUND_DOWN if down else decimal.ROUND_HALF_EVEN
+        return plain(float(decimal.Context(3, rounding).create_decimal(f"{T:.12g}")))
+
+    def order(self, T: float, N: int | None, status: str = "") -> str:
+        """A policy as an order, without a full stop. Rounding never takes it over a risk limit."""
+        interval = self.units.write(Kind.TIME, self.interval(T, status == AT_RISK_LIMIT))
+        return self.study.model.instruction(interval, N or 1)
+
     def policy(self, optimum: Row) -> str:
-        """An optimum as an order, without a full stop."""
-        interval = self.units.write(Kind.TIME, plain(float(f"{optimum['T_opt']:.3g}")))
-        return self.study.model.instruction(interval, optimum.get("N_opt", 1))
+        return self.order(optimum["T_opt"], optimum.get("N_opt"), optimum.get("status", ""))
 
     def share_of_draws(self, mode: Row) -> str:
         return percent(mode["share"], mode["share_error"])

@@ -19,7 +19,7 @@ def read_cases(study: Study, cases: pd.DataFrame) -> dict[str, Array]:
     model = study.model
     declared = {each.name: each for each in model.inputs}
     names = canonical_names(model.inputs)
-    results = {"status", *(output.name for output in study.optimiser.outputs)}
+    results = {"status", "regret", *(output.name for output in study.optimiser.outputs)}
     columns: dict[str, Array] = {}
     problems: list[Problem] = []
     for label, cells in cases.items():

@@ -10,7 +10,8 @@ from uqpipe.arrays import Array
 from uqpipe.digits import plain, significant
 from uqpipe.errors import Invalid, Problem, suggest
 from uqpipe.quantities import Domain, Input, Kind
-from uqpipe.study.distributions import DISTRIBUTIONS, Distribution
+from uqpipe.study.distribution import Distribution
+from uqpipe.study.families import DISTRIBUTIONS
 from uqpipe.study.tables import read_table
 from uqpipe.study.values import fraction_hint, in_domain, number, shown
 from uqpipe.units import Units
@@ -48,6 +49,12 @@ class Uncertain:
             np.nextafter(self.domain.low, np.inf) if self.domain.excludes_low else self.domain.low
         )
         return np.clip(values, lowest, self.domain.high)
+
+
+def nominal_values(inputs: Mapping[str, float | Uncertain]) -> dict[str, float]:
+    return {
+        name: each.nominal if isinstance(each, Uncertain) else each for name, each in inputs.items()
+    }
 
 
 def canonical_names(declared: Iterable[Input]) -> dict[str, str]:

@@ -10,10 +10,12 @@ from typing import Any
 from uqpipe.errors import InputError, Invalid, Problem
 from uqpipe.models import Model
 from uqpipe.quantities import Domain, Input, Kind
+from uqpipe.study.correlations import read_correlations
 from uqpipe.study.files import find_study
-from uqpipe.study.inputs import canonical_names, read_input, read_inputs
+from uqpipe.study.inputs import canonical_names, nominal_values, read_input, read_inputs
 from uqpipe.study.losses import read_losses
 from uqpipe.study.overrides import Overrides, overridden, parse_overrides
+from uqpipe.study.plan import read_plan
 from uqpipe.study.policy import read_model, read_policy
 from uqpipe.study.schema import Document, Policy, Report, Sampling
 from uqpipe.study.study import Study
@@ -91,10 +93,17 @@ def _build(
             anything = Input(name, "", Kind.TIME, Domain())
             read_input(raw, f"inputs.{name}", anything, units, problems, notes)
 
-    optimiser = read_policy(document.get("policy", {}), model, units, problems)
+    ranks = read_correlations(head.correlations, model.inputs, inputs, problems) if model else {}
+    nominal = None if problems else nominal_values(inputs)
+
+    policy = sound_part(Policy, document.get("policy", {}), "policy", problems, units)
+    optimiser = read_policy(policy, model, units, problems)
+    plan = read_plan(policy, optimiser, nominal, units, problems)
+    if "assurance" in policy.model_fields_set and not policy.max_pfd:
+        notes.append("policy.assurance does nothing without policy.max_pfd.")
     sampling = read_table(Sampling, document.get("sampling", {}), "sampling", problems)
     report = read_table(Report, document.get("report", {}), "report", problems)
-    if problems or optimiser is None or sampling is None or report is None:
+    if problems or optimiser is None or plan is None or sampling is None or report is None:
         return None
 
     size = 1 << (sampling.samples - 1).bit_length()
@@ -109,7 +118,9 @@ def _build(
         description=head.description.strip(),
         units=units,
         inputs=inputs,
+        ranks=ranks,
         optimiser=optimiser,
+        plan=plan,
         sampling=sampling.model_copy(update={"samples": size}),
         report=report,
         overridden=keys,
@@ -131,7 +142,7 @@ def _placed(problem: Problem, keys: tuple[str, ...], inputs: list[str]) -> Probl
         for home, names in homes.items():
             if name in names:
                 problem = replace(problem, remedy=f"{name} belongs {home}.")
-    own = f"{problem.key}."
+    own = f"{problem.key}.".replace("[", ".")
     if any(own.startswith(f"{key}.") or key.startswith(own) for key in keys):
         return replace(problem, key=f"{problem.key} (with --set)")
     return problem

@@ -13,7 +13,7 @@ from uqpipe.models.base import RiskLimit, ScheduledModel
 from uqpipe.models.optimum import Optimiser
 from uqpipe.models.own import OwnModel
 from uqpipe.study.schema import CountRange, IntervalRange, Policy, Range
-from uqpipe.study.tables import as_table, read_table, sound_part
+from uqpipe.study.tables import as_table, read_table
 from uqpipe.study.values import shown
 from uqpipe.units import Units
 
@@ -116,9 +116,8 @@ def _misfits(policy: Policy, T: IntervalRange | None, model: Model) -> Iterator[
 
 
 def read_policy(
-    raw: object, model: Model | None, units: Units, problems: list[Problem]
+    policy: Policy, model: Model | None, units: Units, problems: list[Problem]
 ) -> Optimiser | None:
-    policy = sound_part(Policy, raw, "policy", problems, units)
     T = _range(IntervalRange, policy.T, "policy.T", problems, units)
     N = _range(CountRange, policy.N, "policy.N", problems)
     if model is None:

@@ -40,6 +40,12 @@ def _share(example: float) -> Callable[[float], float]:
     return check
 
 
+def _rank(value: float) -> float:
+    if abs(value) > 1:
+        raise Invalid(f"{plain(value)} is not from -1 to 1", "Give a correlation, such as -0.7.")
+    return value
+
+
 def _figure_format(raw: object) -> str:
     if not isinstance(raw, str) or raw.lower() not in FIGURE_FORMATS:
         raise Invalid(f"{shown(raw)} is not a figure format", suggest(str(raw), FIGURE_FORMATS))
@@ -48,6 +54,7 @@ def _figure_format(raw: object) -> str:
 
 Interval = Annotated[Amount, AfterValidator(_interval)]
 Count = Annotated[int, BeforeValidator(lambda raw: whole(raw, 1, LARGEST_N))]
+Samples = Annotated[int, BeforeValidator(lambda raw: whole(raw, 2, MOST_SAMPLES))]
 FigureFormats = Annotated[
     list[Annotated[str, BeforeValidator(_figure_format)]],
     BeforeValidator(lambda raw: [raw] if isinstance(raw, str) else raw),
@@ -65,6 +72,7 @@ class Document(Table):
     options: Any = None
     inputs: Any = None
     losses: Any = None
+    correlations: Any = []
     policy: Any = None
     sampling: Any = None
     report: Any = None
@@ -77,6 +85,19 @@ class Policy(Table):
     max_interval: Interval | None = None
     max_pfd: Annotated[Number, AfterValidator(_share(0.001))] | None = None
     pfd_measure: Any = None
+    assurance: Annotated[Number, AfterValidator(_share(0.9))] = 0.9
+    step: Interval | None = None
+    current: Any = None
+
+
+class Current(Table):
+    T: Interval | None = None
+    N: Count | None = None
+
+
+class Correlation(Table):
+    inputs: list[str]
+    rank: Annotated[Number, AfterValidator(_rank)]
 
 
 class Range(Table):
@@ -103,10 +124,12 @@ class CountRange(Range):
 
 
 class Sampling(Table):
-    samples: Annotated[int, BeforeValidator(lambda raw: whole(raw, 2, MOST_SAMPLES))] = 16384
+    samples: Samples = 16384
     seed: Annotated[int, BeforeValidator(lambda raw: whole(raw, 0))] = 1
     confidence: Annotated[Number, AfterValidator(_share(0.9))] = 0.9
     second_order: bool = False
+    tolerance: Annotated[Number, AfterValidator(_share(0.01))] | None = None
+    max_samples: Samples = 2**18
 
     @property
     def tails(self) -> tuple[float, float]:

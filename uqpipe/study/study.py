@@ -9,7 +9,9 @@ from typing import Any
 from uqpipe.arrays import Array, repeat
 from uqpipe.models import Model
 from uqpipe.models.optimum import Optimiser
-from uqpipe.study.inputs import Uncertain
+from uqpipe.study.correlations import Group, Ranks, copulas
+from uqpipe.study.inputs import Uncertain, nominal_values
+from uqpipe.study.plan import Plan
 from uqpipe.study.schema import Report, Sampling
 from uqpipe.units import Units
 
@@ -21,7 +23,9 @@ class Study:
     description: str
     units: Units
     inputs: dict[str, float | Uncertain]
+    ranks: Ranks
     optimiser: Optimiser
+    plan: Plan
     sampling: Sampling
     report: Report
     # The keys that were overridden, and remarks on how the file was understood.
@@ -43,10 +47,12 @@ class Study:
 
     @property
     def nominal(self) -> dict[str, float]:
-        return {
-            name: each.nominal if isinstance(each, Uncertain) else each
-            for name, each in self.inputs.items()
-        }
+        return nominal_values(self.inputs)
+
+    @property
+    def groups(self) -> dict[str, Group]:
+        """The uncertain inputs in independent groups, named like "Co" and "alpha+beta"."""
+        return {"+".join(each.names): each for each in copulas(self.uncertain, self.ranks)}
 
     @property
     def in_use(self) -> dict[str, float]:
@@ -84,6 +90,7 @@ class Study:
             {"name": name, **{key: inputs.pop(f"{name}.{key}") for key in ("p", "Cp")}}
             for name in self.model.losses
         ]
+        ranks = [{"inputs": list(pair), "rank": rank} for pair, rank in self.ranks.items()]
         return {
             "title": self.title,
             "description": self.description,
@@ -93,8 +100,9 @@ class Study:
             "options": dict(self.model.chosen),
             "inputs": inputs,
             **({"losses": losses} if losses else {}),
+            **({"correlations": ranks} if ranks else {}),
             "policy": self._policy(),
-            "sampling": self.sampling.model_dump(),
+            "sampling": self.sampling.model_dump(exclude_none=True),
             "report": self.report.model_dump(),
         }
 
@@ -108,6 +116,7 @@ class Study:
             "max_interval": search.max_interval,
             "max_pfd": search.risk and search.risk.most,
             "pfd_measure": search.risk and search.risk.measure,
+            **self.plan.resolved(search),
         }
         return {key: value for key, value in policy.items() if value}
 

@@ -10,12 +10,15 @@ import pandas as pd
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from uqpipe.report.blocks import Block
-from uqpipe.report.figures import curves, drivers, optimum, spreads
+from uqpipe.report.figures import curves, decision, drivers, optimum, spreads
 from uqpipe.report.figures.style import STYLE, Plate
 from uqpipe.report.figures.view import View
 from uqpipe.report.words import Row, Words
 
 _FIGURES: tuple[Callable[[View], Plate | None], ...] = (
+    decision.expected_cost,
+    decision.regret,
+    decision.value_of_information,
     spreads.inputs,
     curves.cost_against_T,
     optimum.cost_surface,

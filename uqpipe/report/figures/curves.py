@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from uqpipe.analysis.decision.window import NEAR
 from uqpipe.arrays import Array, BoolArray, Values
 from uqpipe.digits import capital, exact_percent
 from uqpipe.models.optima import OPTIMAL, SEARCH_LIMITS
@@ -22,7 +23,6 @@ from uqpipe.report.figures.style import (
 )
 from uqpipe.report.figures.view import View
 
-NEAR = 0.02
 _REACH = 4.0
 _WORST_SHOWN = 1.8
 _MARKERS = "sD^vP"
@@ -50,11 +50,11 @@ def interval_axis(view: View, axes: Axes, low: float, high: float) -> None:
 
 def ruled_out(view: View, T: Array, outputs: Values) -> BoolArray:
     search = view.study.optimiser
-    too_long = T > (search.max_interval or np.inf) * (1 + 1e-9)
+    too_long = ~search.short_enough(T)
     return too_long | (outputs[search.risk.measure] > search.risk.most) if search.risk else too_long
 
 
-def _shade(axes: Axes, T: Array, where: BoolArray, text: str, colour: str) -> None:
+def shade(axes: Axes, T: Array, where: BoolArray, text: str, colour: str) -> None:
     if where.any():
         whole_height = axes.get_xaxis_transform()
         style = {"color": colour, "alpha": 0.14, "lw": 0, "label": text, "transform": whole_height}
@@ -79,8 +79,8 @@ def _free_curves(view: View, axes: Axes, name: str) -> list[Values]:
         curves.append(curve)
     own_curve = curves[[band.N for band in view.bands].index(view.N)]
     at_N = f" at N = {view.N}" * bool(search.risk and len(curves) > 1)
-    _shade(axes, T, ruled_out(view, T, own_curve), f"Ruled out{at_N}", PALETTE[5])
-    _shade(axes, T, ((T < low) | (T > high)) & search.searches_T, "Not searched", GREY)
+    shade(axes, T, ruled_out(view, T, own_curve), f"Ruled out{at_N}", PALETTE[5])
+    shade(axes, T, ((T < low) | (T > high)) & search.searches_T, "Not searched", GREY)
     interval_axis(view, axes, T[0], T[-1])
     return curves
 
@@ -93,7 +93,7 @@ def _scheduled_curve(view: View, axes: Axes, name: str) -> list[Values]:
     T = view.nominal["T_opt"] * view.N / N
     curve = view.evaluate(T, N)
     axes.plot(T, curve[name], color=BLUE, marker="o", ms=2, label="Whole N")
-    _shade(
+    shade(
         axes, T, ruled_out(view, T, curve) | (N == view.N) & view.at_rule, "Ruled out", PALETTE[5]
     )
     interval_axis(view, axes, T.min() / 1.05, T.max() * 1.1)

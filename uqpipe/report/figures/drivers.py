@@ -5,7 +5,6 @@ from matplotlib.axes import Axes
 
 from uqpipe.analysis.sobol import is_constant
 from uqpipe.digits import capital, listed, significant
-from uqpipe.report.answer import leading
 from uqpipe.report.figures.spreads import extent
 from uqpipe.report.figures.style import (
     BLUE,
@@ -22,6 +21,7 @@ from uqpipe.report.figures.style import (
     shared_legend,
 )
 from uqpipe.report.figures.view import View
+from uqpipe.report.optima import leading
 from uqpipe.report.words import index_text
 
 _DOTS = 768

@@ -3,8 +3,9 @@
 import numpy as np
 from matplotlib import colormaps
 
+from uqpipe.analysis.decision.window import NEAR
 from uqpipe.digits import capital, exact_percent, percent
-from uqpipe.report.figures.curves import NEAR, interval_axis, intervals, ruled_out
+from uqpipe.report.figures.curves import interval_axis, intervals, ruled_out
 from uqpipe.report.figures.style import (
     BLUE,
     DASHES,

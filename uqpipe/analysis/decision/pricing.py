@@ -1,0 +1,72 @@
+"""What one given policy costs and risks over the draws, and how it compares with another."""
+
+from typing import Any
+
+import numpy as np
+
+from uqpipe.analysis.bounds import bounds, share_error
+from uqpipe.analysis.decision.pool import Pool, assured
+from uqpipe.arrays import Values
+from uqpipe.digits import plain
+from uqpipe.errors import InputError, Problem
+
+
+def price(pool: Pool, T: float, N: int) -> tuple[dict[str, Any], Values]:
+    """The policy's entry in the summary, and each draw's results under it."""
+    study, search = pool.study, pool.study.optimiser
+    results = pool.apply(T, N)
+    if not all(np.isfinite(results[key]).all() for key in ("cost_rate", *search.keys)):
+        policy = f"T = {plain(T)}" + f" and N = {N}" * bool(study.model.N)
+        cause = f"the model gives no finite result for {policy} in some draws"
+        remedy = "Check policy.current, and narrow any distribution that reaches absurd values."
+        raise InputError(str(study.path), [Problem("policy", cause, remedy)])
+    longest = T
+    if search.scheduled:
+        longest, T = (p.interval({}, np.array([N])).item() for p in (pool, Pool(study, {}, 1)))
+    outputs = {
+        output.name: bounds(values, study.sampling.tails) if np.isfinite(values).all() else None
+        for output in study.model.outputs
+        for values in [results[output.name]]
+    }
+    cost = outputs["cost_rate"] or {}
+    found: dict[str, Any] = {
+        "T": T,
+        **({"N": N} if study.model.N else {}),
+        "expected_cost_rate": cost["mean"],
+        "outputs": outputs,
+        "breaks": ["max_interval"] * (not search.short_enough(longest)),
+        "error": {"expected_cost_rate": cost["error"]["mean"]},
+    }
+    if search.risk:
+        risks, most = results[search.risk.measure], search.risk.most * (1 + 1e-9)
+        found["assurance"] = float(np.mean(risks <= most))
+        found["assured_pfd"] = assured(risks, study.plan.assurance).item()
+        found["breaks"] += ["max_pfd"] * (found["assured_pfd"] > most)
+        found["error"]["assurance"] = _share_error(found["assurance"], pool)
+    return found, results
+
+
+def _share_error(share: float, pool: Pool) -> float:
+    return share_error(share, pool.count) if pool.inputs else 0.0
+
+
+def compare(pool: Pool, T: float, N: int, decided: Values) -> dict[str, Any]:
+    """`price`, with what is saved by changing to the policy whose results are `decided`."""
+    study, key = pool.study, pool.study.optimiser.objective.loss
+    found, results = price(pool, T, N)
+    savings = results["cost_rate"] - decided["cost_rate"]
+    saving = bounds(savings, study.sampling.tails)
+    chance = float(np.mean(savings > 1e-12 * results["cost_rate"]))
+    best = float(decided[key].mean())
+    found |= {
+        "saving": saving["mean"],
+        **({"saving_per_year": saving["mean"] * n} if (n := study.units.per_year) else {}),
+        "saving_bounds": saving,
+        "probability_of_saving": chance,
+        "excess": float(results[key].mean()) / best - 1 if best else 0.0,
+    }
+    found["error"] |= {
+        "saving": saving["error"]["mean"],
+        "probability_of_saving": _share_error(chance, pool),
+    }
+    return found

@@ -1,0 +1,84 @@
+"""How far T can move from the decision at little cost."""
+
+import math
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from uqpipe.analysis.decision.choice import Choice, Region
+from uqpipe.analysis.decision.pool import Pool
+from uqpipe.arrays import Array
+
+NEAR = 0.02
+_FIRST_STEP, _GROWTH = 0.3, 1.15
+_FINE = 400
+
+
+def _excess(pool: Pool, best: Choice, values: Array) -> Array:
+    """By key: the logarithm of each value over the most that the window allows."""
+    risk = pool.study.optimiser.risk
+    most = np.array([(1 + NEAR) * best.loss, *(risk[1:] if risk else ())])
+    tiny = np.finfo(float).tiny
+    return np.log(np.maximum(values, tiny) / np.maximum(most, tiny)[:, None]).clip(-50, 50)
+
+
+def window(pool: Pool, best: Choice) -> list[float]:
+    """The unbroken range of T, at the decision's N, that is near its loss and obeys the rules."""
+    search = pool.study.optimiser
+    if not search.searches_T:
+        return [best.T, best.T]
+    limits = pool.T_range
+    ends = np.log(np.array(limits) / best.T)
+
+    def excess(s: Array) -> Array:
+        values = pool.for_each_N({}, best.T * np.exp(s), np.array([best.N]), search.keys)
+        return _excess(pool, best, values[:, 0])
+
+    # Walk outwards on each side until outside the window, and then interpolate.
+    step = _FIRST_STEP * pool.step
+    s = np.unique((step * np.arange(-2, 3)).clip(min(ends[0], 0), max(ends[1], 0)))
+    found = excess(s)
+    while True:
+        step *= _GROWTH
+        further = [
+            np.clip(s[end] + sign * step * np.arange(1, 3), *ends)
+            for sign, end, limit in ((-1, 0, ends[0]), (1, -1, ends[1]))
+            if sign * (limit - s[end]) > 0 and (found[:, sign * s > 0] <= 0).all()
+        ]
+        if not further:
+            break
+        new = np.unique(np.concatenate(further))
+        order = np.argsort(np.append(s, new))
+        s, found = np.append(s, new)[order], np.hstack([found, excess(new)])[:, order]
+    if len(s) < 2:
+        return [best.T, best.T]
+
+    curve, result = CubicSpline(s, found, axis=1), []
+    for end, limit in zip(s[[0, -1]], limits, strict=True):
+        fine = np.linspace(0, end, _FINE * len(s))
+        over = curve(fine).max(axis=0)
+        if (outside := np.flatnonzero(over[1:] > 0)).size:
+            k = outside[0]
+            share = max(-over[k], 0) / (over[k + 1] - min(over[k], 0))
+            limit = best.T * math.exp(fine[k] + share * fine[1])
+        result.append(limit)
+    return result
+
+
+def window_of_counts(pool: Pool, whole: Region, best: Choice) -> list[int]:
+    """The same range where T follows from N: the least and the largest N in it."""
+    search, place = pool.study.optimiser, int(np.searchsorted(whole.counts, best.N))
+
+    def inside(k: int) -> bool:
+        N = whole.counts[k : k + 1]
+        values = pool.for_each_N({}, np.ones(1), N, search.keys)[..., 0]
+        return bool((_excess(pool, best, values) <= 0).all())
+
+    found = []
+    for sign, outer in ((-1, -1), (1, len(whole.counts))):
+        inner, stride = place, 1
+        while (gap := abs(outer - inner)) > 1:  # in doubling strides, and then by halves
+            k = inner + sign * min(stride, gap // 2)
+            inner, outer, stride = (k, outer, 2 * stride) if inside(k) else (inner, k, stride)
+        found.append(whole.counts[inner].item())
+    return found

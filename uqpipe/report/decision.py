@@ -1,0 +1,113 @@
+"""The report's section on the policy to adopt."""
+
+from collections.abc import Callable
+
+from uqpipe.digits import percent, significant
+from uqpipe.models.optima import AT_RISK_LIMIT, INFEASIBLE
+from uqpipe.report.blocks import Block, heading, paragraph, table
+from uqpipe.report.protection import protection
+from uqpipe.report.tables import Grid
+from uqpipe.report.words import Row, Words, index_text
+
+
+def decision_section(
+    words: Words, summary: Row, figures: Callable[..., list[Block]]
+) -> list[Block]:
+    """`figures` gives the blocks of those named figures that the study has."""
+    study, decision = words.study, summary["decision"]
+    blocks = [heading("The decision")]
+    if study.uncertain and study.optimiser.searches:
+        blocks.append(
+            paragraph(
+                "There are three answers, to three questions. The nominal optimum takes every "
+                "input at its nominal value. The spread of optima shows what would be best if the "
+                "inputs were known, which they are not. The policy to adopt is the one that does "
+                "best on average over all that they may be, and it is not the average of the "
+                "optima.",
+                leads=True,
+            )
+        )
+    caption = "The policies compared." + f" Ranges are {words.confidence} bounds." * bool(
+        study.uncertain
+    )
+    blocks += [table(_policies(words, summary), caption), *protection(words, summary)]
+    if regret := figures("regret"):
+        blocks += [heading("What it may cost to be wrong", 2), *regret]
+    if decision["evpi"]:
+        blocks += [
+            heading("What is worth learning", 2),
+            paragraph(
+                "An input's value of information (EVPPI) is what one would expect to save by "
+                "learning it exactly, and then choosing the policy. It is the most that any "
+                "survey or test of that input can be worth. An input can move the cost a great "
+                "deal and still be worth little, if the best policy stays the same.",
+                leads=True,
+            ),
+            *figures("value_of_information"),
+            table(
+                _information(words, summary),
+                "The value of learning each input, beside its total Sobol indices. Values do not "
+                "add up, since one input can stand in for another, or need another.",
+            ),
+        ]
+    return blocks if len(blocks) > 2 or study.uncertain or "current" in decision else []
+
+
+def _policies(words: Words, summary: Row) -> Grid:
+    study, decision, nominal = words.study, summary["decision"], summary["nominal"]
+    search = study.optimiser
+    names = list(dict.fromkeys(["cost_rate", search.objective.name]))
+    chance = bool(search.risk and study.uncertain)
+
+    def priced(title: str, row: Row) -> list[str]:
+        cells = [title, words.interval(row["T"], row.get("status") == AT_RISK_LIMIT)]
+        cells += [str(row["N"])] if "N" in row else []
+        for name in names:
+            bounds = row["outputs"][name]
+            spread = f"\n{words.span(name, bounds, unit=False)}" * bool(study.uncertain)
+            cells.append(words.estimate(name, bounds, "mean") + spread)
+        return cells + ([percent(row["assurance"])] if chance else [])
+
+    averaged = "\nmean over the draws" * bool(study.uncertain)
+    if decision["status"] == INFEASIBLE:
+        rows = [priced("Closest policy\ndoes not comply", decision["closest"])]
+    else:
+        rows = [priced(f"Policy to adopt{averaged}", decision)]
+    if "current" in decision:
+        rows.append(priced(f"Today's policy{averaged}", decision["current"]))
+    columns = [*(output.name for output in search.policy), *names]
+    if search.searches and (study.uncertain or study.plan.step) and nominal["status"] != INFEASIBLE:
+        cells = [
+            words.interval(nominal["T_opt"]),
+            *(words.number(n, nominal[n]) for n in columns[1:]),
+        ]
+        rows.append(["Nominal optimum\nat the nominal inputs", *cells, *["–"] * chance])
+    if search.searches and study.uncertain and summary["status"].get(INFEASIBLE) != 1:
+        cells = [words.span(name, summary["outputs"][name], unit=False) for name in columns]
+        rows.append(["Spread of optima\neach draw at its own best", *cells, *["–"] * chance])
+    head = ["", *(words.column(n, {"T_opt": "T", "N_opt": "N"}.get(n)) for n in columns)]
+    head += ["Meets the limit\nprobability"] * chance
+    return Grid(head, rows, "l".ljust(len(head), "r"))
+
+
+def _information(words: Words, summary: Row) -> Grid:
+    decision, sobol = summary["decision"], summary["sobol"]
+    values, errors = decision["evppi"], decision["error"]["evppi"]
+    names = [o.name for o in words.study.optimiser.headline if sobol[o.name]]
+
+    def cell(value: float, error: float) -> str:
+        return (
+            f"{words.gain(value, error, brief=True)} ± {significant(words.gain_scale * error, 1)}"
+        )
+
+    rows = [
+        [group, cell(values[group], errors[group])]
+        + [index_text(sobol[name][group], "ST") for name in names]
+        for group in sorted(values, key=lambda group: -values[group])
+    ]
+    rows.append(
+        ["All (EVPI)", cell(decision["evpi"], decision["error"]["evpi"]), *[""] * len(names)]
+    )
+    head = ["Input", f"Value of learning\n{words.gain_unit}"]
+    head += [f"Sobol index\nfor the {words.label(name)}" for name in names]
+    return Grid(head, rows, "l".ljust(len(head), "r"))

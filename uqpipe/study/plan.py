@@ -1,0 +1,118 @@
+"""The keys of `[policy]` that bear on the decision alone: `step`, `assurance` and `current`."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from uqpipe.arrays import IntArray, repeat
+from uqpipe.digits import plain
+from uqpipe.errors import Invalid, Problem
+from uqpipe.models.base import ScheduledModel
+from uqpipe.models.optimum import Optimiser
+from uqpipe.study.schema import LARGEST_N, Current, Policy
+from uqpipe.study.tables import read_table
+from uqpipe.units import Units
+
+_ROUNDING = 1e-9
+# An interval that follows from N may be typed to three digits.
+_AS_TYPED = 0.005
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`current` is today's T and N. A model with no N has N = 1."""
+
+    assurance: float
+    step: float | None
+    current: tuple[float, int] | None
+
+    def multiples(self, low: float, high: float) -> tuple[int, int]:
+        """The first and last multiple of the step in a range. With none, the first is larger."""
+        assert self.step
+        first = max(math.ceil(low / self.step * (1 - _ROUNDING)), 1)
+        return first, math.floor(high / self.step * (1 + _ROUNDING))
+
+    def counts(self, search: Optimiser, nominal: Mapping[str, float]) -> IntArray:
+        """The N to choose from. If T follows from N, those that make T a multiple of the step."""
+        if not (self.step and isinstance(search.model, ScheduledModel)):
+            return search.counts
+        steps = search.model.interval(repeat(nominal, 1), search.counts) / self.step
+        return search.counts[np.abs(steps - steps.round()) <= _ROUNDING * steps]
+
+    def resolved(self, search: Optimiser) -> dict[str, Any]:
+        T, N = self.current or (None, None)
+        return {
+            "assurance": search.risk and self.assurance,
+            "step": self.step,
+            "current": T and {"T": T} | ({"N": N} if search.model.N else {}),
+        }
+
+
+def read_plan(
+    policy: Policy,
+    search: Optimiser | None,
+    nominal: Mapping[str, float] | None,
+    units: Units,
+    problems: list[Problem],
+) -> Plan | None:
+    """`search` and `nominal` are None if the study's other mistakes leave them unknown."""
+    current = None
+    if policy.current is not None:
+        given = policy.current if isinstance(policy.current, dict) else {"T": policy.current}
+        current = read_table(Current, given, "policy.current", problems, units)
+    if search is None or nominal is None:
+        return None
+    today = None
+    try:
+        today = _current(current, search, nominal) if current else None
+    except Invalid as invalid:
+        problems.append(invalid.at("policy.current"))
+    plan = Plan(policy.assurance, policy.step, today)
+    if policy.step and (cause := _no_multiple(plan, search, nominal)):
+        remedy = "Choose another step, or widen the range of policies."
+        problems.append(Problem("policy.step", f"{cause} of {plain(policy.step)}", remedy))
+    return plan
+
+
+def _no_multiple(plan: Plan, search: Optimiser, nominal: Mapping[str, float]) -> str:
+    if search.scheduled:
+        found = len(plan.counts(search, nominal))
+        return "" if found else "no N in policy.N gives an interval that is a multiple"
+    low, high = (end.item() for end in search.T_range(repeat(nominal, 1)))
+    high = min(high, search.max_interval or high)
+    first, last = plan.multiples(low, high)
+    span = f"from {plain(low, 4)} to {plain(high, 4)}" if low < high else f"fixed at {plain(low)}"
+    return "" if first <= last else f"the range of T, {span}, holds no multiple"
+
+
+def _current(given: Current, search: Optimiser, nominal: Mapping[str, float]) -> tuple[float, int]:
+    """A part of the policy that the study holds fixed may be left out."""
+    model = search.model
+    if model.N is None and given.N is not None:
+        raise Invalid(f"has an N, and {model.name} has none", "Give T alone: { T = 24 }.")
+    if isinstance(model, ScheduledModel):
+        return _scheduled(given, model, nominal)
+    T = given.T or (None if search.searches_T else search.T_min)
+    N = given.N or (None if search.searches_N else search.N_min)
+    if T is None or N is None:
+        example = "{ T = 24, N = 4 }" if model.N else "{ T = 24 }"
+        raise Invalid(f"has no {'N' if T else 'T'}", f"Give today's policy in full: {example}.")
+    return T, N
+
+
+def _scheduled(
+    given: Current, model: ScheduledModel, nominal: Mapping[str, float]
+) -> tuple[float, int]:
+    counts = np.array([given.N]) if given.N else np.arange(1, LARGEST_N + 1)
+    intervals = model.interval(repeat(nominal, 1), counts)
+    gaps = np.abs(intervals / (given.T or intervals[0]) - 1)
+    T, N = intervals[gaps.argmin()].item(), counts[gaps.argmin()].item()
+    if not (given.T or given.N) or gaps.min() > _AS_TYPED:
+        raise Invalid(
+            f"is no policy of {model.name}, in which T follows from N",
+            f"Give N alone: {{ N = {N} }} makes T = {plain(T, 4)}.",
+        )
+    return T, N
