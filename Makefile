@@ -6,10 +6,11 @@ BIN := $(VENV)/bin
 unexport NAME
 export STUDY := $(value NAME)
 
-.PHONY: help study test check bench
+.PHONY: help study reanalyse test check bench
 
 help:
 	@echo "make study NAME=relief_valve   run a study; ARGS='--jobs 2' adds flags"
+	@echo "make reanalyse                 run the studies whose inputs or data changed"
 	@echo "make test                      run the tests"
 	@echo "make check                     lint and check types"
 	@echo "make bench                     measure speed and memory"
@@ -17,6 +18,9 @@ help:
 study: $(VENV)/installed
 	@test -n "$$STUDY" || { echo "Name the study: make study NAME=relief_valve" >&2; exit 2; }
 	@"$(BIN)/python" -m uqpipe run $(ARGS) -- "$$STUDY"
+
+reanalyse: $(VENV)/installed
+	@"$(BIN)/python" -m uqpipe reanalyse $(ARGS)
 
 test: $(VENV)/installed-dev
 	"$(BIN)/python" -m pytest -q $(ARGS)
@@ -26,7 +30,7 @@ check: $(VENV)/installed-dev
 	"$(BIN)/python" -m ruff format --check .
 	"$(BIN)/python" -m mypy
 
-bench: $(VENV)/installed-dev
+bench: $(VENV)/installed-bench
 	"$(BIN)/python" -m benchmarks $(ARGS)
 
 $(VENV)/installed: pyproject.toml
@@ -37,6 +41,6 @@ $(VENV)/installed: pyproject.toml
 	@"$(BIN)/python" -m pip install --quiet --disable-pip-version-check --editable . >&2
 	@touch "$@"
 
-$(VENV)/installed-dev: $(VENV)/installed
-	@"$(BIN)/python" -m pip install --quiet --disable-pip-version-check --editable ".[dev]" >&2
+$(VENV)/installed-%: $(VENV)/installed
+	@"$(BIN)/python" -m pip install --quiet --disable-pip-version-check --editable ".[$*]" >&2
 	@touch "$@"

@@ -5,7 +5,7 @@ import platform
 import sys
 from importlib import import_module
 
-NAMES = ("search", "whole_run", "decision", "coverage")
+NAMES = ("search", "whole_run", "decision", "coverage", "posterior", "calibration")
 
 
 def main() -> int:

@@ -1,3 +1,4 @@
+import shutil
 from pathlib import Path
 
 import pytest
@@ -37,9 +38,7 @@ def small_run(valve):
 def cli(tmp_path, monkeypatch, capsys):
     """Run a command in an empty folder that has the shipped studies: (status, out, err)."""
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "studies").mkdir()
-    for path in (ROOT / "studies").glob("*.*"):
-        (tmp_path / "studies" / path.name).write_bytes(path.read_bytes())
+    shutil.copytree(ROOT / "studies", tmp_path / "studies")
 
     def call(*arguments):
         with pytest.raises(SystemExit) as stop:
@@ -47,3 +46,20 @@ def cli(tmp_path, monkeypatch, capsys):
         return stop.value.code, *capsys.readouterr()
 
     return call
+
+
+@pytest.fixture
+def with_data(valve, tmp_path):
+    """with_data("time,event ...", *sets): the relief valve with that data and a weak prior.
+
+    Spaces in the text stand for line ends, unless it has some. Bytes are written as they are.
+    """
+
+    def load(content, *sets, name="data.csv"):
+        if isinstance(content, str):
+            content = (content if "\n" in content else content.replace(" ", "\n")).encode()
+        (tmp_path / name).write_bytes(content)
+        costs = "inputs={Ci=500, Cr=5000, Co=20000, Cp=3e5}"
+        return valve(costs, f"data.file='{tmp_path / name}'", *sets)
+
+    return load

@@ -10,8 +10,10 @@ from uqpipe.version import __version__
 if TYPE_CHECKING:
     from uqpipe.analysis.nominal import Solution, solve
     from uqpipe.analysis.simulation import simulate
+    from uqpipe.fitting import fit
     from uqpipe.models.own import CostModel
     from uqpipe.pipeline import run
+    from uqpipe.reanalysis import reanalyse
     from uqpipe.result import Result
     from uqpipe.study import Study, load_study
     from uqpipe.tables import optimise
@@ -27,8 +29,10 @@ __all__ = [
     "Solution",
     "Study",
     "__version__",
+    "fit",
     "load_study",
     "optimise",
+    "reanalyse",
     "run",
     "simulate",
     "solve",
@@ -41,8 +45,10 @@ _HOMES = {
     "Result": "result",
     "Solution": "analysis.nominal",
     "Study": "study",
+    "fit": "fitting",
     "load_study": "study",
     "optimise": "tables",
+    "reanalyse": "reanalysis",
     "run": "pipeline",
     "simulate": "analysis.simulation",
     "solve": "analysis.nominal",

@@ -4,6 +4,7 @@ from functools import partial
 
 from uqpipe.analysis import cautions
 from uqpipe.analysis.decision import decide
+from uqpipe.analysis.fit import fit_study
 from uqpipe.analysis.nominal import compare_objectives, one_at_a_time, solve
 from uqpipe.analysis.sensitivity import convergence, sample
 from uqpipe.analysis.spread import spread
@@ -34,6 +35,7 @@ def run(study: Study, jobs: int | None = None, progress: bool = False) -> Result
         "one_at_a_time": one_at_a_time(study),
         "objectives": compare_objectives(study),
         "convergence": convergence(study, draws),
+        **({"fit": fit_study(study, study.evidence)} if study.evidence else {}),
     }
     summary["notes"] = cautions.notes(study, summary)
     summary["warnings"] = cautions.warnings(study, draws, summary)

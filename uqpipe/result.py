@@ -10,6 +10,7 @@ import pandas as pd
 import tomli_w
 
 from uqpipe.runs.folder import REPORT, RUNS, SAMPLES, STUDY, SUMMARY, publishing
+from uqpipe.runs.history import Past, in_brief, past_runs, since_last_run
 from uqpipe.study import Study
 
 
@@ -27,12 +28,16 @@ class Result:
             summary = json.dumps(self.summary, indent=2, allow_nan=False)
             (draft / SUMMARY).write_text(summary + "\n", encoding="utf-8")
             study = tomli_w.dumps(self.study.resolved()).encode()
-            for name, content in {STUDY: study, **self.study.model.files}.items():
+            for name, content in {STUDY: study, **self.study.files}.items():
+                (draft / RUNS / name).parent.mkdir(parents=True, exist_ok=True)
                 (draft / RUNS / name).write_bytes(content)
             self.samples.to_csv(draft / SAMPLES, index=False, lineterminator="\n")
             if report:
                 # Here, because matplotlib takes longer to import than most studies take to run.
                 from uqpipe.report.pdf import write_report
 
-                write_report(self.study, self.summary, self.samples, draft / REPORT)
+                runs, _ = past_runs(Path(folder))
+                moved = since_last_run(Path(folder), runs, self.summary, self.study.resolved())
+                past = Past([*runs, in_brief(self.summary)], moved)
+                write_report(self.study, self.summary, self.samples, past, draft / REPORT)
         return Path(folder)

@@ -1,4 +1,4 @@
-"""Reading a user's text file, however it was saved."""
+"""Reading a user's file, however it was saved."""
 
 import codecs
 from pathlib import Path
@@ -15,13 +15,31 @@ _MARKS = (
 _GUESS = "cp1252"
 
 
-def _encoding(data: bytes) -> str:
+def read_bytes(path: Path, most: int) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = b"" if path.stat().st_size > most else file.read(most + 1)
+            too_large = max(path.stat().st_size, len(data)) > most
+    except OSError as error:
+        remedy = "Check the path, and the file's permissions."
+        raise Invalid(f"cannot be read ({error.strerror})", remedy) from None
+    if too_large:
+        raise Invalid(
+            f"is larger than the limit of {most / 2**20:,.0f} MB",
+            "Check that it is the right file, and remove what is not needed.",
+        )
+    return data
+
+
+def _encoding(data: bytes, given: str | None) -> str:
     # In this order, because statistical detectors misread short files.
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
-    even, odd = data[::2].count(0), data[1::2].count(0)
-    if max(even, odd) > len(data) / 4:
+    if given:
+        return given
+    even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
+    if max(even, odd) > min(len(data), 4096) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"
     try:
         data.decode("utf-8")
@@ -30,21 +48,26 @@ def _encoding(data: bytes) -> str:
     return "utf-8"
 
 
-def read_text(path: Path) -> tuple[str, list[str]]:
-    """The text with plain line ends, and a note if its encoding had to be assumed."""
+def decode(
+    data: bytes, name: str, given: str | None = None, key: str = ""
+) -> tuple[str, list[str]]:
+    """The text with plain line ends, and a note if its encoding had to be assumed.
+
+    `key` is how the user can give the encoding, if there is a way.
+    """
+    remedy = "save it as UTF-8" + f', or name its encoding with {key}, such as "cp1250"' * bool(key)
     try:
-        data = path.read_bytes()
-        encoding = _encoding(data)
+        encoding = _encoding(data, given)
         text = data.decode(encoding)
-    except OSError as error:
+    except LookupError:
+        raise Invalid(f'the encoding "{given}" is not known', f"Correct {key}.") from None
+    except UnicodeError:
         raise Invalid(
-            f"cannot be read ({error.strerror})", "Check the file's permissions."
+            f"is not text in {given or 'a known encoding'}", f"Please {remedy}."
         ) from None
-    except UnicodeDecodeError:
-        raise Invalid(
-            "is not text in a known encoding", "Save it as plain text in UTF-8."
-        ) from None
+    text = text.rstrip("\x1a")
     if "\0" in text:
         raise Invalid("is not a text file", "Save it as plain text in UTF-8.")
-    note = f"{path.name} was read as Windows-1252. If its text looks wrong, save it as UTF-8."
-    return text.replace("\r\n", "\n").replace("\r", "\n"), [note] if encoding == _GUESS else []
+    note = f"{name} was read as Windows-1252. If its text looks wrong, {remedy}."
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff")
+    return text, [note] if encoding == _GUESS and not given else []

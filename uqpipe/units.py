@@ -16,7 +16,7 @@ UNNAMED_TIME = "time unit"
 HOURS_A_YEAR = _HOURS["year"]
 
 
-def _known(word: str) -> str | None:
+def calendar_unit(word: str) -> str | None:
     lower = word.strip().lower().rstrip(".")
     for form in (lower, lower.removesuffix("s")):
         if _SHORT.get(form, form) in _DURATION_HOURS:
@@ -26,7 +26,7 @@ def _known(word: str) -> str | None:
 
 def time_unit_named(word: str) -> str:
     """The calendar unit that `word` spells ("Months", "hr"), or else `word` itself, as a label."""
-    unit = _known(word)
+    unit = calendar_unit(word)
     return unit if unit in _HOURS else word.strip()
 
 
@@ -61,7 +61,7 @@ class Units:
                 f'"{word}" cannot be converted, because the study {unit}',
                 f"Give a plain number, or set time_unit to one of: {', '.join(_HOURS)}.",
             )
-        unit_given = _known(word)
+        unit_given = calendar_unit(word)
         if unit_given is None:
             raise Invalid(f'"{word}" is not a unit of time', suggest(word, _DURATION_HOURS))
         if unit_given == self.time:

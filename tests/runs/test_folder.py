@@ -9,7 +9,7 @@ import uqpipe
 
 
 def contents(folder):
-    files = (path for path in folder.rglob("*") if path.is_file() and path.name != "lock")
+    files = (path for path in folder.rglob("*") if path.is_file() and path.suffix != ".lock")
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
 
 
@@ -20,7 +20,7 @@ def other_run(valve):
 
 @pytest.fixture
 def quick_report(monkeypatch):
-    def write(study, summary, samples, path):
+    def write(study, summary, samples, past, path):
         (path.parent / "figures").mkdir()
         for file in (path, path.parent / "figures" / "one.pdf"):
             file.write_text(str(len(samples)))

@@ -8,6 +8,7 @@ import numpy as np
 from uqpipe.analysis.approximations import declared
 from uqpipe.analysis.decision.cautions import decision_notes, decision_warnings
 from uqpipe.analysis.draws import Draws
+from uqpipe.analysis.fit import extrapolation_warnings
 from uqpipe.analysis.limits import limit_warnings, range_warnings
 from uqpipe.analysis.rules import infeasible_warnings
 from uqpipe.analysis.sobol import departures
@@ -31,6 +32,8 @@ def nominal_warnings(study: Study, nominal: Mapping[str, Any]) -> list[str]:
 def warnings(study: Study, draws: Draws, summary: Mapping[str, Any]) -> list[str]:
     nominal = summary["nominal"]
     found = decision_warnings(study, summary["decision"], nominal)
+    found += summary.get("fit", {}).get("warnings", [])
+    found += extrapolation_warnings(study, summary["decision"])
     found += nominal_warnings(study, nominal) + _overflowing(study, summary)
     if not study.uncertain:
         return found

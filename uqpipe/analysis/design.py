@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from SALib.sample import sobol
 
 from uqpipe.arrays import Array, Values, join, size, take
 from uqpipe.study import Study
@@ -15,6 +14,8 @@ _HALF_STEP = 2.0**-31
 
 def unit_points(dimensions: int, count: int, seed: int) -> tuple[Array, Array]:
     """SALib's matrices A and B on the unit cube, with a row for each dimension."""
+    from SALib.sample import sobol  # here, since it takes a second, and few commands need it
+
     problem: dict[str, object] = {
         "num_vars": dimensions,
         "names": [f"x{k}" for k in range(dimensions)],

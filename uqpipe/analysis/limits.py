@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from uqpipe.digits import capital, percent, plain, significant
+from uqpipe.limits import LARGEST_N
 from uqpipe.models.optima import AT_N_MAX, AT_T_MAX, AT_T_MIN, INFEASIBLE, SEARCH_LIMITS, Optima
 from uqpipe.models.optimum import Optimiser
 from uqpipe.quantities import Kind
 from uqpipe.study import Study
-from uqpipe.study.schema import LARGEST_N
 
 Row = Mapping[str, Any]
 

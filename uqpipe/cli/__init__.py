@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from uqpipe.cli import analyse, studies
+from uqpipe.cli import analyse, learn, studies
 from uqpipe.errors import InputError, OutputError
 from uqpipe.version import __version__
 
@@ -21,6 +21,9 @@ _COMMANDS = (
     analyse.run,
     analyse.solve,
     analyse.simulate,
+    learn.fit,
+    learn.reanalyse,
+    learn.history,
     studies.check,
     studies.new,
     studies.models,

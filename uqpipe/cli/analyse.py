@@ -6,25 +6,24 @@ from typing import Annotated
 import typer
 
 import uqpipe
-from uqpipe.cli.options import AsJson, Overrides, StudyName, print_json
+from uqpipe.cli.options import (
+    OUTPUTS,
+    AsJson,
+    Jobs,
+    NoReport,
+    Out,
+    Overrides,
+    StudyName,
+    print_json,
+)
 
 
 def run(
     name: StudyName,
     overrides: Overrides = None,
-    out: Annotated[
-        Path | None,
-        typer.Option(metavar="DIR", help="The output folder; by default outputs/<study name>."),
-    ] = None,
-    jobs: Annotated[
-        int | None,
-        typer.Option(
-            metavar="N", min=-1, help="Processes to use; -1 is all cores. By default, as pays."
-        ),
-    ] = None,
-    no_report: Annotated[
-        bool, typer.Option("--no-report", help="Write the numbers, but no PDF or figures.")
-    ] = False,
+    out: Out = None,
+    jobs: Jobs = None,
+    no_report: NoReport = False,
     as_json: AsJson = False,
 ) -> None:
     """Run the whole analysis, and write the report.
@@ -35,10 +34,8 @@ def run(
     from uqpipe.report.words import Words
     from uqpipe.runs.folder import REPORT, SUMMARY, check_folder
 
-    if jobs == 0:
-        raise typer.BadParameter("give 1 or more, or -1 for all cores.", param_hint="--jobs")
     study = uqpipe.load_study(name, overrides or ())
-    folder = out or Path("outputs", study.name)
+    folder = out or OUTPUTS / study.name
     check_folder(folder)
     result = uqpipe.run(study, jobs=jobs, progress=True)
     result.write(folder, report=not no_report)

@@ -4,10 +4,36 @@ Commands import the numerical packages when called, so that --help is quick.
 """
 
 import json
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
+OUTPUTS = Path("outputs")
+
+
+def _jobs(count: int | None) -> int | None:
+    if count == 0:
+        raise typer.BadParameter("give 1 or more, or -1 for all cores.")
+    return count
+
+
+Out = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="The output folder; by default outputs/<study name>."),
+]
+Jobs = Annotated[
+    int | None,
+    typer.Option(
+        metavar="N",
+        min=-1,
+        callback=_jobs,
+        help="Processes to use; -1 is all cores. By default, as pays.",
+    ),
+]
+NoReport = Annotated[
+    bool, typer.Option("--no-report", help="Write the numbers, but no PDF or figures.")
+]
 StudyName = Annotated[
     str, typer.Argument(metavar="STUDY", help="A study file, or a name under studies/.")
 ]

@@ -10,7 +10,7 @@ from uqpipe.cli.options import AsJson, Overrides, StudyName, print_json
 
 
 def check(name: StudyName, overrides: Overrides = None, as_json: AsJson = False) -> None:
-    """Validate a study, and say how it was understood.
+    """Validate a study and its data, and say how each was understood.
 
     Example: uqpipe check relief_valve
     """
@@ -19,10 +19,13 @@ def check(name: StudyName, overrides: Overrides = None, as_json: AsJson = False)
 
     study = uqpipe.load_study(name, overrides or ())
     if as_json:
-        print_json({"study": study.resolved(), "nominal": study.nominal, "notes": study.notes})
+        data = {"data": study.evidence.records.summary()} if study.evidence else {}
+        print_json(
+            {"study": study.resolved(), "nominal": study.nominal, **data, "notes": study.notes}
+        )
     else:
         terminal.show_study(Words(study))
-    terminal.remark(study.notes)
+    terminal.remark(study.notes, study.evidence.records.warnings if study.evidence else ())
 
 
 def new(

@@ -18,6 +18,21 @@ class Lifetime(ABC):
     # For the report: the law in words, and its cumulative hazard in Typst's mathematics.
     law: str
     formula: str
+    # For fitting: the input that stretches time, any that sets the shape, and a range that holds
+    # every sensible shape. A law with no scale cannot be fitted.
+    scale_name: str = ""
+    shape_name: str = ""
+    shape_range: tuple[float, float] = (0.02, 500.0)
+    # Whether the scale's input is already a logarithm.
+    scale_is_log: bool = False
+
+    def at(self, scale: Array, shape: Array) -> dict[str, Array]:
+        """The inputs, from the logarithms of the scale and the shape."""
+        x = {self.scale_name: scale if self.scale_is_log else np.exp(scale)}
+        return x | {self.shape_name: np.exp(shape)} if self.shape_name else x
+
+    def log_hazard_rate(self, x: Values, t: Array) -> Array:
+        return np.log(self.hazard_rate(x, t))
 
     @abstractmethod
     def cumulative_hazard(self, x: Values, t: Array) -> Array:

@@ -47,6 +47,7 @@ class Gamma(Lifetime):
     inputs = (scale("gamma scale: the mean life over beta"), shape("gamma"))
     law = "a gamma law"
     formula = "H(t) = -ln(Gamma(beta, t slash alpha) slash Gamma(beta))"
+    scale_name, shape_name, shape_range = "alpha", "beta", (0.02, 1e5)
 
     def cumulative_hazard(self, x: Values, t: Array) -> Array:
         return _hazard(x["beta"], t / x["alpha"])

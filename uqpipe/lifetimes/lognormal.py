@@ -24,6 +24,7 @@ class Lognormal(Lifetime):
     )
     law = "a lognormal law"
     formula = "H(t) = -ln Phi((mu - ln t) slash sigma)"
+    scale_name, shape_name, shape_range, scale_is_log = "mu", "sigma", (0.002, 50.0), True
 
     def cumulative_hazard(self, x: Values, t: Array) -> Array:
         return -special.log_ndtr(-_standard(x, t))

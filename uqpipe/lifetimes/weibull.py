@@ -25,6 +25,10 @@ class Weibull(Lifetime):
     inputs = (scale("Weibull scale: the age by which 63% have failed"), shape("Weibull"))
     law = "a Weibull law"
     formula = "H(t) = (t slash alpha)^beta"
+    scale_name, shape_name = "alpha", "beta"
+
+    def log_hazard_rate(self, x: Values, t: Array) -> Array:
+        return np.log(x["beta"] / t) + x["beta"] * np.log(t / x["alpha"])
 
     def cumulative_hazard(self, x: Values, t: Array) -> Array:
         with np.errstate(divide="ignore"):
@@ -80,6 +84,7 @@ class Exponential(Lifetime):
     inputs = (scale("mean life: 1 over the failure rate"),)
     law = "an exponential law, so the unit does not age"
     formula = "H(t) = t slash alpha"
+    scale_name = "alpha"
 
     def cumulative_hazard(self, x: Values, t: Array) -> Array:
         return t / x["alpha"]

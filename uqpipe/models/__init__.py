@@ -12,4 +12,4 @@ MODELS: dict[str, type[Model]] = {
     for model in (TestAndOverhaul, LifeExtension, PeriodicCheck, ImminentFailure, AgeReplacement)
 }
 
-__all__ = ["MODELS", "Model"]
+__all__ = ["MODELS", "Model", "TestAndOverhaul"]

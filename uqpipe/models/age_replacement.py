@@ -32,6 +32,7 @@ class AgeReplacement(Model):
     quoted = plotted = ("failure_probability",)
     T = Output("T_opt", "replacement age", Kind.TIME, "age at which a working unit is replaced")
     cost_parts = {"planned": "Planned replacements", "failures": "Failures in service"}
+    renews_on_failure = True
     verdicts = {
         "at_T_min": ("earlier replacement keeps paying", "Give Co its real value."),
         "at_T_max": (
@@ -59,6 +60,9 @@ class AgeReplacement(Model):
         law, cheaper = self.lifetime, np.minimum(x["Co"], x["Cf"])
         known = self.reachable(x, law.age_at(x, cheaper / x["Cf"]), T_range, counts, key)
         return cheaper / known, longest_affordable(law, x, known, T_range[1])
+
+    def oldest_age(self, x: Mapping[str, float], T: float, N: int) -> float:
+        return T
 
     def simulator(self, x: Mapping[str, float], T: float, N: int) -> events.Simulator:
         return events.AgeReplacement(self.lifetime, x, T, N)

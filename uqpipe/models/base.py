@@ -100,6 +100,10 @@ class Model(ABC):
     cost_parts: Mapping[str, str] = {}
     # By the status of a search limit: what an optimum there means, and what to do about it.
     verdicts: Mapping[str, tuple[str, str]]
+    # Whether a failure that a test finds makes the unit new, unless options.repair says.
+    renews_on_failure: bool = False
+    # Inputs that bear on what tests find, and that the likelihood leaves out.
+    unfitted: tuple[str, ...] = ()
     # Files that a stored run needs in order to be repeated, by name.
     files: Mapping[str, bytes] = {}
     # Whether scenarios can take the place of the inputs p and Cp, and their names.
@@ -223,6 +227,10 @@ class Model(ABC):
             f"In {percent(share)} of draws the best policy leaves the unit failed, unnoticed, over "
             f"{percent(_HIGH_PFD)} of the time. {_PROTECTS}"
         ]
+
+    def oldest_age(self, x: Mapping[str, float], T: float, N: int) -> float | None:
+        """The age at which this policy renews or discards a unit, if it ever does."""
+        return None
 
     def failed_through_cycle(self, x: Values, T: float, N: int) -> tuple[Array, Array] | None:
         """For one draw: times through a cycle, and the chance of a hidden failure at each."""

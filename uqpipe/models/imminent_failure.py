@@ -87,6 +87,7 @@ class ImminentFailure(Model):
         "replacements": "Replacements in time",
         "failures": "Failures in service",
     }
+    renews_on_failure = True
     verdicts = {
         "at_T_min": ("more frequent inspection keeps paying", "Give Ci its real value."),
         "at_T_max": (

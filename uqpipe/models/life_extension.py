@@ -104,6 +104,9 @@ class LifeExtension(ScheduledModel):
             return pfd
         return sum(self._parts(x, N, -np.expm1(-hazard) * N, pfd).values(), np.zeros(()))
 
+    def oldest_age(self, x: Mapping[str, float], T: float, N: int) -> float:
+        return x["Tk"] + x["Tn"]
+
     def simulator(self, x: Mapping[str, float], T: float, N: int) -> events.Simulator:
         return events.LifeExtension(self.lifetime, x, T, N)
 

@@ -38,6 +38,7 @@ class PeriodicCheck(Model):
     quoted = ("hidden_time", "pfd")
     T = Output("T_opt", "check interval", Kind.TIME, "time between two checks")
     cost_parts = {"checks": "Checks", "hidden": "Loss while failed unnoticed"}
+    renews_on_failure = True
     verdicts = {
         "at_T_min": ("more frequent checking keeps paying", "Give Ci the real cost of a check."),
         "at_T_max": (

@@ -80,6 +80,7 @@ class TestAndOverhaul(Model):
     )
     quoted = ("availability", "pfd")
     takes_losses = True
+    unfitted = ("q", "detection", "coverage")
     risk_measures = ("pfd_worst", "pfd", "pfd_peak")
     N = Output("N_opt", "tests per overhaul", Kind.COUNT, "tests from one overhaul to the next")
     cost_parts = {
@@ -192,6 +193,9 @@ class TestAndOverhaul(Model):
             inputs |= dict.fromkeys(["Ci", "Cr", "Co"], np.zeros(len(perfect)))
             inputs |= dict.fromkeys(["stop_loss", "dead_loss"], np.ones(len(perfect)))
         return overhaul_series.optimise(inputs, self._grown, T_range, counts, risk, perfect)
+
+    def oldest_age(self, x: Mapping[str, float], T: float, N: int) -> float:
+        return N * T
 
     def simulator(self, x: Mapping[str, float], T: float, N: int) -> events.Simulator:
         return events.TestAndOverhaul(self.lifetime, x, T, N, self.chosen)

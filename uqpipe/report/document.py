@@ -16,8 +16,11 @@ from uqpipe.report.blocks import (
     table,
 )
 from uqpipe.report.decision import decision_section
+from uqpipe.report.evidence import evidence_section
+from uqpipe.report.history import history_section, what_moved
 from uqpipe.report.method import method, provenance
 from uqpipe.report.words import Row, Words
+from uqpipe.runs.history import Past
 
 # In characters of text on page one.
 _ROOM_FOR_TWO_FIGURES = 1150
@@ -26,9 +29,11 @@ _ROOM_FOR_TWO_FIGURES = 1150
 class Document:
     """`figures` has a block for each figure that suits the study, by name."""
 
-    def __init__(self, words: Words, summary: Row, figures: Mapping[str, Block]) -> None:
+    def __init__(
+        self, words: Words, summary: Row, past: Past, figures: Mapping[str, Block]
+    ) -> None:
         self._words, self._summary, self._study = words, summary, words.study
-        self._unplaced = dict(figures)
+        self._past, self._unplaced = past, dict(figures)
         self._dependent = len(words.study.groups) < len(words.study.uncertain)
 
     def blocks(self) -> list[Block]:
@@ -36,7 +41,9 @@ class Document:
             *self._first_page(),
             END_OF_PAGE_ONE,
             *self._inputs(),
+            *evidence_section(self._words, self._summary, self._figures),
             *decision_section(self._words, self._summary, self._figures),
+            *history_section(self._words, self._past, self._figures),
             *self._results(),
             *self._sensitivity(),
             *method(self._words, self._summary),
@@ -51,7 +58,9 @@ class Document:
         said, warnings = answer(self._words, self._summary), self._summary["warnings"]
         day = datetime.fromisoformat(self._summary["provenance"]["time"])
         lines = [*self._study.description.splitlines(), f"Analysed on {day.day} {day:%B %Y}."]
-        sections = ((title, " ".join(sentences)) for title, sentences in said.sections.items())
+        sections = [(title, " ".join(sentences)) for title, sentences in said.sections.items()]
+        if (moved := self._past.moved) and moved["causes"]:
+            sections.insert(1, ("What changed", " ".join(what_moved(self._words, moved, False))))
         blocks: list[Block] = [
             {"kind": "title", "text": self._study.title, "lines": lines},
             {"kind": "headline", "text": said.headline, "is_optimum": said.is_optimum},
@@ -60,12 +69,12 @@ class Document:
         if warnings:
             blocks.append({"kind": "warnings", "title": "Warnings", "items": warnings})
         blocks += self._figures("expected_cost") or self._figures("cost_against_T")
-        written = sum(len(" ".join(each)) for each in (lines, *said.sections.values()))
+        written = sum(map(len, [*lines, *(text for _, text in sections)]))
         roomy = not warnings and written < _ROOM_FOR_TWO_FIGURES
         return blocks + (self._figures("value_of_information") if roomy else [])
 
     def _inputs(self) -> list[Block]:
-        unless = ", except as stated above" * self._dependent
+        unless = ", except those that are correlated or learnt together" * self._dependent
         caption = f"The inputs. Uncertain ones are independent of each other{unless}."
         notes = self._summary["notes"]
         return [

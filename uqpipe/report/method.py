@@ -68,6 +68,7 @@ def provenance(summary: Row) -> list[Block]:
         ("Study file", record["study_file"]),
         ("Overridden keys", ", ".join(record["overridden"]) or "none"),
         ("SHA-256 of the study", record["study_sha256"]),
+        *[("SHA-256 of the data", record["data_sha256"])] * bool(record["data_sha256"]),
         ("Seed", str(record["seed"])),
         ("Software", ", ".join(f"{n}\N{NO-BREAK SPACE}{v}" for n, v in record["versions"].items())),
         ("To repeat it", "Give uqpipe run the study.toml that is stored with this run."),

@@ -11,7 +11,9 @@ import typst
 from uqpipe.report.document import Document
 from uqpipe.report.figures import write_figures
 from uqpipe.report.figures.style import FONTS
+from uqpipe.report.figures.view import View
 from uqpipe.report.words import Row, Words
+from uqpipe.runs.history import Past
 from uqpipe.study import Study
 from uqpipe.version import __version__
 
@@ -19,10 +21,10 @@ _TEMPLATE = Path(__file__).with_name("template.typ")
 _LONGEST_FOOTER_TITLE = 70
 
 
-def write_report(study: Study, summary: Row, samples: pd.DataFrame, path: Path) -> None:
+def write_report(study: Study, summary: Row, samples: pd.DataFrame, past: Past, path: Path) -> None:
     """Write the PDF at `path`, and its figures in `figures/` beside it."""
     words = Words(study)
-    figures = write_figures(words, summary, samples, path.parent)
+    figures = write_figures(View(words, summary, samples, past), path.parent)
     time = datetime.fromisoformat(summary["provenance"]["time"])
     title = " ".join(study.title.split())
     if len(title) > _LONGEST_FOOTER_TITLE:
@@ -31,7 +33,7 @@ def write_report(study: Study, summary: Row, samples: pd.DataFrame, path: Path) 
         "title": study.title,
         "producer": f"uqpipe {__version__}",
         "footer": f"{title} · {time:%Y-%m-%d} · study {study.digest()[:8]}",
-        "blocks": Document(words, summary, figures).blocks(),
+        "blocks": Document(words, summary, past, figures).blocks(),
     }
     # Typst reads only under its root, so the template joins the figures there.
     source = Path(shutil.copyfile(_TEMPLATE, path.with_suffix(".typ")))

@@ -35,11 +35,13 @@ def _numeric(head: list[str], rows: list[list[str]], text_columns: int = 1) -> G
 
 
 def inputs(words: Words) -> Grid:
+    study = words.study
+    stated = [name for name, each in study.given.items() if study.inputs[name] is each]
     rows = [
         [
             name,
             words.inputs[name].meaning,
-            plain(value),
+            plain(value, 6 if name in stated else 4),
             words.unit(name),
             words.distribution(name),
         ]

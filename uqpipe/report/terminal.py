@@ -11,8 +11,11 @@ from rich.text import Text
 from uqpipe.digits import exact_percent
 from uqpipe.report import tables
 from uqpipe.report.answer import answer
+from uqpipe.report.evidence import estimates, what_was_read
+from uqpipe.report.history import policy_in_brief, what_moved
 from uqpipe.report.optima import headline, is_optimum, policy
 from uqpipe.report.words import Row, Words
+from uqpipe.units import Units
 
 _WIDEST = 100
 
@@ -122,3 +125,27 @@ def show_study(words: Words) -> None:
         rows.append(("Sampling", f"{design}; {words.confidence} bounds"))
     say(f"{study.path} is valid.", "bold green")
     show("", labelled(rows), "", table(*tables.inputs(words)))
+    if study.evidence:
+        show("", labelled(what_was_read(study.evidence.records.summary())))
+
+
+def show_fit(fit: Row, words: Words | None) -> None:
+    show(labelled(what_was_read(fit)))
+    if fit["mle"] or fit["posterior"]:
+        show("", table(*estimates(fit, words, ", ")))
+    if mle := fit["mle"]:
+        unit = Units(fit["time_unit"]).times
+        said = f"Ranges are {exact_percent(mle['confidence'])} bounds, and times are in {unit}."
+        show("", text(f"{said} The log-likelihood is {mle['log_likelihood']:.5f}."))
+
+
+def show_reanalysis(words: Words, found: Row) -> None:
+    state = {"unchanged": "unchanged", "changed": "run again", "new": "run for the first time"}
+    flag = ", and needs attention" * found["attention"]
+    say(f"{found['study']}: {state[found['status']]}{flag}.", "bold yellow" if flag else "bold")
+    lines = what_moved(words, found["changes"]) if found["changes"] else []
+    if found["status"] != "unchanged" or flag:
+        lines.append(f"Policy to adopt: {policy_in_brief(found['decision'], words.units)}.")
+        lines += [*found["reasons"], f"Results: {found['folder']}"]
+    for line in lines:
+        say(f"  {line}")

@@ -166,7 +166,13 @@ class Words:
 
     def distribution(self, name: str) -> str:
         """An input as the study gives it."""
-        given = self.study.inputs[name]
+        evidence = self.study.evidence
+        if evidence and name in evidence.learnt.names:
+            weak = "weak " * (name in evidence.weak)
+            return f"learnt from the data\n{weak}prior {self._given(evidence.learnt.priors[name])}"
+        return self._given(self.study.given[name])
+
+    def _given(self, given: float | Uncertain) -> str:
         if not isinstance(given, Uncertain):
             return "fixed"
         parameters = given.distribution.model_dump(exclude_none=True, exclude={"dist", "nominal"})

@@ -17,9 +17,9 @@ from uqpipe.version import FORMAT
 REPORT, SUMMARY, SAMPLES, STUDY = "report.pdf", "summary.json", "samples.csv", "study.toml"
 FIGURES, RUNS = "figures", "runs"
 
-_WORK = ".uqpipe"
+WORK = ".uqpipe"
 # The figures last published, so that stale ones go and a user's own files stay.
-_FIGURE_LIST = f"{_WORK}/figures.txt"
+_FIGURE_LIST = f"{WORK}/figures.txt"
 _KEPT_FOR_EVERY_RUN = (SUMMARY, REPORT)
 
 
@@ -50,33 +50,45 @@ def _format(summary: Path) -> int | None:
 
 
 @contextmanager
-def publishing(folder: Path, time: str) -> Iterator[Path]:
-    """Give a folder to write a run in, and publish it if that succeeds.
+def exclusive(folder: Path, name: str) -> Iterator[Path]:
+    """Hold one of a folder's locks, which is freed even if its holder is killed.
 
-    What is written in its `runs/` is kept only in this run's own folder.
+    Gives the folder for work in progress.
     """
-    work = folder / _WORK
-    draft, replaced = work / "draft", work / "replaced"
+    work = folder / WORK
     try:
         check_folder(folder)
         work.mkdir(parents=True, exist_ok=True)
-        with FileLock(work / "lock"):
-            try:
-                for scratch in (draft, replaced):
-                    shutil.rmtree(scratch, ignore_errors=True)  # left by a run that was killed
-                    scratch.mkdir()
-                (draft / RUNS).mkdir()
-                yield draft
-                _publish(draft, folder, replaced, _run_folder(folder, time))
-            finally:
-                for scratch in (draft, replaced):
-                    shutil.rmtree(scratch, ignore_errors=True)
+        with FileLock(work / f"{name}.lock"):
+            yield work
+    except OutputError:
+        raise
     except OSError as error:
         raise OutputError(
             f"Cannot write the results in {folder}: {error.strerror or error}. Earlier results "
             "are unharmed. Close any that are open, check the folder's permissions and free "
             "space, or choose another folder with --out."
         ) from error
+
+
+@contextmanager
+def publishing(folder: Path, time: str) -> Iterator[Path]:
+    """Give a folder to write a run in, and publish it if that succeeds.
+
+    What is written in its `runs/` is kept only in this run's own folder.
+    """
+    with exclusive(folder, "publishing") as work:
+        draft, replaced = work / "draft", work / "replaced"
+        try:
+            for scratch in (draft, replaced):
+                shutil.rmtree(scratch, ignore_errors=True)  # left by a run that was killed
+                scratch.mkdir()
+            (draft / RUNS).mkdir()
+            yield draft
+            _publish(draft, folder, replaced, _run_folder(folder, time))
+        finally:
+            for scratch in (draft, replaced):
+                shutil.rmtree(scratch, ignore_errors=True)
 
 
 def _run_folder(folder: Path, time: str) -> Path:
@@ -92,7 +104,7 @@ def _publish(draft: Path, folder: Path, replaced: Path, run: Path) -> None:
         if (draft / name).exists():
             shutil.copyfile(draft / name, draft / RUNS / name)
     figures = sorted(path.name for path in (draft / FIGURES).glob("*"))
-    (draft / _WORK).mkdir()
+    (draft / WORK).mkdir()
     (draft / _FIGURE_LIST).write_text("\n".join(figures), encoding="utf-8")
     with suppress(FileNotFoundError):
         figures += (folder / _FIGURE_LIST).read_text(encoding="utf-8", errors="replace").split()

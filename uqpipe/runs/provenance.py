@@ -23,4 +23,10 @@ def provenance(study: Study) -> dict[str, Any]:
         "study_file": study.path.name,
         "overridden": list(study.overridden),
         "study_sha256": study.digest(),
+        "data_sha256": study.evidence and study.evidence.records.digest(),
     }
+
+
+def fingerprint(study: Study) -> tuple[str, str | None, str]:
+    """What a run's numbers depend on."""
+    return study.digest(), study.evidence.records.digest() if study.evidence else None, __version__

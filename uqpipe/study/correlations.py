@@ -22,6 +22,11 @@ _ROUNDING = 1e-10
 Ranks = Mapping[tuple[str, str], float]
 
 
+def normal_correlation(rank: float | Array) -> Array:
+    """The correlation of two normal variables that have this rank correlation."""
+    return 2 * np.sin(np.pi / 6 * np.asarray(rank))
+
+
 class Group(Protocol):
     """Uncertain inputs that depend on each other, and on no others."""
 
@@ -47,7 +52,7 @@ class Copula:
     def matrix(self) -> Array:
         """The correlations of the normal scores."""
         above = [[self.ranks.get((a, b), 0.0) for b in self.members] for a in self.members]
-        rho = 2 * np.sin(np.pi / 6 * np.array(above))
+        rho = normal_correlation(np.array(above))
         return np.eye(len(rho)) + rho + rho.T
 
     def transform(self, u: Array) -> list[Array]:

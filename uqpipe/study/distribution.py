@@ -31,6 +31,10 @@ class Distribution(Table):
     def ppf(self, u: Array) -> Array: ...
 
     @abstractmethod
+    def log_density(self, value: Array) -> Array:
+        """Within its range, and up to a constant."""
+
+    @abstractmethod
     def centre(self) -> float:
         """The nominal value, unless the study gives its own."""
 

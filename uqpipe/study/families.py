@@ -43,6 +43,10 @@ class Normal(Distribution):
         mean, sd = self._location_scale()
         return mean + sd * special.ndtri(u)
 
+    def log_density(self, value: Array) -> Array:
+        mean, sd = self._location_scale()
+        return -(((value - mean) / sd) ** 2) / 2
+
     def centre(self) -> float:
         return self._location_scale()[0]
 
@@ -80,6 +84,10 @@ class Lognormal(Distribution):
         median, sigma = self._median_sigma()
         return median * np.exp(sigma * special.ndtri(u))
 
+    def log_density(self, value: Array) -> Array:
+        median, sigma = self._median_sigma()
+        return -((np.log(value / median) / sigma) ** 2) / 2 - np.log(value)
+
     def centre(self) -> float:
         return self._median_sigma()[0]
 
@@ -104,6 +112,10 @@ class Gamma(Distribution):
         shape, scale = self._shape_scale()
         return scale * special.gammaincinv(shape, u)
 
+    def log_density(self, value: Array) -> Array:
+        shape, scale = self._shape_scale()
+        return (shape - 1) * np.log(value) - value / scale
+
     def centre(self) -> float:
         return self.mean
 
@@ -114,6 +126,9 @@ class _ScaledBeta(Distribution):
     @abstractmethod
     def _shapes_and_range(self) -> tuple[float, float, float, float]: ...
 
+    def limits(self) -> tuple[float, float]:
+        return self._shapes_and_range()[2:]
+
     def cdf(self, value: float) -> float:
         a, b, low, high = self._shapes_and_range()
         return float(special.betainc(a, b, np.clip((value - low) / (high - low), 0, 1)))
@@ -121,6 +136,10 @@ class _ScaledBeta(Distribution):
     def ppf(self, u: Array) -> Array:
         a, b, low, high = self._shapes_and_range()
         return low + (high - low) * special.betaincinv(a, b, u)
+
+    def log_density(self, value: Array) -> Array:
+        a, b, low, high = self._shapes_and_range()
+        return special.xlogy(a - 1, value - low) + special.xlogy(b - 1, high - value)
 
 
 class Beta(_ScaledBeta):
@@ -161,6 +180,9 @@ class Uniform(Distribution):
     def ppf(self, u: Array) -> Array:
         return self.low + (self.high - self.low) * u
 
+    def log_density(self, value: Array) -> Array:
+        return np.zeros_like(value)
+
     def centre(self) -> float:
         return (self.low + self.high) / 2
 
@@ -178,6 +200,9 @@ class Loguniform(Distribution):
 
     def ppf(self, u: Array) -> Array:
         return self.low * (self.high / self.low) ** u
+
+    def log_density(self, value: Array) -> Array:
+        return -np.log(value)
 
     def centre(self) -> float:
         return math.sqrt(self.low * self.high)
@@ -217,6 +242,11 @@ class Triangular(_ThreePoint):
         v = np.where(u < peak, np.sqrt(u * peak), 1 - np.sqrt((1 - u) * (1 - peak)))
         return self.low + (self.high - self.low) * v
 
+    def log_density(self, value: Array) -> Array:
+        below = value < self.mode
+        end = np.where(below, self.low, self.high)
+        return np.log((value - end) / (self.mode - end))
+
 
 class Pert(_ThreePoint, _ScaledBeta):
     def _shapes_and_range(self) -> tuple[float, float, float, float]:
@@ -242,33 +272,37 @@ class Discrete(Distribution):
                 "weights are negative or all zero", "Give weights of 0 or more, in any scale."
             )
 
-    def _shares(self) -> tuple[Array, Array]:
+    def shares(self) -> tuple[Array, Array]:
         """The distinct values that can occur, ascending, and the chance of each."""
         values, which = np.unique(self.values, return_inverse=True)
         weights = np.bincount(which, self.weights)
         return values[weights > 0], weights[weights > 0] / weights.sum()
 
     def limits(self) -> tuple[float, float]:
-        values, _ = self._shares()
+        values, _ = self.shares()
         return float(values[0]), float(values[-1])
 
     def cdf(self, value: float) -> float:
-        values, shares = self._shares()
+        values, shares = self.shares()
         return float(shares[values <= value].sum())
 
     def kept(self, domain: Domain) -> tuple[float, float]:
-        values, shares = self._shares()
+        values, shares = self.shares()
         inside = domain.contains(values)
         start = float(shares[~inside & (values <= domain.low)].sum())
         return start, start + float(shares[inside].sum())
 
     def ppf(self, u: Array) -> Array:
-        values, shares = self._shares()
+        values, shares = self.shares()
         return values[np.searchsorted(shares.cumsum()[:-1], u)]
+
+    def log_density(self, value: Array) -> Array:
+        values, shares = self.shares()
+        return np.log(shares[np.abs(value[..., None] - values).argmin(axis=-1)])
 
     def centre(self) -> float:
         """The likeliest value; the middle one of them, if several are."""
-        values, shares = self._shares()
+        values, shares = self.shares()
         likeliest = values[np.isclose(shares, shares.max(), rtol=1e-12, atol=0)]
         return float(likeliest[(len(likeliest) - 1) // 2])
 

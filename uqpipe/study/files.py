@@ -33,6 +33,27 @@ def find_study(study: str | os.PathLike[str]) -> Path:
     raise InputError(given, [Problem("", f"is not a file, nor a study in {STUDIES}/", remedy)])
 
 
+def all_studies() -> list[str]:
+    if found := sorted(str(path) for path in STUDIES.glob("[!.]*.toml")):
+        return found
+    remedy = "Name the studies, or run this in the folder that holds studies/."
+    raise InputError(f"{STUDIES}/", [Problem("", "holds no study", remedy)])
+
+
+def folder_name(study: Path) -> str:
+    """The name of a study's output folder, which can lead nowhere else."""
+    stem = study.stem if study.suffix.lower() == ".toml" or study.exists() else study.name
+    return stem if stem.strip(". ") else "study"
+
+
+def is_study(given: str | os.PathLike[str]) -> bool:
+    """Whether a name is meant as a study, and not as a file of data."""
+    path = Path(given)
+    if path.suffix.lower() == ".toml" or os.path.isfile(STUDIES / f"{given}.toml"):  # noqa: PTH113
+        return True
+    return not path.suffix and not os.path.isfile(path)  # noqa: PTH113
+
+
 def new_study(name: str, example: str | None = None) -> Path:
     """Write a commented study to `studies/NAME.toml`, or to `name` if that is a .toml path."""
     if example is None:
@@ -53,18 +74,17 @@ def new_study(name: str, example: str | None = None) -> Path:
     if os.path.lexists(path):
         remedy = "Choose another name, or edit that file."
         raise InputError(str(path), [Problem("", "already exists, and was left as it is", remedy)])
-    # An example's own model comes too.
-    model_file = source.with_name(
-        tomllib.loads(source.read_text("utf-8"))["model"].partition(":")[0]
-    )
-    copies = {path.with_name(model_file.name): model_file} if model_file.is_file() else {}
+    # An example's own model and its data come too.
+    document = tomllib.loads(source.read_text("utf-8"))
+    needed = [document["model"].partition(":")[0], document.get("data", {}).get("file", "")]
+    copies = {path.parent / n: source.parent / n for n in needed if (source.parent / n).is_file()}
     for target, original in copies.items():
         if target.is_file() and target.read_bytes() != original.read_bytes():
             remedy = "Move it, or write the study to another folder."
-            raise InputError(str(target), [Problem("", "differs from the example's model", remedy)])
+            raise InputError(str(target), [Problem("", "differs from the example's file", remedy)])
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
         for target, original in {**copies, path: source}.items():
+            target.parent.mkdir(parents=True, exist_ok=True)
             if not target.exists():
                 shutil.copyfile(original, target)
     except OSError as error:

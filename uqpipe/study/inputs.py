@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -18,6 +18,15 @@ from uqpipe.units import Units
 
 _MOST_TRUNCATED = 0.001
 _WORTH_A_NOTE = 1e-9
+
+
+class Varying(Protocol):
+    """An input that is not fixed, taken on its own."""
+
+    @property
+    def nominal(self) -> float: ...
+
+    def ppf(self, u: Array) -> Array: ...
 
 
 @dataclass(frozen=True)
@@ -51,9 +60,9 @@ class Uncertain:
         return np.clip(values, lowest, self.domain.high)
 
 
-def nominal_values(inputs: Mapping[str, float | Uncertain]) -> dict[str, float]:
+def nominal_values(inputs: Mapping[str, float | Varying]) -> dict[str, float]:
     return {
-        name: each.nominal if isinstance(each, Uncertain) else each for name, each in inputs.items()
+        name: each if isinstance(each, float) else each.nominal for name, each in inputs.items()
     }
 
 

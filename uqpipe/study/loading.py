@@ -8,19 +8,21 @@ from pathlib import Path
 from typing import Any
 
 from uqpipe.errors import InputError, Invalid, Problem
+from uqpipe.limits import MOST_STUDY_BYTES
 from uqpipe.models import Model
 from uqpipe.quantities import Domain, Input, Kind
 from uqpipe.study.correlations import read_correlations
+from uqpipe.study.evidence import Memory, read_evidence
 from uqpipe.study.files import find_study
-from uqpipe.study.inputs import canonical_names, nominal_values, read_input, read_inputs
+from uqpipe.study.inputs import Varying, canonical_names, nominal_values, read_input, read_inputs
 from uqpipe.study.losses import read_losses
 from uqpipe.study.overrides import Overrides, overridden, parse_overrides
 from uqpipe.study.plan import read_plan
 from uqpipe.study.policy import read_model, read_policy
-from uqpipe.study.schema import Document, Policy, Report, Sampling
+from uqpipe.study.schema import Data, Document, Policy, Reanalysis, Report, Sampling
 from uqpipe.study.study import Study
 from uqpipe.study.tables import as_table, read_table, sound_part
-from uqpipe.textfile import read_text
+from uqpipe.textfile import decode, read_bytes
 from uqpipe.units import Units
 
 
@@ -30,25 +32,34 @@ def load_study(study: str | os.PathLike[str], overrides: Overrides = ()) -> Stud
     `overrides` sets keys by dotted path: `{"inputs.alpha": 3500}` or `["policy.N=10"]`.
     Bad input raises `InputError`, which lists every mistake.
     """
-    path = find_study(study)
-    try:
-        text, notes = read_text(path)
-        document = _parse(text)
-    except Invalid as invalid:
-        raise InputError(str(path), [invalid.at("")]) from None
+    return StudyFile(study).load(overrides)
 
-    problems: list[Problem] = []
-    pairs = parse_overrides(overrides, problems)
-    # The model says which names are aliases, and an override may itself choose the model.
-    draft = overridden(document, pairs, {}, [])
-    model = read_model(draft.get("model"), draft.get("options", {}), path.parent, problems)
-    document = overridden(document, pairs, canonical_names(model.inputs) if model else {}, problems)
-    keys = tuple(key for key, _ in pairs)
-    built = _build(path, document, model, keys, problems, notes)
-    if built is None:
-        inputs = [each.name for each in model.inputs] if model else []
-        raise InputError(str(path), [_placed(problem, keys, inputs) for problem in problems])
-    return built
+
+class StudyFile:
+    """A study's text, from which many variants can be made. Their data is read only once."""
+
+    def __init__(self, study: str | os.PathLike[str]) -> None:
+        self.path, self._memory = find_study(study), Memory()
+        try:
+            text, self._notes = decode(read_bytes(self.path, MOST_STUDY_BYTES), self.path.name)
+            self._document = _parse(text)
+        except Invalid as invalid:
+            raise InputError(str(self.path), [invalid.at("")]) from None
+
+    def load(self, overrides: Overrides = ()) -> Study:
+        problems: list[Problem] = []
+        path, pairs = self.path, parse_overrides(overrides, problems)
+        # The model says which names are aliases, and an override may itself choose the model.
+        draft = overridden(self._document, pairs, {}, [])
+        model = read_model(draft.get("model"), draft.get("options", {}), path.parent, problems)
+        names = canonical_names(model.inputs) if model else {}
+        document = overridden(self._document, pairs, names, problems)
+        keys = tuple(dict.fromkeys(key for key, _ in pairs))
+        built = _build(path, document, model, keys, problems, [*self._notes], self._memory)
+        if built is None:
+            inputs = [each.name for each in model.inputs] if model else []
+            raise InputError(str(path), [_placed(problem, keys, inputs) for problem in problems])
+        return built
 
 
 def _parse(text: str) -> dict[str, Any]:
@@ -78,6 +89,7 @@ def _build(
     keys: tuple[str, ...],
     problems: list[Problem],
     notes: list[str],
+    memory: Memory,
 ) -> Study | None:
     head = sound_part(Document, document, "", problems)
     units = Units(head.time_unit, head.currency)
@@ -87,14 +99,24 @@ def _build(
     given = as_table(document.get("inputs", {}), "inputs", problems)
     if model and head.losses is not None:
         model, given = read_losses(head.losses, given, model, problems)
-    inputs = read_inputs(given, model.inputs, units, problems, notes) if model else {}
+    declared = _declared(model, head.data is not None) if model else ()
+    inputs = read_inputs(given, declared, units, problems, notes) if model else {}
     if model is None:  # names and domains are then unknown, but values can still be checked
         for name, raw in given.items():
             anything = Input(name, "", Kind.TIME, Domain())
             read_input(raw, f"inputs.{name}", anything, units, problems, notes)
 
     ranks = read_correlations(head.correlations, model.inputs, inputs, problems) if model else {}
-    nominal = None if problems else nominal_values(inputs)
+    evidence = None
+    if head.data is not None:
+        place = path.parent, units, memory
+        evidence = read_evidence(head.data, model, inputs, ranks, place, problems)
+    known: dict[str, float | Varying] = dict(inputs)
+    if evidence and model:
+        notes += evidence.records.notes
+        known |= evidence.learnt.marginals
+        known = {each.name: known[each.name] for each in model.inputs if each.name in known}
+    nominal = None if problems else nominal_values(known)
 
     policy = sound_part(Policy, document.get("policy", {}), "policy", problems, units)
     optimiser = read_policy(policy, model, units, problems)
@@ -103,6 +125,7 @@ def _build(
         notes.append("policy.assurance does nothing without policy.max_pfd.")
     sampling = read_table(Sampling, document.get("sampling", {}), "sampling", problems)
     report = read_table(Report, document.get("report", {}), "report", problems)
+    alert = sound_part(Reanalysis, document.get("reanalysis", {}), "reanalysis", problems)
     if problems or optimiser is None or plan is None or sampling is None or report is None:
         return None
 
@@ -117,15 +140,24 @@ def _build(
         title=head.title.strip() or path.stem,
         description=head.description.strip(),
         units=units,
-        inputs=inputs,
+        inputs=known,
+        given=inputs,
+        evidence=evidence,
         ranks=ranks,
         optimiser=optimiser,
         plan=plan,
         sampling=sampling.model_copy(update={"samples": size}),
+        reanalysis=alert,
         report=report,
         overridden=keys,
         notes=tuple(notes),
     )
+
+
+def _declared(model: Model, has_data: bool) -> tuple[Input, ...]:
+    """With data, the lifetime's inputs may be left out."""
+    learnt = model.lifetime.inputs if has_data and "lifetime" in model.chosen else ()
+    return tuple(replace(each, optional=True) if each in learnt else each for each in model.inputs)
 
 
 def _placed(problem: Problem, keys: tuple[str, ...], inputs: list[str]) -> Problem:
@@ -135,6 +167,8 @@ def _placed(problem: Problem, keys: tuple[str, ...], inputs: list[str]) -> Probl
         "under [inputs]": inputs,
         "under [policy]": list(Policy.model_fields),
         "under [sampling]": list(Sampling.model_fields),
+        "under [data]": list(Data.model_fields),
+        "under [reanalysis]": list(Reanalysis.model_fields),
         "under [report]": list(Report.model_fields),
     }
     if problem.cause.startswith("unknown") and problem.key.count(".") <= 1:
@@ -142,6 +176,7 @@ def _placed(problem: Problem, keys: tuple[str, ...], inputs: list[str]) -> Probl
         for home, names in homes.items():
             if name in names:
                 problem = replace(problem, remedy=f"{name} belongs {home}.")
+                break
     own = f"{problem.key}.".replace("[", ".")
     if any(own.startswith(f"{key}.") or key.startswith(own) for key in keys):
         return replace(problem, key=f"{problem.key} (with --set)")

@@ -10,9 +10,10 @@ import numpy as np
 from uqpipe.arrays import IntArray, repeat
 from uqpipe.digits import plain
 from uqpipe.errors import Invalid, Problem
+from uqpipe.limits import LARGEST_N
 from uqpipe.models.base import ScheduledModel
 from uqpipe.models.optimum import Optimiser
-from uqpipe.study.schema import LARGEST_N, Current, Policy
+from uqpipe.study.schema import Current, Policy
 from uqpipe.study.tables import read_table
 from uqpipe.units import Units
 

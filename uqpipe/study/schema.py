@@ -7,12 +7,11 @@ from pydantic import AfterValidator, BeforeValidator, model_validator
 
 from uqpipe.digits import plain
 from uqpipe.errors import Invalid, suggest
+from uqpipe.limits import LARGEST_N, MOST_SAMPLES
 from uqpipe.study.tables import Amount, Number, Table
 from uqpipe.study.values import fraction_hint, shown, whole
 from uqpipe.units import UNNAMED_TIME, time_unit_named
 
-MOST_SAMPLES = 2**20
-LARGEST_N = 10_000
 FIGURE_FORMATS = ("pdf", "svg", "png")
 
 
@@ -46,6 +45,34 @@ def _rank(value: float) -> float:
     return value
 
 
+def _texts(raw: object) -> list[str]:
+    """One value or a list of them, each as text."""
+    values = raw if isinstance(raw, list) else [raw]
+    if not values or any(isinstance(value, dict | list) or value == "" for value in values):
+        raise Invalid(f"cannot be {shown(raw)}", 'Give "text", or a list like ["one", "two"].')
+    return list(map(str, values))
+
+
+def _one_of(*choices: str) -> Callable[[object], str]:
+    def check(raw: object) -> str:
+        if str(raw).strip().lower() not in choices:
+            raise Invalid(f"{shown(raw)} is not known", f"Give {' or '.join(map(shown, choices))}.")
+        return str(raw).strip().lower()
+
+    return check
+
+
+def _ratio(value: float) -> float:
+    if not 1 < value <= 10:
+        remedy = "Give a multiple of the set pressure, such as 1.3 for 130%."
+        raise Invalid(f"{plain(value)} is not above 1 and at most 10", remedy)
+    return value
+
+
+def _alert(value: float) -> float:
+    return value and _share(0.02)(value)
+
+
 def _figure_format(raw: object) -> str:
     if not isinstance(raw, str) or raw.lower() not in FIGURE_FORMATS:
         raise Invalid(f"{shown(raw)} is not a figure format", suggest(str(raw), FIGURE_FORMATS))
@@ -55,6 +82,7 @@ def _figure_format(raw: object) -> str:
 Interval = Annotated[Amount, AfterValidator(_interval)]
 Count = Annotated[int, BeforeValidator(lambda raw: whole(raw, 1, LARGEST_N))]
 Samples = Annotated[int, BeforeValidator(lambda raw: whole(raw, 2, MOST_SAMPLES))]
+Texts = Annotated[list[str], BeforeValidator(_texts)]
 FigureFormats = Annotated[
     list[Annotated[str, BeforeValidator(_figure_format)]],
     BeforeValidator(lambda raw: [raw] if isinstance(raw, str) else raw),
@@ -75,6 +103,8 @@ class Document(Table):
     correlations: Any = []
     policy: Any = None
     sampling: Any = None
+    data: Any = None
+    reanalysis: Any = None
     report: Any = None
 
 
@@ -135,6 +165,23 @@ class Sampling(Table):
     def tails(self) -> tuple[float, float]:
         """The probabilities of the lower and upper bounds."""
         return round((1 - self.confidence) / 2, 15), round((1 + self.confidence) / 2, 15)
+
+
+class Data(Table):
+    file: Texts
+    time_unit: Annotated[str, AfterValidator(_time_unit)] | None = None
+    sheet: Annotated[str, BeforeValidator(str)] | None = None
+    encoding: str | None = None
+    decimal: Annotated[str, BeforeValidator(_one_of(".", ","))] | None = None
+    date_order: Annotated[str, BeforeValidator(_one_of("dmy", "mdy"))] | None = None
+    columns: dict[str, Texts] = {}
+    events: dict[str, Texts] = {}
+    where: dict[str, Texts] = {}
+    fail_ratio: Annotated[Number, AfterValidator(_ratio)] = 1.3
+
+
+class Reanalysis(Table):
+    alert_regret: Annotated[Number, AfterValidator(_alert)] = 0.02
 
 
 class Report(Table):

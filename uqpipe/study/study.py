@@ -1,5 +1,6 @@
 """A study that has been read and found sound."""
 
+import ast
 import hashlib
 import json
 from dataclasses import dataclass
@@ -10,9 +11,11 @@ from uqpipe.arrays import Array, repeat
 from uqpipe.models import Model
 from uqpipe.models.optimum import Optimiser
 from uqpipe.study.correlations import Group, Ranks, copulas
-from uqpipe.study.inputs import Uncertain, nominal_values
+from uqpipe.study.evidence import Evidence
+from uqpipe.study.files import folder_name
+from uqpipe.study.inputs import Uncertain, Varying, nominal_values
 from uqpipe.study.plan import Plan
-from uqpipe.study.schema import Report, Sampling
+from uqpipe.study.schema import Reanalysis, Report, Sampling
 from uqpipe.units import Units
 
 
@@ -22,11 +25,15 @@ class Study:
     title: str
     description: str
     units: Units
-    inputs: dict[str, float | Uncertain]
+    # What every analysis uses; and what the file gives, which with data is the prior.
+    inputs: dict[str, float | Varying]
+    given: dict[str, float | Uncertain]
+    evidence: Evidence | None
     ranks: Ranks
     optimiser: Optimiser
     plan: Plan
     sampling: Sampling
+    reanalysis: Reanalysis
     report: Report
     # The keys that were overridden, and remarks on how the file was understood.
     overridden: tuple[str, ...]
@@ -35,15 +42,15 @@ class Study:
     @property
     def name(self) -> str:
         """The file's stem, which names its output folder."""
-        return self.path.stem if self.path.stem.strip(". ") else "study"
+        return folder_name(self.path)
 
     @property
     def model(self) -> Model:
         return self.optimiser.model
 
     @property
-    def uncertain(self) -> dict[str, Uncertain]:
-        return {name: each for name, each in self.inputs.items() if isinstance(each, Uncertain)}
+    def uncertain(self) -> dict[str, Varying]:
+        return {name: each for name, each in self.inputs.items() if not isinstance(each, float)}
 
     @property
     def nominal(self) -> dict[str, float]:
@@ -52,7 +59,11 @@ class Study:
     @property
     def groups(self) -> dict[str, Group]:
         """The uncertain inputs in independent groups, named like "Co" and "alpha+beta"."""
-        return {"+".join(each.names): each for each in copulas(self.uncertain, self.ranks)}
+        own = {name: each for name, each in self.inputs.items() if isinstance(each, Uncertain)}
+        learnt = [self.evidence.learnt] if self.evidence and self.evidence.learnt.names else []
+        ranks = {pair: rank for pair, rank in self.ranks.items() if own.keys() >= set(pair)}
+        groups: list[Group] = [*learnt, *copulas(own, ranks)]
+        return {"+".join(each.names): each for each in groups}
 
     @property
     def in_use(self) -> dict[str, float]:
@@ -84,7 +95,7 @@ class Study:
             name: each.distribution.model_dump(exclude_none=True)
             if isinstance(each, Uncertain)
             else each
-            for name, each in self.inputs.items()
+            for name, each in self.given.items()
         }
         losses = [
             {"name": name, **{key: inputs.pop(f"{name}.{key}") for key in ("p", "Cp")}}
@@ -103,6 +114,8 @@ class Study:
             **({"correlations": ranks} if ranks else {}),
             "policy": self._policy(),
             "sampling": self.sampling.model_dump(exclude_none=True),
+            **({"data": self.evidence.resolved()} if self.evidence else {}),
+            "reanalysis": self.reanalysis.model_dump(),
             "report": self.report.model_dump(),
         }
 
@@ -120,7 +133,16 @@ class Study:
         }
         return {key: value for key, value in policy.items() if value}
 
+    @property
+    def files(self) -> dict[str, bytes]:
+        """What a stored run needs beside the resolved study, by relative path."""
+        return {**self.model.files, **(self.evidence.files if self.evidence else {})}
+
     def digest(self) -> str:
-        """The SHA-256 of the resolved study and any model file. The study's layout is no part."""
-        resolved = json.dumps(self.resolved(), sort_keys=True).encode()
-        return hashlib.sha256(b"".join([resolved, *self.model.files.values()])).hexdigest()
+        """The SHA-256 of what the study means, and of any model's code.
+
+        Layout and comments are no part, and the data has a digest of its own.
+        """
+        meant = {k: v for k, v in self.resolved().items() if k not in ("data", "reanalysis")}
+        code = [ast.unparse(ast.parse(source)) for source in self.model.files.values()]
+        return hashlib.sha256(json.dumps([meant, code], sort_keys=True).encode()).hexdigest()

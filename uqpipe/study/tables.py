@@ -26,6 +26,7 @@ Amount = Annotated[float, BeforeValidator(_amount)]
 _EXPECTED = {
     "string_type": ("text", "Put it in double quotes."),
     "bool_type": ("true or false", "Write true or false, without quotes."),
+    "dict_type": ("a table", 'Write it like { name = "value" }.'),
     "list_type": ("a list", "Put the values in square brackets."),
 }
 

@@ -6,20 +6,21 @@ from functools import partial
 from pathlib import Path
 
 import matplotlib.style
-import pandas as pd
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from uqpipe.report.blocks import Block
-from uqpipe.report.figures import curves, decision, drivers, optimum, spreads
+from uqpipe.report.figures import curves, decision, drivers, evidence, history, optimum, spreads
 from uqpipe.report.figures.style import STYLE, Plate
 from uqpipe.report.figures.view import View
-from uqpipe.report.words import Row, Words
 
 _FIGURES: tuple[Callable[[View], Plate | None], ...] = (
     decision.expected_cost,
     decision.regret,
     decision.value_of_information,
     spreads.inputs,
+    evidence.prior_and_posterior,
+    evidence.failures_by_age,
+    history.history,
     curves.cost_against_T,
     optimum.cost_surface,
     optimum.cost_breakdown,
@@ -37,11 +38,9 @@ _FIGURES: tuple[Callable[[View], Plate | None], ...] = (
 _UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
 
 
-def write_figures(
-    words: Words, summary: Row, samples: pd.DataFrame, root: Path
-) -> dict[str, Block]:
+def write_figures(view: View, root: Path) -> dict[str, Block]:
     """Write `figures/` under `root`, and give each figure's block for the report, by name."""
-    view, blocks = View(words, summary, samples), {}
+    words, blocks = view.words, {}
     figures = {draw.__name__: draw for draw in _FIGURES}
     model = words.study.model
     for name in (*(each.name for each in model.objectives[1:]), *model.plotted):

@@ -34,7 +34,7 @@ def extent(values: Array) -> tuple[float, float, bool]:
     return float(low), float(high), bool(0 < _WIDE_RATIO * low < high and skewed)
 
 
-def _edges(axes: Axes, values: Array, most: int) -> tuple[Array, bool]:
+def bin_edges(axes: Axes, values: Array, most: int) -> tuple[Array, bool]:
     low, high, log = extent(values)
     bins = int(np.clip(len(values) ** 0.5 / 2, 8, most))
     if log:
@@ -54,7 +54,7 @@ def inputs(view: View) -> Plate | None:
         if len(distinct) <= _FEW_VALUES:
             axes.vlines(distinct, 0, times, color=SKY, lw=6)
         else:
-            edges, log = _edges(axes, values, 60)
+            edges, log = bin_edges(axes, values, 60)
             axes.stairs(np.histogram(values, edges)[0], edges, fill=True, color=SKY)
         axes.axvline(given.nominal, color=INK, lw=1, label="Nominal value")
         for k, bound in enumerate(given.ppf(np.array(view.study.sampling.tails))):
@@ -64,7 +64,11 @@ def inputs(view: View) -> Plate | None:
         axes.spines["left"].set_visible(False)
         label(axes.xaxis, view.words.titled(name) + ", log scale" * log, 3, log=log)
     shared_legend(all_axes[0])
-    return plate(all_axes[0], "The distribution of each uncertain input. Taller means likelier.")
+    return plate(
+        all_axes[0],
+        "The distribution of each uncertain input. Taller means likelier.",
+        "Those of the lifetime are posteriors." * bool(view.study.evidence),
+    )
 
 
 def T_opt_distribution(view: View) -> Plate | None:
@@ -72,7 +76,7 @@ def T_opt_distribution(view: View) -> Plate | None:
     if is_constant(T) or view.study.optimiser.scheduled:
         return None
     (axes,) = panels(f"The best {words.label('T_opt')}, over all draws", 2.05)
-    edges, log = _edges(axes, T, 70)
+    edges, log = bin_edges(axes, T, 70)
     bands = [band for band in view.bands if band.draws.any()]
     floor = np.zeros(len(edges) - 1)
     for band in bands:

@@ -11,6 +11,7 @@ from uqpipe.arrays import Array, BoolArray, IntArray
 from uqpipe.models.optima import INFEASIBLE, RULES, SEARCH_LIMITS
 from uqpipe.report.figures.style import BLUE, PALETTE
 from uqpipe.report.words import Row, Words
+from uqpipe.runs.history import Past
 from uqpipe.study import Study
 
 _BANDS = 5
@@ -31,6 +32,7 @@ class View:
     words: Words
     summary: Row
     samples: pd.DataFrame
+    past: Past
 
     @property
     def study(self) -> Study:

@@ -1,0 +1,138 @@
+"""Commands that learn from failure data, and follow a study over time."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import uqpipe
+from uqpipe.cli.options import (
+    OUTPUTS,
+    AsJson,
+    Jobs,
+    NoReport,
+    Out,
+    Overrides,
+    StudyName,
+    print_json,
+)
+from uqpipe.errors import InputError, OutputError, Problem
+
+
+def fit(
+    source: Annotated[
+        str, typer.Argument(metavar="FILE_OR_STUDY", help="Failure data, or a study with [data].")
+    ],
+    time_unit: Annotated[
+        str | None, typer.Option(metavar="UNIT", help="The unit of the result; dates need one.")
+    ] = None,
+    lifetime: Annotated[
+        str | None, typer.Option(metavar="LAW", help="weibull, exponential, lognormal or gamma.")
+    ] = None,
+    overrides: Overrides = None,
+    as_json: AsJson = False,
+) -> None:
+    """Fit the lifetime: by maximum likelihood, and for a study the posterior too.
+
+    Example: uqpipe fit tests.csv --time-unit month --set data.date_order=dmy
+    """
+    from uqpipe.report import terminal
+    from uqpipe.report.words import Words
+    from uqpipe.study.files import is_study
+
+    if time_unit and is_study(source):
+        cause = "is for a data file, and would change the meaning of every input of a study"
+        raise InputError(
+            source, [Problem("--time-unit", cause, "Set data.time_unit in the study.")]
+        )
+    flags = {"time_unit": time_unit, "options.lifetime": lifetime}
+    sets = [*(overrides or ()), *(f"{key}={json.dumps(v)}" for key, v in flags.items() if v)]
+    study = uqpipe.load_study(source, sets) if is_study(source) else None
+    found = uqpipe.fit(study) if study else uqpipe.fit(source, sets)
+    notes = found.pop("notes")
+    if as_json:
+        print_json(found)
+    else:
+        terminal.show_fit(found, Words(study) if study else None)
+    terminal.remark(notes, found["warnings"])
+
+
+def reanalyse(
+    names: Annotated[
+        list[str] | None, typer.Argument(metavar="[STUDY]...", help="By default, all in studies/.")
+    ] = None,
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="The parent of the studies' output folders.")
+    ] = OUTPUTS,
+    exit_code: Annotated[
+        bool, typer.Option("--exit-code", help="Exit with 3 if a study needs attention.")
+    ] = False,
+    overrides: Overrides = None,
+    jobs: Jobs = None,
+    no_report: NoReport = False,
+    as_json: AsJson = False,
+) -> None:
+    """Run the studies whose inputs or data changed, and say what moved.
+
+    Example: uqpipe reanalyse valve_with_data --exit-code
+    """
+    from uqpipe.report import terminal
+    from uqpipe.report.words import Words
+    from uqpipe.study.files import all_studies, folder_name
+
+    entries: list[dict[str, Any]] = []
+    failures, owners = set(), dict[str, Path]()
+    for name in names or all_studies():
+        try:
+            study = uqpipe.load_study(name, overrides or ())
+            if owners.setdefault(study.name.lower(), study.path.resolve()) != study.path.resolve():
+                cause = f"would share its output folder with {owners[study.name.lower()]}"
+                raise InputError(str(name), [Problem("", cause, "Rename one of them.")])
+            entries.append(uqpipe.reanalyse(study, out / study.name, jobs, not no_report))
+        except Exception as error:  # whatever breaks one study, the others must run
+            known = isinstance(error, InputError | OutputError)
+            message = str(error) if known else f"{name}: {type(error).__name__}: {error}"
+            entries.append(
+                {
+                    "study": folder_name(Path(name)),
+                    "status": "error",
+                    "attention": False,
+                    "error": message,
+                }
+            )
+            failures.add(2 if isinstance(error, InputError) else 1)
+            terminal.say(f"Error: {message}", "red", stderr=True)
+            continue
+        if not as_json:
+            terminal.show_reanalysis(Words(study), entries[-1])
+        terminal.remark((), (f"{study.name}: {warning}" for warning in entries[-1]["warnings"]))
+    attention = any(entry["attention"] for entry in entries)
+    if as_json:
+        print_json({"attention": attention, "studies": entries})
+    raise typer.Exit(max(failures, default=3 * (exit_code and attention)))
+
+
+def history(name: StudyName, out: Out = None, as_json: AsJson = False) -> None:
+    """List a study's past runs.
+
+    Example: uqpipe history valve_with_data
+    """
+    from uqpipe.report import terminal
+    from uqpipe.report.history import runs_table
+    from uqpipe.runs.folder import RUNS
+    from uqpipe.runs.history import past_runs
+    from uqpipe.study.files import find_study, folder_name
+
+    folder = out or OUTPUTS / folder_name(Path(name))
+    if not folder.is_dir():  # the runs outlast their study, but a misspelt name is a mistake
+        folder = out or OUTPUTS / folder_name(find_study(name))
+    runs, warnings = past_runs(folder)
+    if as_json:
+        print_json({"folder": str(folder), "runs": runs, "warnings": warnings})
+    elif runs:
+        terminal.show(terminal.table(*runs_table(runs)), "")
+        terminal.say(f"Each run is stored under {folder / RUNS}; the last as {runs[-1]['id']}.")
+    else:
+        terminal.say(f"There are no runs in {folder} yet.")
+    terminal.remark((), warnings)

@@ -1,0 +1,1 @@
+"""Failure data: users' tables, in five layouts, reduced to one kind of row."""

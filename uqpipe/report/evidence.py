@@ -1,0 +1,102 @@
+"""Failure data and its fit in words and tables, for the report and the terminal."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from uqpipe.digits import exact_percent, listed, significant
+from uqpipe.quantities import Kind
+from uqpipe.report.blocks import Block, heading, labelled, paragraph, table
+from uqpipe.report.tables import Grid
+from uqpipe.report.words import Row, Words
+from uqpipe.study.inputs import Uncertain
+from uqpipe.units import Units
+
+_FILES_SHOWN = 8
+
+
+def what_was_read(read: Row) -> list[tuple[str, str]]:
+    """From `Records.summary`. Files that were understood alike share an entry."""
+    alike: dict[str, list[Row]] = {}
+    for file in read["files"]:
+        roles = "; ".join(f'"{header}" is {role}' for header, role in file["columns"].items())
+        ignored = ", ".join(f'"{header}"' for header in file["ignored"]) or "none"
+        alike.setdefault("\n".join([file["layout"], roles, ignored]), []).append(file)
+    rows = []
+    for key, files in alike.items():
+        names = [f"{file['file']} ({file['rows']:,} rows)" for file in files[:_FILES_SHOWN]]
+        names += [f"{len(files) - _FILES_SHOWN} more"] * (len(files) > _FILES_SHOWN)
+        rows.append(("Data", listed(names)))
+        rows += zip(("Layout", "Columns", "Ignored columns"), key.split("\n"), strict=True)
+        if left_out := sum(file["rows_left_out"] for file in files):
+            rows.append(("Filtered out", f"{left_out:,} rows, by data.where"))
+    exposure, oldest = (
+        Units(read["time_unit"]).write(Kind.TIME, significant(read[key], digits))
+        for key, digits in (("exposure", 4), ("oldest_age", 3))
+    )
+    return [
+        *rows,
+        ("Units", f"{read['units']:,}"),
+        *[("Tests", f"{read['tests']:,}")] * bool(read["tests"]),
+        ("Failures", f"{read['failures']:,}"),
+        ("Exposure", f"{exposure} in all, up to an age of {oldest}"),
+    ]
+
+
+def _estimate(value: float, low: float | None, high: float | None, apart: str) -> str:
+    if low == high is not None:
+        return f"{significant(value, 4)}{apart}fixed"
+    ends = ("open" if end is None else significant(end, 3) for end in (low, high))
+    return f"{significant(value, 4)}{apart}{' to '.join(ends)}"
+
+
+def estimates(fit: Row, words: Words | None = None, apart: str = "\n") -> Grid:
+    """Each parameter before the data, from the data alone, and from both."""
+    mle, posterior = fit["mle"], fit["posterior"] or {}
+    evidence = words.study.evidence if words else None
+    rows = []
+    for name in posterior or [key.removesuffix("_bounds") for key in mle if "_bounds" in key]:
+        row = [words.titled(name) if words else name]
+        if words and evidence:
+            prior, tails = evidence.learnt.priors[name], words.study.sampling.tails
+            points = (
+                prior.ppf(np.array([0.5, *tails])) if isinstance(prior, Uncertain) else [prior] * 3
+            )
+            row.append(_estimate(points[0], points[1], points[2], apart))
+        low, high = mle[f"{name}_bounds"] if mle else (0, 0)
+        row.append(_estimate(mle[name], low, high, apart) if mle else "no fit")
+        if found := posterior.get(name):
+            row.append(_estimate(found["median"], found["lower"], found["upper"], apart))
+        rows.append(row)
+    head = [
+        "Parameter",
+        *["Prior"] * bool(evidence),
+        "Maximum likelihood",
+        *["Posterior"] * bool(posterior),
+    ]
+    return Grid(head, rows, "l".ljust(len(head), "r"))
+
+
+def evidence_section(
+    words: Words, summary: Row, figures: Callable[..., list[Block]]
+) -> list[Block]:
+    if "fit" not in summary:
+        return []
+    fit = summary["fit"]
+    caption = (
+        f"The lifetime's parameters, with {exact_percent(words.study.sampling.confidence)} bounds. "
+        "The prior and the posterior are medians. Maximum likelihood uses the data alone, and its "
+        "bounds come from the profile likelihood."
+    )
+    return [
+        heading("The evidence"),
+        labelled(what_was_read(fit)),
+        paragraph(
+            "A test shows only whether the unit failed since the test before, so the likelihood "
+            "takes each failure to lie between the two." * bool(fit["tests"]),
+            "Every result in this report uses the posterior, which combines the study's prior with "
+            "these records.",
+        ),
+        table(estimates(fit, words), caption),
+        *figures("prior_and_posterior", "failures_by_age"),
+    ]

@@ -1,0 +1,105 @@
+"""What the failure data changed, and whether the fitted law suits them."""
+
+import numpy as np
+
+from uqpipe.digits import plain
+from uqpipe.quantities import Kind
+from uqpipe.report.figures.style import (
+    BLUE,
+    DASHES,
+    GREY,
+    INK,
+    ORANGE,
+    SKY,
+    Plate,
+    label,
+    legend,
+    panels,
+    plate,
+    shared_legend,
+)
+from uqpipe.report.figures.view import View
+from uqpipe.study.inputs import Uncertain
+
+_QUANTILES = (np.arange(16_384) + 0.5) / 16_384
+_JOINT_DOTS = 610
+
+
+def prior_and_posterior(view: View) -> Plate | None:
+    words, evidence = view.words, view.study.evidence
+    if not evidence or not evidence.learnt.names:
+        return None
+    learnt, mle = evidence.learnt, view.summary["fit"]["mle"]
+    priors = {name: each for name, each in learnt.priors.items() if isinstance(each, Uncertain)}
+    all_axes = panels("Prior and posterior", 1.9, 2 * len(priors) - 1)
+    logs = {}
+    for axes, (name, prior) in zip(all_axes, priors.items(), strict=False):
+        both = [each.ppf(_QUANTILES) for each in (prior, learnt.marginals[name])]
+        low, high = min(v[80] for v in both), max(v[-80] for v in both)
+        logs[name] = log = bool(0 < 5 * low < high)
+        forth, back = (np.log, np.exp) if log else (np.positive, np.positive)
+        for values, text, colour in zip(both, ("Prior", "Posterior"), (GREY, BLUE), strict=True):
+            counts, edges = np.histogram(forth(values[16:-16]), 48)
+            axes.stairs(
+                counts / np.diff(edges),
+                back(edges),
+                fill=True,
+                color=colour,
+                alpha=0.55,
+                label=text,
+            )
+        if mle:
+            axes.axvline(mle[name], color=INK, lw=0.9, ls=DASHES[1], label="Data alone")
+        axes.set(xscale="log" if log else "linear", yticks=[], ylim=(0, None))
+        if low < high:
+            axes.set_xlim(low, high)
+        axes.spines["left"].set_visible(False)
+        label(axes.xaxis, words.titled(name) + ", log scale" * log, 3, log=log)
+    if len(priors) == 2:
+        all_axes[2].plot(
+            *learnt.transform(learnt.lattice(_JOINT_DOTS)), ".", ms=2.2, mew=0, color=BLUE
+        )
+        first, second = priors
+        all_axes[2].set_xscale("log" if logs[first] else "linear")
+        label(all_axes[2].xaxis, words.titled(first), 3, log=logs[first])
+        label(all_axes[2].yaxis, words.titled(second), 4)
+    shared_legend(all_axes[0])
+    return plate(
+        all_axes[0],
+        "What was believed before the data, and after it.",
+        "The dots are joint draws of the posterior: its two parameters depend on each other."
+        * (len(priors) == 2),
+    )
+
+
+def failures_by_age(view: View) -> Plate | None:
+    words, bands = view.words, view.summary.get("fit", {}).get("by_age")
+    if not bands:
+        return None
+    observed, predicted, lower, upper = (
+        np.array([band[key] for band in bands])
+        for key in ("observed", "predicted", "lower", "upper")
+    )
+    (axes,) = panels("Failures by age: observed and predicted", 1.8)
+    places = np.arange(len(bands))
+    axes.bar(places - 0.18, observed, 0.36, color=ORANGE, label="Observed")
+    whiskers = {"ecolor": INK, "lw": 0.7, "capsize": 1.5, "capthick": 0.7}
+    reach = [predicted - lower, upper - predicted]
+    axes.bar(
+        places + 0.18, predicted, 0.36, yerr=reach, color=SKY, label="Predicted", error_kw=whiskers
+    )
+    axes.set_xticks(places, [f"{plain(b['from'], 3)} to\n{plain(b['to'], 3)}" for b in bands])
+    axes.tick_params(axis="x", length=0)
+    axes.set_xlabel(f"Age ({words.units.label(Kind.TIME)})")
+    label(axes.yaxis, "Failures", 5)
+    axes.grid(axis="y")
+    legend(axes)
+    inside = int(np.sum((np.floor(lower) <= observed) & (observed <= np.ceil(upper))))
+    return plate(
+        axes,
+        f"The posterior predicts {plain(predicted.sum(), 3)} failures, and {observed.sum():,.0f} "
+        f"were seen. Whiskers are {words.confidence} ranges, and {inside} of the {len(bands)} "
+        "counts lie within them, to the nearest whole failure.",
+        "A failure that a test found counts at the age of that test."
+        * bool(view.summary["fit"]["tests"]),
+    )

@@ -1,0 +1,145 @@
+"""The lifetime's inputs as a prior, and their posterior as a group of inputs."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from uqpipe.arrays import Array
+from uqpipe.errors import Invalid
+from uqpipe.lifetimes import Lifetime
+from uqpipe.lifetimes.likelihood import Likelihood
+from uqpipe.lifetimes.posterior import Posterior, Prior
+from uqpipe.study.correlations import normal_correlation
+from uqpipe.study.families import Discrete, Lognormal, Normal
+from uqpipe.study.inputs import Uncertain
+
+_WEAK_SCALE, _WEAK_SHAPE = 30, 3
+_TAIL = 1e-10
+_STRATA = 128
+
+
+def weak_priors(law: Lifetime, oldest: float) -> dict[str, Uncertain]:
+    """A scale around twice the `oldest` age observed, and a shape that suits most equipment."""
+    domains, median = {each.name: each.domain for each in law.inputs}, 2 * oldest
+    scale: Normal | Lognormal = Lognormal(dist="lognormal", median=median, error_factor=_WEAK_SCALE)
+    if law.scale_is_log:
+        low, high = (math.log(median * _WEAK_SCALE**side) for side in (-1, 1))
+        scale = Normal(dist="normal", p05=low, p95=high)
+    typical = 1 if law.scale_is_log else 1.5
+    shape = Lognormal(dist="lognormal", median=typical, error_factor=_WEAK_SHAPE)
+    found = {law.scale_name: scale, law.shape_name: shape}
+    return {name: Uncertain(found[name], domain) for name, domain in domains.items()}
+
+
+def prior_score(given: Uncertain, values: Array) -> Array:
+    """How many standard deviations of a normal each value lies out in its prior."""
+    start, end = given.distribution.kept(given.domain)
+    cdf = np.vectorize(given.distribution.cdf, otypes=[float])
+    below = (cdf(values) + cdf(np.nextafter(values, -np.inf))) / 2
+    return special.ndtri(((below - start) / (end - start)).clip(1e-300, 1 - 1e-16))
+
+
+def _prior(given: float | Uncertain, is_log: bool) -> Prior:
+    forth, back = (np.positive, np.positive) if is_log else (np.log, np.exp)
+    if isinstance(given, float):
+        return Prior(np.zeros_like, atoms=forth(np.array([given])))
+    shape = given.distribution
+    if isinstance(shape, Discrete):
+        values = shape.shares()[0]
+        atoms = forth(values[given.domain.contains(values)])
+        return Prior(lambda v: shape.log_density(back(v)), atoms=atoms)
+    with np.errstate(divide="ignore"):
+        low, high = forth(np.clip(shape.limits(), given.domain.low, given.domain.high))
+    least, most = forth(given.ppf(np.array([_TAIL, 1 - _TAIL]))).clip(-300, 300)
+    return Prior(
+        lambda v: shape.log_density(back(v)) + (0 if is_log else v), (low, high), (least, most)
+    )
+
+
+def _copula(
+    law: Lifetime, priors: Mapping[str, float | Uncertain], rank: float
+) -> Callable[[Array, Array], Array]:
+    rho, given = (
+        normal_correlation(rank),
+        {k: v for k, v in priors.items() if isinstance(v, Uncertain)},
+    )
+    if abs(rank) == 1 or any(isinstance(each.distribution, Discrete) for each in given.values()):
+        raise Invalid(
+            "with [data], the prior cannot have a rank of ±1, or correlate a discrete input",
+            "Weaken the correlation, or remove it.",
+        )
+
+    def log_density(scale: Array, shape: Array) -> Array:
+        a, b = (prior_score(given[name], value) for name, value in law.at(scale, shape).items())
+        return (2 * rho * a * b - rho**2 * (a * a + b * b)) / (2 * (1 - rho**2))
+
+    return log_density
+
+
+@dataclass(frozen=True)
+class Learnt:
+    """The posterior of those lifetime inputs that the prior does not fix."""
+
+    likelihood: Likelihood
+    priors: Mapping[str, float | Uncertain]
+    posterior: Posterior
+
+    @classmethod
+    def of(
+        cls, likelihood: Likelihood, priors: Mapping[str, float | Uncertain], rank: float
+    ) -> "Learnt":
+        law = likelihood.law
+        scale = _prior(priors[law.scale_name], law.scale_is_log)
+        shape = _prior(priors.get(law.shape_name, 1.0), False)
+        posterior = Posterior.of(
+            likelihood, scale, shape, _copula(law, priors, rank) if rank else None
+        )
+        if not posterior.is_possible:
+            raise Invalid(
+                "the data are impossible under every lifetime that the prior allows",
+                "Check the units of both, or leave the lifetime's inputs out for a weak prior.",
+            )
+        return cls(likelihood, priors, posterior)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(name for name, given in self.priors.items() if not isinstance(given, float))
+
+    def logarithms(self, u: Array) -> tuple[Array, Array]:
+        law, given = self.likelihood.law, dict(zip(self.names, u, strict=True))
+        middle = np.full(u.shape[1], 0.5)
+        return self.posterior.transform(
+            given.get(law.scale_name, middle), given.get(law.shape_name, middle)
+        )
+
+    def transform(self, u: Array) -> list[Array]:
+        x = self.likelihood.law.at(*self.logarithms(u))
+        return [x[name] for name in self.names]
+
+    def lattice(self, count: int) -> Array:
+        """About `count` points that fill the unit square evenly, or the line for one input."""
+        k = np.arange(count) + 0.5
+        return np.array([k * (5**0.5 - 1) / 2 % 1, k / count])[2 - len(self.names) :]
+
+    @cached_property
+    def marginals(self) -> dict[str, "Marginal"]:
+        draws = self.transform(self.lattice(_STRATA**2))
+        return {name: Marginal(np.sort(each)) for name, each in zip(self.names, draws, strict=True)}
+
+
+@dataclass(frozen=True)
+class Marginal:
+    """One input's posterior, as evenly spaced quantiles."""
+
+    values: Array
+
+    @property
+    def nominal(self) -> float:
+        return float(self.ppf(np.array(0.5)))
+
+    def ppf(self, u: Array) -> Array:
+        return self.values[(u * len(self.values)).astype(int)]

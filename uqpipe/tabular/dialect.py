@@ -1,0 +1,14 @@
+"""Settings for reading a table."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """What a file may leave open. `prefix` makes a key's name: "data." or "--"."""
+
+    prefix: str
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    date_order: str | None = None
