@@ -5,7 +5,7 @@ import platform
 import sys
 from importlib import import_module
 
-NAMES = ("search", "whole_run", "decision", "coverage", "posterior", "calibration")
+NAMES = ("search", "whole_run", "scaling", "decision", "coverage", "posterior", "calibration")
 
 
 def main() -> int:

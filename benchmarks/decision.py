@@ -1,7 +1,6 @@
 """What the decision adds to a run, and the bias of its value of information"""
 
 from collections.abc import Iterator
-from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -12,7 +11,7 @@ from benchmarks import lot_size
 from benchmarks.measuring import STUDIES, Finding, seconds
 from uqpipe.analysis.decision import decide
 from uqpipe.analysis.draws import optimise_draws
-from uqpipe.runs.parallel import execute
+from uqpipe.runs.parallel import Workers
 
 _FACTORS = {"a": 3, "b": 1.5, "c": 2, "d": 2}
 _RANKS = {("a", "c"): 0.7}
@@ -21,7 +20,7 @@ _SEEDS = {256: 200, 4096: 20}
 
 def measure() -> Iterator[Finding]:
     study = uqpipe.load_study(STUDIES / "relief_valve.toml")
-    draws = optimise_draws(study, partial(execute, jobs=1))
+    draws = optimise_draws(study, Workers(1))
     whole = seconds(lambda: uqpipe.run(study, jobs=1), 5)
     own = seconds(lambda: decide(study, draws), 5)
     detail = f"{own:.2f} s beside {whole - own:.2f} s"
@@ -45,4 +44,4 @@ def measure() -> Iterator[Finding]:
 
 def _evppi(path: Path, samples: int, seed: int) -> dict[str, float]:
     study = uqpipe.load_study(path, {"sampling.samples": samples, "sampling.seed": seed})
-    return decide(study, optimise_draws(study, partial(execute, jobs=1)))[0]["evppi"]
+    return decide(study, optimise_draws(study, Workers(1)))[0]["evppi"]

@@ -12,8 +12,8 @@ Case = Mapping[str, float]
 _POINTS_A_DECADE = 40
 
 
-def test_and_overhaul(x: Case) -> float:
-    """`quad` for each interval, and `minimize_scalar` for each N from 1 to 20."""
+def test_and_overhaul(x: Case, T_range: tuple[float, float] = (1, 600), most: int = 20) -> float:
+    """`quad` for each interval, and `minimize_scalar` for each N from 1 to `most`."""
     alpha, beta, loss = x["alpha"], x["beta"], x["p"] * x["Cp"]
 
     def failed(t: float, age: float) -> float:
@@ -29,7 +29,9 @@ def test_and_overhaul(x: Case) -> float:
             length += T + stop
         return cost / length
 
-    return min(minimize_scalar(cost_rate, bounds=(1, 600), args=(N,)).fun for N in range(1, 21))
+    return min(
+        minimize_scalar(cost_rate, bounds=T_range, args=(N,)).fun for N in range(1, most + 1)
+    )
 
 
 def _scan_then_brent(cost: Callable[[float], float], low: float, high: float) -> float:

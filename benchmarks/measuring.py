@@ -49,6 +49,12 @@ def seconds(work: Callable[[], object], repeats: int = 3) -> float:
     return min(times)
 
 
+def in_turns(*works: Callable[[], object], rounds: int = 3) -> list[float]:
+    """The shortest time of each. They alternate, so that a busy moment hits all alike."""
+    times = [[seconds(work, 1) for work in works] for _ in range(rounds)]
+    return [min(each) for each in zip(*times, strict=True)]
+
+
 def python(*arguments: object, repeats: int = 2) -> tuple[float, float]:
     """A new Python process: its shortest time, and the peak MB of any one of its processes."""
     command = [sys.executable, "-c", _WATCH, sys.executable, *map(str, arguments)]

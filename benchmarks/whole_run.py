@@ -11,7 +11,9 @@ def measure() -> Iterator[Finding]:
     imports, _ = python("-c", "import numpy, pandas, scipy.stats, SALib, matplotlib")
     valve, memory = _run(STUDIES / "relief_valve.toml")
     detail = f"{valve:.1f} s against {imports:.1f} s"
-    yield Finding("relief_valve: time, over importing the libraries", valve / imports, detail)
+    yield Finding(
+        "relief_valve: time, over importing the libraries", valve / imports, detail, most=4
+    )
     yield Finding("relief_valve: peak memory, MB", memory, most=1000)
     for path in sorted(set(STUDIES.glob("*.toml")) - {STUDIES / "relief_valve.toml"}):
         time, memory = _run(path)

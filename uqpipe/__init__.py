@@ -13,9 +13,11 @@ if TYPE_CHECKING:
     from uqpipe.fitting import fit
     from uqpipe.models.own import CostModel
     from uqpipe.pipeline import run
+    from uqpipe.plant import fleet
     from uqpipe.reanalysis import reanalyse
     from uqpipe.result import Result
     from uqpipe.study import Study, load_study
+    from uqpipe.study.register import load_register
     from uqpipe.tables import optimise
 
 __all__ = [
@@ -30,6 +32,8 @@ __all__ = [
     "Study",
     "__version__",
     "fit",
+    "fleet",
+    "load_register",
     "load_study",
     "optimise",
     "reanalyse",
@@ -46,6 +50,8 @@ _HOMES = {
     "Solution": "analysis.nominal",
     "Study": "study",
     "fit": "fitting",
+    "fleet": "plant",
+    "load_register": "study.register",
     "load_study": "study",
     "optimise": "tables",
     "reanalyse": "reanalysis",

@@ -46,7 +46,7 @@ def running(operation: np.ufunc, table: Array) -> Array:
     """`operation.accumulate` down the rows, which NumPy does ten times slower on a wide table."""
     if table[0].size < _WIDE:
         return operation.accumulate(table, axis=0)
-    result = np.empty(table.shape)
+    result = np.empty(table.shape, np.result_type(table, np.float32))
     result[0] = table[0]
     for row in range(1, len(table)):
         operation(result[row - 1], table[row], out=result[row])

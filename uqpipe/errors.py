@@ -37,6 +37,10 @@ class OutputError(OSError):
     """Results could not be written."""
 
 
+class WorkerError(RuntimeError):
+    """Worker processes could not finish the work."""
+
+
 class Invalid(ValueError):
     """A bad value, raised by code that does not know where in a file the value stands."""
 

@@ -1,7 +1,5 @@
 """The stages of a run, in order."""
 
-from functools import partial
-
 from uqpipe.analysis import cautions
 from uqpipe.analysis.decision import decide
 from uqpipe.analysis.fit import fit_study
@@ -9,21 +7,29 @@ from uqpipe.analysis.nominal import compare_objectives, one_at_a_time, solve
 from uqpipe.analysis.sensitivity import convergence, sample
 from uqpipe.analysis.spread import spread
 from uqpipe.result import Result
-from uqpipe.runs.parallel import execute
+from uqpipe.runs.checkpoint import Checkpoint
+from uqpipe.runs.parallel import Workers
 from uqpipe.runs.provenance import provenance
 from uqpipe.study import Study
 from uqpipe.tables import frame
 from uqpipe.version import FORMAT
 
 
-def run(study: Study, jobs: int | None = None, progress: bool = False) -> Result:
-    """The whole analysis. It writes no files: see `Result.write`.
+def run(
+    study: Study,
+    jobs: int | None = None,
+    progress: bool = False,
+    scheduler: str | None = None,
+    checkpoint: Checkpoint | None = None,
+) -> Result:
+    """The whole analysis. It writes no files but those of a `checkpoint`: see `Result.write`.
 
-    `jobs` is the number of processes, and never changes the numbers. By default, workers start
-    only if the work is long enough to repay them. `progress` shows a bar, on a terminal.
+    `jobs` is the number of processes, and `scheduler` a Dask scheduler's address. Neither changes
+    the numbers. By default, workers start only if the work is long enough to repay them.
+    `progress` shows a bar, on a terminal.
     """
     nominal = solve(study)
-    draws, indices = sample(study, partial(execute, jobs=jobs, progress=progress))
+    draws, indices = sample(study, Workers(jobs, scheduler, progress, checkpoint))
     decision, regret = decide(study, draws)
     summary = {
         "format": FORMAT,

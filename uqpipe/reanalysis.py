@@ -14,6 +14,7 @@ from uqpipe.analysis.limits import pair_text
 from uqpipe.digits import exact_percent, plain
 from uqpipe.errors import InputError
 from uqpipe.models.optima import INFEASIBLE
+from uqpipe.runs.checkpoint import Checkpoint
 from uqpipe.runs.folder import REPORT, RUNS, exclusive
 from uqpipe.runs.history import in_brief, past_runs, read_summary, since_last_run
 from uqpipe.runs.provenance import fingerprint
@@ -36,7 +37,7 @@ def reanalyse(
             # Here, so that skipping a study does not wait for these imports.
             from uqpipe.pipeline import run
 
-            result = run(study, jobs=jobs, progress=True)
+            result = run(study, jobs, progress=True, checkpoint=(checkpoint := Checkpoint(folder)))
             summary = result.summary
             moved = since_last_run(folder, runs, summary, study.resolved())
             if moved and not study.plan.current:
@@ -44,9 +45,10 @@ def reanalyse(
                 pool = Pool(study, inputs, len(result.samples))
                 in_force = _previous_decision(pool, moved, summary["decision"])
             result.write(folder, report)
+            checkpoint.clear()
     if study.plan.current:
         in_force = {"source": "policy.current", **summary["decision"]["current"]}
-    reasons = _reasons(study, summary["decision"], in_force)
+    reasons = _reasons(study, summary["decision"], in_force) + _surprises(summary, moved)
     return {
         "study": study.name,
         "status": "unchanged" if unchanged else "changed" if moved else "new",
@@ -101,4 +103,16 @@ def _reasons(study: Study, decision: Row, in_force: Row | None) -> list[str]:
             f"{policy} {worse} {plain(100 * in_force['excess'], 2)}% more than the new decision, "
             f"and reanalysis.alert_regret is {exact_percent(alert)}."
         )
+    return found
+
+
+def _surprises(summary: Row, moved: Row | None) -> list[str]:
+    if moved is None:
+        return []
+    before, after = (moved["decision"][key]["T"] for key in ("before", "after"))
+    found = ["A policy now meets the limits, where none did."] * (
+        before is None and after is not None
+    )
+    if moved["added"].get("records", 0) < 0 == summary["fit"]["records"]:
+        found.append("All the records are gone, so the policy rests on the prior alone.")
     return found

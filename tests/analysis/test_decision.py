@@ -9,7 +9,7 @@ from benchmarks import lot_size
 from tests.conftest import ROOT
 from uqpipe.analysis.decision import decide
 from uqpipe.analysis.design import Design
-from uqpipe.analysis.draws import Draws
+from uqpipe.analysis.draws import independent_draws
 from uqpipe.report.answer import answer
 from uqpipe.report.words import Words
 
@@ -18,10 +18,7 @@ EXACT = [f"inputs.{each}" for each in ["alpha=3571", "beta=1.5", "Cp=8e5", "Co=2
 
 def decided(study):
     """The decision alone, without the crosses that the Sobol indices need."""
-    inputs = Design.of(study).independent()
-    count = 2 * study.sampling.samples
-    draws = Draws(inputs, study.optimiser.optimise(study.draws(count, **inputs)), {}, ())
-    return json.loads(json.dumps(decide(study, draws)[0], allow_nan=False))
+    return json.loads(json.dumps(decide(study, independent_draws(study))[0], allow_nan=False))
 
 
 def test_the_relief_valve(valve_run):
@@ -191,3 +188,15 @@ def test_a_tolerance_out_of_reach_says_so(valve):
     summary, _, warnings = said(valve(*sets))
     assert (summary["sampling"]["samples"], summary["sampling"]["reached"]) == (64, False)
     assert "sampling.tolerance was not reached" in warnings
+
+
+def test_with_a_step_regret_is_measured_from_each_draws_best_multiple(valve):
+    sets = "sampling.samples=128", "policy.max_interval=50", "policy.N.max=8"
+    found = decided(study := valve("policy.step=12", *sets))
+    draws = Design.of(study).independent()
+    costs = [
+        uqpipe.optimise(valve(f"policy.T={T}", *sets), draws).cost_rate for T in (12, 24, 36, 48)
+    ]
+    stepped, free = np.min(costs, axis=0).mean(), uqpipe.optimise(study, draws).cost_rate.mean()
+    assert found["evpi"] == approx(found["expected_cost_rate"] - stepped, rel=0.001)
+    assert found["cost_of_step"] == approx(stepped - free, rel=0.005)

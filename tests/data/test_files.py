@@ -72,7 +72,7 @@ def workbook(*titles):
 )
 def test_a_log_reads_the_same(with_data, content):
     found = with_data(content, name="é 1.csv").evidence.records
-    assert found.digest() == with_data(text()).evidence.records.digest()
+    assert found.digest == with_data(text()).evidence.records.digest
     assert (found.tally.units, found.tally.tests, found.rows.failures) == (2, 6, 2)
 
 

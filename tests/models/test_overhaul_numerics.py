@@ -10,7 +10,11 @@ from pytest import approx
 
 import uqpipe
 from tests import slow
+from uqpipe.arrays import take
+from uqpipe.lifetimes import LIFETIMES
+from uqpipe.models.hidden import failed_at, share_failed
 from uqpipe.models.test_and_overhaul import TestAndOverhaul
+from uqpipe.numerics.quadrature import integrate
 
 
 def decades(low, high):
@@ -55,8 +59,8 @@ def test_the_series_agrees_with_the_general_search(valve, wide_cases, monkeypatc
     search = study.optimiser
     with np.errstate(all="ignore"):
         proven = study.model.shortcut(
-            x, search.T_range(x), search.counts, search.objective, None
-        ).proven
+            x, search.T_range(x), search.counts, search.objective, None, search.counts > 0
+        ).proven.all(axis=0)
     assert 0.3 < proven.mean() < 1
 
     fast = search.optimise(x, search.counts)
@@ -99,9 +103,38 @@ def test_the_series_holds_for_very_long_cycles(valve):
     x, search = study.draws(), study.optimiser
     with np.errstate(all="ignore"):
         T, cost, proven = study.model.shortcut(
-            x, search.T_range(x), search.counts, search.objective, None
+            x, search.T_range(x), search.counts, search.objective, None, search.counts > 0
         )
     assert proven.all()
     for N in (40, 521):
         expected = slow.overhaul_cycles(study.nominal, T[N - 1, 0], N)[-1]["cost_rate"]
         assert cost[N - 1, 0] == approx(expected, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    "sets",
+    [
+        ["policy.N.max=40"],
+        ["policy.objective=availability", "policy.N.min=3", "policy.T={min=20, max=90}"],
+        ["policy.max_pfd=0.003", "options.growth=power"],
+    ],
+)
+def test_an_N_that_is_skipped_could_not_have_won(valve, wide_cases, sets):
+    study = valve("policy.T={min=0.1,max=2000}", *sets)
+    x = study.draws(300, **{name: column.to_numpy() for name, column in wide_cases.items()})
+    skipping, every = (study.optimiser.optimise(x, N) for N in (None, study.optimiser.counts))
+    assert skipping.outputs["N_opt"].tolist() == every.outputs["N_opt"].tolist()
+    name = study.optimiser.objective.name
+    assert skipping.outputs[name] == approx(every.outputs[name], rel=1e-8)
+
+
+def test_the_weibulls_closed_form_for_downtime_agrees_with_quadrature():
+    rng, count = np.random.default_rng(0), 20_000
+    x = {"alpha": np.ones(count), "beta": np.exp(rng.uniform(-1.6, 4, count))}
+    T = np.exp(rng.uniform(-12, 5, count) / x["beta"])
+    age, law = T * rng.choice([0, 0.3, 1, 2, 7, 40, 500], count), LIFETIMES["weibull"]
+
+    def failed(rows, u):
+        return failed_at(law, take(x, rows), age[rows], u * T[rows])
+
+    assert share_failed(law, x, age, T) == approx(integrate(failed, age == 0), rel=2e-9, abs=0)

@@ -20,10 +20,10 @@ def other_run(valve):
 
 @pytest.fixture
 def quick_report(monkeypatch):
-    def write(study, summary, samples, past, path):
+    def write(view, path, assistant):
         (path.parent / "figures").mkdir()
         for file in (path, path.parent / "figures" / "one.pdf"):
-            file.write_text(str(len(samples)))
+            file.write_text(str(len(view.samples)))
 
     monkeypatch.setattr("uqpipe.report.pdf.write_report", write)
 

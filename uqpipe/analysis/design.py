@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -10,8 +11,10 @@ from uqpipe.study import Study
 
 # Sobol points are multiples of 2^-30. Half a step more keeps 0 out of the quantile functions.
 _HALF_STEP = 2.0**-31
+_CACHED = 2**14
 
 
+@lru_cache(maxsize=1)
 def unit_points(dimensions: int, count: int, seed: int) -> tuple[Array, Array]:
     """SALib's matrices A and B on the unit cube, with a row for each dimension."""
     from SALib.sample import sobol  # here, since it takes a second, and few commands need it
@@ -53,7 +56,10 @@ class Design:
                 found |= zip(group.names, group.transform(own), strict=True)
             return {name: found[name] for name in places}
 
-        A, B = map(draws, unit_points(len(places), count or sampling.samples, sampling.seed))
+        # A fleet's tags share their points. A large design's are not worth the memory.
+        count = count or sampling.samples
+        points = unit_points if count <= _CACHED else unit_points.__wrapped__
+        A, B = map(draws, points(len(places), count, sampling.seed))
         return cls(A, B, {key: group.names for key, group in groups.items()}, sampling.second_order)
 
     def __len__(self) -> int:

@@ -1,19 +1,19 @@
 """The optimum of every row of a design."""
 
-from collections.abc import Callable, Iterable, Iterator
+import io
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from uqpipe.analysis.design import Design
-from uqpipe.analysis.failures import Failures
-from uqpipe.arrays import Array, IntArray, Values, batches, join, size
+from uqpipe.analysis.failures import Failures, optimise_or_refuse
+from uqpipe.arrays import Array, IntArray, Values, batches, join, repeat, size
 from uqpipe.models.optima import Optima
+from uqpipe.models.optimum import Optimiser
 from uqpipe.study import Study
-
-# Carries out `count` tasks, and gives their results in order.
-Executor = Callable[[Iterable[Callable[[], Optima]], int], Iterator[Optima]]
+from uqpipe.tasks import Executor, Tasks
 
 _POINTS_IN_A_TASK = 512
 # The optimum for each fixed N takes work in proportion to the sum of those N, and memory in
@@ -49,6 +49,41 @@ class Draws:
         return np.concatenate([pairs[:, :points], self.crossed[output][:, :points]])
 
 
+def _optimise(
+    optimiser: Optimiser, nominal: Mapping[str, float], part: Design, by_N: IntArray | None
+) -> list[Optima]:
+    rows = (part.independent(), by_N), (part.crosses(), None)
+    return [optimiser.optimise({**repeat(nominal, size(x)), **x}, N) for x, N in rows]
+
+
+def _dump(found: list[Optima]) -> bytes:
+    """As NumPy's arrays, since loading a pickle could run any code."""
+    file = io.BytesIO()
+    for optima in found:
+        for table in (optima.outputs, optima.by_N):
+            for array in (np.array(list(table), dtype=str), *table.values()):
+                np.save(file, array)
+        np.save(file, optima.status_code)
+        np.save(file, optima.failed)
+    return file.getvalue()
+
+
+def _load(content: bytes) -> list[Optima]:
+    file = io.BytesIO(content)
+
+    def table() -> dict[str, Array]:
+        return {name: np.load(file) for name in np.load(file).tolist()}
+
+    return [Optima(table(), table(), np.load(file), np.load(file)) for _ in range(2)]
+
+
+def independent_draws(study: Study) -> Draws:
+    """The design without its crosses: all that bounds and the decision need."""
+    inputs = Design.of(study).independent() if study.uncertain else {}
+    x = study.draws(size(inputs) if inputs else 1, **inputs)
+    return Draws(inputs, optimise_or_refuse(study, x, "draws"), {}, ())
+
+
 def optimise_draws(study: Study, execute: Executor, earlier: Draws | None = None) -> Draws:
     """Optimise the study's design; or, given `earlier` draws, a design of twice their size.
 
@@ -66,24 +101,21 @@ def optimise_draws(study: Study, execute: Executor, earlier: Draws | None = None
     length = min(_POINTS_IN_A_TASK, with_each_N, max(len(new) // 16, 32))
     parts = list(batches(len(new), length))
 
-    def rows() -> Iterator[tuple[Values, IntArray | None]]:
-        for points in parts:
-            part = new.part(points)
-            for x, by_N in (
-                (part.independent(), listed if done + points.stop <= with_each_N else None),
-                (part.crosses(), None),
-            ):
-                yield study.draws(size(x), **x), by_N
+    def task(k: int) -> Callable[[], list[Optima]]:
+        by_N = listed if done + parts[k].stop <= with_each_N else None
+        return partial(_optimise, optimiser, study.nominal, new.part(parts[k]), by_N)
 
-    tasks = (partial(optimiser.optimise, x, by_N) for x, by_N in rows())
+    identity = f"{study.digest()} {study.data_digest}"
+    names = [f"{identity} {done + part.start} {done + part.stop}" for part in parts]
     independent, crossed = ([earlier.optima], [earlier.crossed]) if earlier else ([], [])
     crosses, failures = len(design.groups) * (1 + design.second_order), Failures(study)
-    for k, (optima, (x, _)) in enumerate(zip(execute(tasks, 2 * len(parts)), rows(), strict=True)):
-        failures.record(x, optima)
-        if k % 2:
-            crossed.append({name: v.reshape(crosses, -1) for name, v in optima.outputs.items()})
-        else:
-            independent.append(optima)
+    results = execute(Tasks("Optimising draws", names, task, _dump, _load))
+    for part in map(new.part, parts):
+        own, other = found = results.pop(0)
+        for rows, optima in zip((part.independent, part.crosses), found, strict=True):
+            failures.record(study.draws(len(optima.failed), **rows()), optima)
+        independent.append(own)
+        crossed.append({name: v.reshape(crosses, -1) for name, v in other.outputs.items()})
     failures.check("draws")
     return Draws(
         design.independent(), Optima.joined(independent), join(crossed), tuple(design.groups)

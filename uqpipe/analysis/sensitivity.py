@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from uqpipe.analysis.bounds import bounds
-from uqpipe.analysis.draws import Draws, Executor, optimise_draws
+from uqpipe.analysis.draws import Draws, optimise_draws
 from uqpipe.analysis.sobol import Indices, is_constant
 from uqpipe.quantities import Kind, Output
 from uqpipe.study import Study
+from uqpipe.tasks import Executor
 
 _FEWEST_POINTS = 64
 

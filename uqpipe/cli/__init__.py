@@ -6,7 +6,7 @@ import sys
 import typer
 
 from uqpipe.cli import analyse, learn, studies
-from uqpipe.errors import InputError, OutputError
+from uqpipe.errors import InputError, OutputError, WorkerError
 from uqpipe.version import __version__
 
 app = typer.Typer(
@@ -20,6 +20,7 @@ app = typer.Typer(
 _COMMANDS = (
     analyse.run,
     analyse.solve,
+    analyse.fleet,
     analyse.simulate,
     learn.fit,
     learn.reanalyse,
@@ -54,7 +55,7 @@ def main(arguments: list[str] | None = None) -> None:
             stream.reconfigure(errors="backslashreplace")
     try:
         app(arguments, prog_name="uqpipe")
-    except (InputError, OutputError) as error:
+    except (InputError, OutputError, WorkerError) as error:
         from uqpipe.report.terminal import say
 
         say(f"Error: {error}", "red", stderr=True)

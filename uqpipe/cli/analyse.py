@@ -9,13 +9,19 @@ import uqpipe
 from uqpipe.cli.options import (
     OUTPUTS,
     AsJson,
+    Decimal,
+    Encoding,
     Jobs,
     NoReport,
     Out,
     Overrides,
+    Scheduler,
+    SheetName,
     StudyName,
     print_json,
 )
+from uqpipe.cli.resuming import resumable
+from uqpipe.tabular.dialect import Dialect
 
 
 def run(
@@ -23,6 +29,7 @@ def run(
     overrides: Overrides = None,
     out: Out = None,
     jobs: Jobs = None,
+    scheduler: Scheduler = None,
     no_report: NoReport = False,
     as_json: AsJson = False,
 ) -> None:
@@ -30,22 +37,77 @@ def run(
 
     Example: uqpipe run relief_valve --set inputs.p=0.2 --out outputs/lower_p
     """
-    from uqpipe.report import terminal
-    from uqpipe.report.words import Words
-    from uqpipe.runs.folder import REPORT, SUMMARY, check_folder
+    from uqpipe.runs.assistant import Assistant
 
-    study = uqpipe.load_study(name, overrides or ())
-    folder = out or OUTPUTS / study.name
-    check_folder(folder)
-    result = uqpipe.run(study, jobs=jobs, progress=True)
-    result.write(folder, report=not no_report)
+    # First of all, so that it imports the plotting code while this process does the analysis.
+    with Assistant(*["uqpipe.report.pdf"] * (not no_report and jobs != 1)) as assistant:
+        from uqpipe.report import fonts, terminal
+        from uqpipe.report.answer import answer
+        from uqpipe.report.words import Words
+        from uqpipe.runs.folder import REPORT, RUN_FILES, SUMMARY
+
+        study = uqpipe.load_study(name, overrides or ())
+        folder = out or OUTPUTS / study.name
+        with resumable(folder, RUN_FILES) as checkpoint:
+            result = uqpipe.run(study, jobs, True, scheduler, checkpoint)
+            result.write(folder, not no_report, assistant)
     if as_json:
         print_json(result.summary)
     else:
-        terminal.show_answer(Words(study), result.summary)
-    terminal.remark(result.summary["notes"], result.summary["warnings"])
+        terminal.show_answer(study.title, answer(Words(study), result.summary))
+    glyphs = [] if no_report else fonts.coverage(fonts.study_text(study)).warnings
+    terminal.remark(result.summary["notes"], result.summary["warnings"] + glyphs)
     where = f"Results: {folder / SUMMARY}" if no_report else f"Report: {folder / REPORT}"
     terminal.say(where, stderr=as_json)
+
+
+def fleet(
+    name: StudyName,
+    register: Annotated[Path, typer.Argument(help="A table with a row for each tag.")],
+    overrides: Overrides = None,
+    samples: Annotated[int, typer.Option(metavar="N", help="Base points for each tag.")] = 1024,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="The output folder; by default outputs/<study name>-fleet."
+        ),
+    ] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    sheet: SheetName = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+    no_report: NoReport = False,
+    as_json: AsJson = False,
+) -> None:
+    """Analyse every tag of an asset register.
+
+    Example: uqpipe fleet relief_valve studies/data/illustrative_register.csv
+    """
+    from uqpipe.analysis.tags import ERROR
+    from uqpipe.report import fonts, terminal
+    from uqpipe.report.fleet_answer import fleet_answer, fleet_warnings
+    from uqpipe.report.words import Words
+    from uqpipe.runs.folder import FLEET_CSV, FLEET_FILES, FLEET_XLSX, REPORT
+
+    dialect = Dialect("--", sheet, encoding, decimal)
+    read = uqpipe.load_register(name, register, overrides or (), samples, dialect)
+    study = read.base
+    folder = out or OUTPUTS / f"{study.name}-fleet"
+    with resumable(folder, FLEET_FILES) as checkpoint:
+        found = uqpipe.fleet(read, jobs, True, scheduler, checkpoint)
+        found.write(folder, not no_report)
+    summary = found.summary
+    if as_json:
+        print_json(summary)
+    else:
+        terminal.show_answer(study.title, fleet_answer(Words(study), summary))
+    glyphs = [] if no_report else fonts.coverage(fonts.fleet_text(study, summary)).warnings
+    terminal.remark(summary["notes"], fleet_warnings(summary) + glyphs)
+    files = ", ".join([FLEET_CSV, FLEET_XLSX, *[REPORT] * (not no_report)])
+    terminal.say(f"Results in {folder}: {files}", stderr=as_json)
+    if ERROR in summary["totals"]["status"]:
+        raise typer.Exit(2)
 
 
 def solve(name: StudyName, overrides: Overrides = None, as_json: AsJson = False) -> None:

@@ -18,6 +18,12 @@ def _jobs(count: int | None) -> int | None:
     return count
 
 
+def _mark(mark: str | None) -> str | None:
+    if mark not in (None, ".", ","):
+        raise typer.BadParameter('give "." or ",".')
+    return mark
+
+
 Out = Annotated[
     Path | None,
     typer.Option(metavar="DIR", help="The output folder; by default outputs/<study name>."),
@@ -30,6 +36,14 @@ Jobs = Annotated[
         callback=_jobs,
         help="Processes to use; -1 is all cores. By default, as pays.",
     ),
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+]
+SheetName = Annotated[str | None, typer.Option(metavar="NAME", help="The register's sheet.")]
+Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The register's encoding.")]
+Decimal = Annotated[
+    str | None, typer.Option(metavar="MARK", callback=_mark, help="The register's decimal mark.")
 ]
 NoReport = Annotated[
     bool, typer.Option("--no-report", help="Write the numbers, but no PDF or figures.")

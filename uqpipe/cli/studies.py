@@ -1,31 +1,57 @@
 """Commands that help to write a study."""
 
 import shlex
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import uqpipe
-from uqpipe.cli.options import AsJson, Overrides, StudyName, print_json
+from uqpipe.cli.options import (
+    AsJson,
+    Decimal,
+    Encoding,
+    Overrides,
+    SheetName,
+    StudyName,
+    print_json,
+)
+from uqpipe.tabular.dialect import Dialect
 
 
-def check(name: StudyName, overrides: Overrides = None, as_json: AsJson = False) -> None:
-    """Validate a study and its data, and say how each was understood.
+def check(
+    name: StudyName,
+    register: Annotated[Path | None, typer.Argument(help="An asset register to check too.")] = None,
+    overrides: Overrides = None,
+    sheet: SheetName = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+    as_json: AsJson = False,
+) -> None:
+    """Validate a study with its data and any register, and say how each was understood.
 
     Example: uqpipe check relief_valve
     """
-    from uqpipe.report import terminal
+    from uqpipe.report import tables, terminal
     from uqpipe.report.words import Words
 
-    study = uqpipe.load_study(name, overrides or ())
+    study, dialect = (
+        uqpipe.load_study(name, overrides or ()),
+        Dialect("--", sheet, encoding, decimal),
+    )
+    read = register and uqpipe.load_register(name, register, overrides or (), dialect=dialect)
+    parts = {"data": study.evidence and study.evidence.records, "register": read}
+    notes = [*study.notes, *(read.notes if read else ())]
     if as_json:
-        data = {"data": study.evidence.records.summary()} if study.evidence else {}
-        print_json(
-            {"study": study.resolved(), "nominal": study.nominal, **data, "notes": study.notes}
-        )
+        found = {key: part.summary() for key, part in parts.items() if part}
+        print_json({"study": study.resolved(), "nominal": study.nominal, **found, "notes": notes})
     else:
         terminal.show_study(Words(study))
-    terminal.remark(study.notes, study.evidence.records.warnings if study.evidence else ())
+        if read:
+            terminal.show("", terminal.labelled(tables.register(read.summary())))
+    terminal.remark(
+        notes, (warning for part in parts.values() if part for warning in part.warnings)
+    )
 
 
 def new(

@@ -5,7 +5,7 @@ import numpy as np
 from uqpipe.arrays import Array
 from uqpipe.data.records import Tally
 from uqpipe.data.source import Source
-from uqpipe.data.vocabulary import FAIL, INTERVAL, LEFT, PASS, REPAIR, SURVIVED
+from uqpipe.data.vocabulary import FAIL, INSTALLED, INTERVAL, LEFT, PASS, REPAIR, SURVIVED
 from uqpipe.errors import Invalid
 from uqpipe.lifetimes.rows import Rows
 
@@ -25,7 +25,11 @@ def _entries(source: Source) -> Array:
 
 def life_table(source: Source) -> tuple[Array, ...]:
     time, entry = source.ages("time" if "time" in source else "age"), _entries(source)
-    event = source.events(_EVENTS) if "event" in source else np.full(len(time), _FAILED)
+    event = (
+        source.events(_EVENTS | {INSTALLED: _SURVIVED})
+        if "event" in source
+        else np.full(len(time), _FAILED)
+    )
     lower = np.where(event == _FOUND_FAILED, np.minimum(entry, time), time)
     return (
         entry,
@@ -37,7 +41,8 @@ def life_table(source: Source) -> tuple[Array, ...]:
 
 def intervals(source: Source) -> tuple[Array, ...]:
     sheet, entry = source.sheet, _entries(source)
-    lower, upper = (source.ages(role, may_be_open=True) for role in ("lower", "upper"))
+    end = next(role for role in ("upper", "time", "age") if role in source)
+    lower, upper = (source.ages(role, may_be_open=True) for role in ("lower", end))
     no_lower, no_upper = np.isinf(lower), np.isinf(upper)
     sheet.refuse(no_lower & no_upper, lambda _: Invalid("has no age", "Give lower or upper."))
     if "event" in source:
@@ -56,6 +61,8 @@ def intervals(source: Source) -> tuple[Array, ...]:
     )
     survived, found = event == _SURVIVED, (event == _FOUND_FAILED) & (no_upper | (lower == upper))
     last, first = np.where(no_upper, lower, upper), np.where(no_lower, upper, lower)
+    if end != "upper":  # a survivor was last seen at its time
+        first = np.where(survived, last, first)
     from_entry = ~survived & (found | no_lower | ((lower == 0) & (upper > 0)))
     lower = np.where(from_entry, np.minimum(entry, last), first)
     return entry, lower, np.where(survived, np.inf, last), source.counts("count")

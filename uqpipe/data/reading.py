@@ -9,12 +9,19 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from uqpipe.data import lives, repairs
-from uqpipe.data import vocabulary as v
+from uqpipe.data import repairs
+from uqpipe.data.layouts import (
+    AGED_LOG,
+    DATED_LOG,
+    INTERVALS,
+    LIFE_TABLE,
+    REPAIRS,
+    layout_of,
+    read_layout,
+)
 from uqpipe.data.logs import read_log
 from uqpipe.data.records import Records, Settings, Tally
 from uqpipe.data.roles import find, is_header, may_matter
-from uqpipe.data.shop import log_events
 from uqpipe.data.source import Source
 from uqpipe.errors import InputError, Invalid, Problem
 from uqpipe.lifetimes.rows import Rows
@@ -22,72 +29,12 @@ from uqpipe.limits import MOST_ROWS
 from uqpipe.tabular.cells import Sheet, as_text
 from uqpipe.tabular.files import read_sheet
 
-DATED_LOG, AGED_LOG = "test log with dates", "test log with ages"
-LIFE_TABLE, INTERVALS = "life table", "intervals"
-COUNTS, REPAIRS = "pass/fail counts", "repair history"
 _NAMED_LIVES = "named lives"
-_LAYOUTS = (
-    "A test log needs unit, date or age, and event; a life table time and event; intervals lower "
-    "and upper; counts time, inspected and failed. Rename the headers, or name yours with "
-    'data.columns, as in { time = "Hours run" }.'
-)
 
 
 def open_sheet(content: bytes, name: str, settings: Settings) -> Sheet:
     chosen = [header for headers in settings.columns.values() for header in headers]
     return read_sheet(content, name, settings.dialect, partial(is_header, chosen=chosen))
-
-
-def _layout(source: Source) -> str:
-    has = source.roles.keys()
-    aged = bool(has & {"time", "age"})
-    if has >= {"lower", "upper"}:
-        return INTERVALS
-    if has >= {"inspected", "failed"} and aged:
-        return COUNTS
-    cells = source.roles["event"][0].cells if "event" in source else []
-    said = {source.event_reader(cell) for cell in cells}
-    repeated = "unit" in source and len(source.roles["unit"][0].cells) < len(source.sheet)
-    tests = bool(has & {"as_found", "overhauled", "plugged"} or said & {v.OVERHAUL, v.NOT_TESTED})
-    tests |= v.INSTALLED in said or (v.PASS in said and (repeated or bool(has & {"age", "date"})))
-    tests |= said <= {v.FAIL} and "age" in source and repeated
-    if "unit" in source and has & {"event", "as_found"}:
-        placed = v.INSTALLED in said or "installed" in source
-        if "date" in source and (not aged or (tests and placed)):
-            return DATED_LOG
-        if aged and tests:
-            return AGED_LOG
-    unknown = [c.header for c in source.sheet.columns if not is_header(c.header, ())]
-    unknown = [header for header in unknown if header not in source.used]
-    if not aged or tests or ("event" not in source and (unknown or "date" in source)):
-        headers = ", ".join(f'"{column.header}"' for column in source.sheet.columns)
-        raise Invalid(f"has columns that fit no layout: {headers}", _LAYOUTS)
-    if "event" not in source:
-        source.sheet.notes.append(f"{source.sheet.name} has no events, so every row is a failure.")
-    if v.PASS in said:
-        source.sheet.notes.append(
-            f"In {source.sheet.name} a fail is a failure at exactly that time. If it was only "
-            "found then, by a test, write left in its place."
-        )
-    plain = not has & {"entry", "count"} and v.LEFT not in said
-    return REPAIRS if repeated and plain else LIFE_TABLE
-
-
-def _read(source: Source, layout: str) -> Tally | pd.DataFrame:
-    """A tally; or a table, where other files may hold more of the same units."""
-    if layout in (DATED_LOG, AGED_LOG):
-        return log_events(source, layout == DATED_LOG)
-    if layout == COUNTS:
-        return lives.pass_fail_counts(source)
-    entry, lower, upper, count = (lives.intervals if layout == INTERVALS else lives.life_table)(
-        source
-    )
-    count = lives.checked(source, entry, lower, upper, count)
-    if "unit" in source and "count" not in source:
-        table = pd.DataFrame(dict(zip(repairs.COLUMNS, (entry, lower, upper, count), strict=True)))
-        return table.assign(unit=source.names())
-    rows = Rows.of(entry, lower, upper, count, False)
-    return Tally(rows, int(np.nansum(count)), int(np.count_nonzero(count)))
 
 
 def read_records(sheets: Sequence[Sheet], settings: Settings) -> Records:
@@ -101,7 +48,7 @@ def read_records(sheets: Sequence[Sheet], settings: Settings) -> Records:
     for sheet in sheets:
         try:
             source = Source(sheet, settings)
-            found = _read(source, layout := _layout(source))
+            found = read_layout(source, layout := layout_of(source))
         except Invalid as invalid:
             problems.append(invalid.at(sheet.name))
             continue
@@ -109,6 +56,7 @@ def read_records(sheets: Sequence[Sheet], settings: Settings) -> Records:
         sources.append((source, layout))
         problems += source.sheet.problems
         if isinstance(found, Tally):
+            source.warnings += _contained(found, tallies, source)
             tallies.append(found)
         else:
             alone = layout in (LIFE_TABLE, INTERVALS)
@@ -145,14 +93,11 @@ def _gathered(
     settings: Settings,
     problems: list[Problem],
 ) -> list[Tally]:
-    if REPAIRS in shared:  # an export in which no unit happens to repeat is part of the history
-        others = shared.pop(_NAMED_LIVES, [])
-        for source, table in others:
-            plain = (
-                not table.entry.any()
-                and (table.lower.eq(table.upper) | np.isinf(table.upper)).all()
-            )
-            shared[REPAIRS if plain else _NAMED_LIVES].append((source, table))
+    # An export in which no unit happens to repeat may be part of a history.
+    for source, table in shared.pop(_NAMED_LIVES, []):
+        known = table.lower.eq(table.upper) | np.isinf(table.upper)
+        plain = known.all() and not table.entry.any() and table.unit.is_unique
+        shared[REPAIRS if plain else _NAMED_LIVES].append((source, table))
     if DATED_LOG in shared and settings.units.per_year is None:
         cause = "has dates, so ages need a calendar unit"
         remedy = "Set time_unit, or --time-unit, to hour, day, week, month or year."
@@ -174,6 +119,22 @@ def _gathered(
     return [readers[layout](parts) for layout, parts in shared.items()]
 
 
+def _contained(new: Tally, earlier: Sequence[Tally], source: Source) -> list[str]:
+    def rows(tally: Tally) -> set[bytes]:
+        return {row.tobytes() for row in np.transpose(tally.rows)}
+
+    own = rows(new) if earlier else set()
+    if not any(
+        min(len(own), len(other)) > 1 and (own <= other or other <= own)
+        for other in map(rows, earlier)
+    ):
+        return []
+    return [
+        f"{source.sheet.name} and another file share all the rows of one of them. They name no "
+        "units, so all count as separate ones. If they are overlapping exports, keep only the last."
+    ]
+
+
 def _no_match(sheets: Sequence[Sheet], settings: Settings) -> Problem:
     wanted = " and ".join(
         f"{name} = {' or '.join(values)}" for name, values in settings.where.items()
@@ -192,9 +153,10 @@ def _warnings(
         f'The column "{column.header}" of {source.sheet.name} is ignored, but may bear on the fit. '
         "If it does, give it a role with data.columns."
         for source, _ in sources
-        for column in source.ignored
+        for column in source.overlooked
         if may_matter(column)
     ]
+    found += [warning for source, _ in sources for warning in source.warnings]
     for source, table in shared.get(DATED_LOG, ()):
         if len(late := table.index[table.t > date.today().toordinal() + 1]):
             where = source.sheet.place(int(late[0]))

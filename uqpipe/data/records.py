@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,7 @@ class Settings:
     fail_ratio: float = 1.3
     renews: bool = False
     renews_always: bool = False
+    ignore: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,7 @@ class Records:
             "files": list(self.files),
         }
 
+    @cached_property
     def digest(self) -> str:
         """The SHA-256 of what the records say. Their order and their files' formats are no part."""
         counts = np.array([self.tally.units, self.tally.records, self.tally.tests])

@@ -20,8 +20,8 @@ _PRESSURE = "( (pressure|press|p))?"
 # plant's "Unit" beside a "Tag" is a process unit.
 _HEADERS = {
     "unit": (
-        f"((valve|psv|prv|equipment|asset) )?tag{_NUMBERED}",
-        f"(unit|valve|psv|prv|asset|equipment|device|component|item|engine){_NUMBERED}",
+        f"((valve|psv|prv|rv|equipment|asset) )?tag{_NUMBERED}",
+        f"(unit|valve|psv|prv|rv|asset|equipment|device|component|item|engine){_NUMBERED}",
         f"(id|serial|system|machine|pump|vehicle|subject){_NUMBERED}|s n|sn",
     ),
     "date": (
@@ -31,32 +31,38 @@ _HEADERS = {
     ),
     "age": ("age|age at test|test age|(unit|valve) age",),
     "time": (
-        "time|times|exit|exit (age|time)|stop|futime|ttf|life|lifetime|duration|distance|mileage"
+        "time|times|x|exit|exit (age|time)|t?stop|state end time|tbf|time between failures"
+        "|futime|ttf|life|lifetime|duration|distance|mileage"
         "|(failure|survival|event|service|inspection|operating|running|run) (time|age)"
         "|(time|age) (to|at|of) failure|time in service|(operating|running|run|service) "
         f"({_MEASURE})|({_MEASURE})( to failure| in service)?",
     ),
     "event": (
         "event|event type|result|(test|pop test|as found) result|outcome|pass fail|p f",
-        "status|state|type|delta|observed|failure|fail|failed|passed|pass|dead|death|f s"
+        "status|state|state f or s|c|delta|observed|failures?|fail|failed|passed|pass|dead|death"
+        "|f s"
         "|(cens|censor|censored|censoring|suspended|suspension)( (type|flag|code|indicator))?",
+        "type",
     ),
-    "entry": ("entry|entry (age|time)|age at entry|left truncation|truncation( time)?|tl|start",),
+    "entry": ("entry|entry (age|time)|age at entry|left truncation|truncation( time)?|tl|t?start",),
     "count": (
-        "count|counts|n|number|quantity|qty|freq|frequency|weights?|number (of units|in state)",
+        "count|counts|n|number|quantity|qty|freq|frequency|weights?|units"
+        "|(number|no|n) (of )?(units|items|in state)",
     ),
     "lower": (
         "(lower|left)( (bound|limit|time|age))?|from|xl|last (ok|good|inspected)|interval start",
     ),
     "upper": ("(upper|right)( (bound|limit|time|age))?|to|xr|interval end",),
     "inspected": ("((n|no|number|units) )?(inspected|tested|examined)|trials|sample size",),
-    "failed": ("((n|no|number|units) )?(of )?(failed|failures|found failed|cracked)",),
+    "failed": ("((n|no|number|units) )?(of )?(failed|failing|failures|found failed|cracked)",),
     "overhauled": (
-        "overhaul|overhauled|replaced|rebuilt|renewed|refurbished|overhauled or replaced",
+        "overhaul|overhauled|replaced|rebuilt|renewed|refurbished|reconditioned|oh|o h"
+        "|overhauled or replaced",
     ),
     "set_pressure": (f"(set|set point|setpoint|nameplate set){_PRESSURE}", f"cdtp{_PRESSURE}"),
     "as_found": (
-        f"as (found|received)( (pop|lift|opening|set))?{_PRESSURE}|pre ?(pop|test){_PRESSURE}",
+        f"as (found|received)( (pop|lift|opening|set|test|bench))?{_PRESSURE}"
+        f"|pre ?(pop|test){_PRESSURE}",
         f"(pop|lift|opening|found|first pop){_PRESSURE}",
     ),
     "plugged": ("((inlet|outlet) )?(plugged|blocked|clogged)( inlet)?",),
@@ -69,7 +75,10 @@ ROLES = tuple(_HEADERS)
 # Any number of columns may have these roles.
 _FLAGS = ("overhauled", "plugged")
 _TRAILING_UNIT = re.compile(f"(.+?) (?:in )?({_MEASURE}|psig?|barg?|kpag?|mpa|y n|yes no)")
-_MAY_MATTER = re.compile("trun|cens|entry|overhaul|replac|plug|suspen")
+_MAY_MATTER = re.compile("trun|cens|entry|overhaul|replac|plugg|suspen|as found|recondition|rebuil")
+# Leaving one of these out would change the number of failures, or what is known of them.
+_VITAL = {"count", "failed", "inspected", "lower", "upper", "entry"}
+_FEW_WORDS = 30
 
 Roles = dict[str, list[Column]]
 
@@ -89,6 +98,17 @@ def _ranks(name: str) -> dict[str, int]:
         for rank, pattern in reversed(list(enumerate(patterns)))
         if re.fullmatch(pattern, name)
     }
+
+
+def _roles_of(column: Column) -> dict[str, int]:
+    """A "unit" that holds "hours" names no unit, and a "Weight (kg)" is no count."""
+    name, unit = _name_and_unit(column.header)
+    measures = all(re.fullmatch(_MEASURE, words(str(cell))) for cell in column.cells)
+    if (measures and column.cells and name in ("unit", "units")) or (
+        unit and name.startswith("weight")
+    ):
+        return {}
+    return _ranks(name)
 
 
 def name_of(column: Column) -> str:
@@ -130,7 +150,7 @@ def assign(sheet: Sheet, chosen: Mapping[str, Sequence[str]], taken: Sequence[Co
         given = [header for header in headers if words(header) in present] or headers[:1]
         roles[role] = [find(sheet, each, f"data.columns.{role}") for each in given]
     used = {id(column) for columns in (taken, *roles.values()) for column in columns}
-    free = [(column, _ranks(name_of(column))) for column in sheet.columns if id(column) not in used]
+    free = [(column, _roles_of(column)) for column in sheet.columns if id(column) not in used]
     counted = "inspected" in roles or any("inspected" in ranks for _, ranks in free)
     counted &= "failed" in roles or any("failed" in ranks for _, ranks in free)
     left_out = {"event", "count"} if counted else {"failed", "inspected"}
@@ -140,6 +160,13 @@ def assign(sheet: Sheet, chosen: Mapping[str, Sequence[str]], taken: Sequence[Co
         if ranked := [(ranks[role], column) for column, ranks in free if role in ranks]:
             best = min(rank for rank, _ in ranked)
             roles[role] = [column for rank, column in ranked if rank == best]
+            if role == "unit" and best:  # no tag: the column that names more things may be the one
+                most = len(roles[role][0].cells)
+                roles[role] += [
+                    c
+                    for rank, c in ranked
+                    if rank > best and len(c.cells) > most and name_of(c) != "id"
+                ]
     return roles
 
 
@@ -147,11 +174,16 @@ def only(roles: Roles, role: str) -> Column:
     first, *others = roles[role]
     if others and role not in _FLAGS:
         headers = listed([f'"{column.header}"' for column in roles[role]])
-        remedy = f'Choose one, as in data.columns.{role} = "{first.header}".'
+        remedy = f"Name the right one with data.columns.{role}."
         raise Invalid(f"has several columns that could be the {role}: {headers}", remedy)
     return first
 
 
+def is_vital(column: Column) -> bool:
+    return bool(_VITAL & _roles_of(column).keys()) and not set(column.cells) <= {"", "1", 1.0}
+
+
 def may_matter(column: Column) -> bool:
-    """Whether an ignored column looks as if it would change the fit."""
-    return bool(_MAY_MATTER.search(words(column.header)))
+    """Whether an ignored column looks as if it would change the fit, by its header or its words."""
+    cells = column.cells if len(column.cells) <= _FEW_WORDS else ()
+    return bool(_MAY_MATTER.search(words(" ".join(map(str, [column.header, *cells])))))

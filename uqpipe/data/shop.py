@@ -18,6 +18,7 @@ _UNKNOWN, _NONE = -1, -2
 _EVENTS = {v.INSTALLED: INSTALLED, v.PASS: PASS, v.FAIL: FAIL, v.OVERHAUL: OVERHAUL}
 _EVENTS |= {v.NOT_TESTED: NOT_TESTED, v.LEFT: FAIL}
 _PRESSURE = re.compile(r"([>≥]=?)?\s*(.*?\d)\s*(psi[ga]?|bar[ga]?|[km]pa[ga]?)?", re.IGNORECASE)
+_MORE_THAN_A_RESULT = re.compile("overhaul|replac|rebuil|renew|plug|block")
 _BLANK = ("", "na", "n a", "-")
 
 
@@ -32,6 +33,15 @@ def log_events(source: Source, dated: bool) -> pd.DataFrame:
     else:
         t = source.ages("age" if "age" in source else "time")
     table = pd.DataFrame({"unit": source.names(), "t": t, "kind": _kinds(source), "own": True})
+    if not dated and "date" in source:
+        days = table.assign(day=source.roles["date"][0].codes)
+        sheet.refuse(
+            (days.duplicated(["unit", "t", "kind"]) & ~days.duplicated()).to_numpy(),
+            lambda _: Invalid(
+                "repeats its unit's age on another date",
+                "An age counts from installation. Correct it, or add an installed date.",
+            ),
+        )
     renewed = _flag(source, "overhauled")
     extra = [table[renewed == yes].assign(kind=kind) for yes, kind in ((1, OVERHAUL), (0, KEPT))]
     if dated and "installed" in source:
@@ -78,8 +88,16 @@ def _kinds(source: Source) -> IntArray:
             return _UNKNOWN if idle else allowed.get(str(event), _UNKNOWN)
 
         said = sheet.read(column, kind, _UNKNOWN)
+        plugged |= column.where(lambda cell: v.token(cell) in ("plugged", "blocked"))
+        # A pressure settles pass or fail, but not whether the valve was renewed.
+        vital = column.where(lambda cell: bool(_MORE_THAN_A_RESULT.search(v.token(cell))))
+        unread = (said == _UNKNOWN) & ~plugged
+        sheet.note(
+            unread & ~column.empty & ~vital & (bench != _NONE),
+            "the result is not understood, and the pressure decides",
+        )
         sheet.refuse(
-            (said == _UNKNOWN) & (bench == _NONE) & ~plugged,
+            unread & ((bench == _NONE) | vital),
             lambda row: _about(column.header, v.unknown_event(column[row], list(_EVENTS)[:-1])),
         )
     else:
@@ -89,8 +107,11 @@ def _kinds(source: Source) -> IntArray:
         )
     tested = np.isin(bench, (PASS, FAIL))
     sheet.refuse(
-        tested & np.isin(said, (INSTALLED, OVERHAUL)),
-        lambda _: Invalid("is both a test and another event", "Give each its own row."),
+        tested & np.isin(said, (INSTALLED, OVERHAUL, NOT_TESTED)),
+        lambda _: Invalid(
+            "has an as-found pressure, and an event that is no test",
+            "Give each event its own row, or clear the wrong cell.",
+        ),
     )
     kinds = np.where(
         tested | ((bench == NOT_TESTED) & ~np.isin(said, (INSTALLED, OVERHAUL))), bench, said
@@ -129,12 +150,14 @@ def _bench(source: Source) -> IntArray:
         event = source.settings.events.get(word) or v.event_named(word)
         if event in (v.FAIL, v.PASS, v.NOT_TESTED):
             return _EVENTS[str(event)]
-        return FAIL if v.NO_LIFT.match(word) else _NONE if word in _BLANK else _UNKNOWN
+        return FAIL if v.NO_LIFT_BY.fullmatch(word) else _NONE if word in _BLANK else _UNKNOWN
 
     kinds = sheet.read(found, in_words, _UNKNOWN)
     measured = kinds == _UNKNOWN
     if not measured.any():
         return kinds
+    if "%" in found.header or "percent" in unit_of(found):
+        raise Invalid(f'gives "{found.header}" as a percentage', "Give the pressure itself.")
     if "set_pressure" not in source:
         raise Invalid(
             "has as-found pressures, and no set pressure", "Name data.columns.set_pressure."

@@ -13,7 +13,7 @@ from uqpipe.data import roles as headers
 from uqpipe.data.records import Settings
 from uqpipe.data.vocabulary import event_reader, token, unknown_event
 from uqpipe.errors import Invalid
-from uqpipe.tabular.cells import Cell, Column, Sheet, as_text, quoted
+from uqpipe.tabular.cells import Cell, Column, Sheet, as_text, quoted, words
 from uqpipe.tabular.dates import date_reader
 from uqpipe.tabular.numbers import number_reader
 from uqpipe.units import UNNAMED_TIME, Units
@@ -38,6 +38,10 @@ class Source:
         self.left_out = len(sheet) - len(self.sheet)
         taken = [headers.find(self.sheet, name, "") for name in filters]
         taken = [column for column in taken if not headers.is_header(column.header, ())]
+        unwanted = set(map(words, settings.ignore))
+        self.set_aside = [c for c in self.sheet.columns if words(c.header) in unwanted]
+        self.warnings: list[str] = []
+        taken += self.set_aside
         self.roles = headers.assign(self.sheet, settings.columns, taken)
 
     def __contains__(self, role: str) -> bool:
@@ -51,6 +55,11 @@ class Source:
     @property
     def ignored(self) -> list[Column]:
         return [column for column in self.sheet.columns if column.header not in self.used]
+
+    @property
+    def overlooked(self) -> list[Column]:
+        """The ignored columns that the user has not asked to ignore."""
+        return [c for c in self.ignored if not any(c is other for other in self.set_aside)]
 
     def number_reader(self, role: str) -> Callable[[Cell], float]:
         others = [column for each in _NUMERIC for column in self.roles.get(each, ())]

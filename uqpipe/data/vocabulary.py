@@ -13,6 +13,7 @@ NO_LIFT = re.compile(
     "fto|dnl|dno|no (lift|pop)|stuck( shut| closed)?|seized"
     "|(did not|didn t|would not|not|fail(ed|s|ure)? to) (lift(ed)?|open(ed)?|pop)"
 )
+NO_LIFT_BY = re.compile(rf"({NO_LIFT.pattern}) ((at|by|to|up to|below) )?\d.*")
 _WORDS = {
     FAIL: f"f|fail|failed|fails|failure|exact|dead|died|death|event|broken|nok|not ok|rejected"
     f"|unsatisfactory|{NO_LIFT.pattern}",
@@ -23,7 +24,7 @@ _WORDS = {
     INTERVAL: "interval|interval censored",
     INSTALLED: "install|installed|installation|new|commissioned|start",
     OVERHAUL: "overhaul|overhauled|oh|renewed|renewal|rebuilt|rebuild|refurbished|replace|replaced",
-    NOT_TESTED: "not tested|untested|no test|not popped|no pre ?test|nt|n t|skipped",
+    NOT_TESTED: "not tested|untested|no test|not popped|no (pre ?|pop |lift )test( done)?|nt|n t|skipped",
     REPAIR: "repair|repaired|replacement",
 }
 EVENTS = (FAIL, PASS, OVERHAUL, INSTALLED, NOT_TESTED, LEFT, SURVIVED, INTERVAL)
@@ -33,7 +34,7 @@ _YES, _NO = (
     ("0", "no", "n", "false", "nein", "non"),
 )
 # What a yes means under these headers. Under any other, such as "cens" or "result", it is open.
-_YES_IS_A_FAILURE = "event|status|state|delta|observed|failure|fail|failed|dead|death"
+_YES_IS_A_FAILURE = "event|status|state|delta|observed|failures?|fail|failed|dead|death"
 _YES_IS_NO_FAILURE = "censored|suspended|suspension|pass|passed"
 
 
@@ -83,6 +84,6 @@ def unknown_event(cell: Cell, allowed: Collection[str]) -> Invalid:
     code = yes_or_no(token(cell)) is not None
     return Invalid(
         f"{quoted(cell)} {'could mean a failure or none' if code else 'is not a known event'}",
-        f"Write one of: {', '.join(allowed)}. Or say what your words mean, as in "
-        f"data.events = {{ fail = [{quoted(cell)}] }}.",
+        f"Write one of: {', '.join(allowed)}. Or say what each of your words means, with "
+        "data.events = { fail = […], pass = […] }.",
     )

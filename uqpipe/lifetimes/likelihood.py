@@ -17,9 +17,9 @@ from uqpipe.lifetimes.rows import Rows
 R = TypeVar("R")
 
 _CELLS_AT_ONCE = 2**15
-_FIRST_BINS, _MOST_BINS = 32, 2**12
+_FIRST_BINS, _MOST_BINS = 32, 2**10
 # How far condensing may distort differences in the log-likelihood, where they matter.
-_DISTORTION = 0.005
+_DISTORTION, _SHIFT = 0.005, 0.001
 HOPELESS = -1e300
 
 
@@ -105,19 +105,24 @@ class Likelihood:
 
         `work` also gives scales and shapes that span the region that mattered to it.
         """
-        bins = _FIRST_BINS
-        while bins <= _MOST_BINS and 2 * (brief := self.condensed(bins)).size < self.size:
-            result, scale, shape = work(brief)
-            if np.ptp(self(scale, shape) - brief(scale, shape)) <= _DISTORTION:
+        bins, brief = _FIRST_BINS, self.condensed(_FIRST_BINS)
+        while True:
+            result, scale, shape = work(used := brief)
+            if used.size == self.size:
                 return result
-            bins *= 3
-        return work(self)[0]
+            # Where the data pins the parameters down, a larger distortion hardly moves them.
+            exact, span = self(scale, shape), np.max([np.ptp(scale), np.ptp(shape), 1e-3])
+            while np.ptp(exact - brief(scale, shape)) > max(_DISTORTION, _SHIFT / span):
+                bins += bins // 3
+                brief = self.condensed(bins) if bins <= _MOST_BINS else self
+            if brief is used:
+                return result
 
 
 def _condensed(terms: Array, bins: list[int]) -> Array:
     """Each cell of a grid becomes a few points with its weight, mean and covariance."""
     *places, weight = terms
-    if len(weight) <= 4 ** len(bins) * np.prod(bins):
+    if len(weight) <= 2 * np.prod(bins):
         return terms
     cell = np.zeros(len(weight), dtype=int)
     for values, count in zip(places, bins, strict=True):
@@ -126,6 +131,8 @@ def _condensed(terms: Array, bins: list[int]) -> Array:
         cell = cell * (len(edges) + 1) + np.searchsorted(edges, values)
     _, cell = np.unique(cell, return_inverse=True)
     total = np.bincount(cell, weight)
+    if 2 * len(places) * len(total) >= len(weight):
+        return terms
     mean = np.array([np.bincount(cell, weight * values) for values in places]) / total
     offsets = np.array(places) - mean[:, cell]
     covariance = np.array([[np.bincount(cell, weight * a * b) for a in offsets] for b in offsets])

@@ -50,7 +50,7 @@ class RiskLimit(NamedTuple):
 
 
 class Shortcut(NamedTuple):
-    """The best T and its loss, by N (rows) and draw, to be trusted only for `proven` draws."""
+    """The best T and its loss, by N (rows) and draw, to be trusted only where `proven`."""
 
     T: Array
     loss: Array
@@ -156,8 +156,12 @@ class Model(ABC):
         counts: IntArray,
         objective: Objective,
         risk: RiskLimit | None,
+        always: BoolArray,
     ) -> Shortcut | None:
-        """Optima that the model can find and prove faster than the general search does."""
+        """Optima that the model can find and prove faster than the general search does.
+
+        An N that cannot win may get an infinite loss, unless it is marked in `always`.
+        """
         return None
 
     def bracket(self, x: Values, T_range: Span, counts: IntArray, key: str) -> Span:

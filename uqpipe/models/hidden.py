@@ -3,7 +3,7 @@
 import numpy as np
 
 from uqpipe.arrays import Array, IntArray, Values, take
-from uqpipe.lifetimes import Lifetime
+from uqpipe.lifetimes import Lifetime, weibull_downtime
 from uqpipe.numerics.quadrature import integrate
 
 
@@ -14,11 +14,17 @@ def failed_at(lifetime: Lifetime, x: Values, age: Array, t: Array) -> Array:
 
 def share_failed(lifetime: Lifetime, x: Values, age: Array, T: Array) -> Array:
     """The mean share of the time from `age` to `age` + T that is spent failed."""
+    share = np.full(len(T), np.nan)
+    if weibull := lifetime.as_weibull(x):
+        hazards = lifetime.cumulative_hazard(x, age), lifetime.added_hazard(x, age, T)
+        share = weibull_downtime.share_failed(weibull["alpha"], weibull["beta"], age, T, *hazards)
+    rest = np.flatnonzero(np.isnan(share))
 
     def failed(rows: IntArray, u: Array) -> Array:
-        return failed_at(lifetime, take(x, rows), age[rows], u * T[rows])
+        return failed_at(lifetime, take(x, rest[rows]), age[rest[rows]], u * T[rest[rows]])
 
-    return np.minimum(integrate(failed, rough=age == 0), 1)
+    share[rest] = integrate(failed, rough=age[rest] == 0)
+    return np.minimum(share, 1)
 
 
 def sawtooth(T: float, N: int) -> tuple[Array, Array]:

@@ -176,13 +176,15 @@ class Optimiser:
             return T, losses_by_N(model, x, self.counts, key, allowed, self.risk, listed)
         high = np.minimum(high, longest)
         search = Search(model, self.objective.loss, self.counts, listed, self.risk)
-        shortcut = model.shortcut(x, (low, high), self.counts, self.objective, self.risk)
+        shortcut = model.shortcut(x, (low, high), self.counts, self.objective, self.risk, listed)
         if shortcut is None:
             return search.run(x, low, high)
         T, loss, proven = shortcut
-        if not proven.all():
-            rest = ~proven
-            T[:, rest], loss[:, rest] = search.run(take(x, rest), low[rest], high[rest])
+        if len(rest := np.flatnonzero(~proven.all(axis=0))):
+            found = search.run(take(x, rest), low[rest], high[rest])
+            T[:, rest], loss[:, rest] = np.where(
+                proven[:, rest], (T[:, rest], loss[:, rest]), found
+            )
         return T, loss
 
     def _closest(self, x: Values) -> tuple[Array, IntArray, Array]:

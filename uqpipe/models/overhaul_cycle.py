@@ -13,7 +13,7 @@ from uqpipe.arrays import Array, IntArray, Values, running
 from uqpipe.models.overhaul_intervals import Intervals
 
 # grown(x, "Ci", i): a cost by test number and draw.
-Grown = Callable[[Values, str, IntArray], Array]
+Grown = Callable[[Values, str, IntArray | Array], Array]
 
 
 def _so_far(terms: Array) -> Array:

@@ -11,6 +11,7 @@ import numpy as np
 
 from uqpipe.arrays import Array, BoolArray, IntArray, Values, take
 from uqpipe.lifetimes import Lifetime
+from uqpipe.models.hidden import share_failed
 from uqpipe.numerics.quadrature import GAUSS, integrate
 
 # Up to this hazard in an interval, and this growth of log H over it, the series is right to 1e-9.
@@ -47,11 +48,17 @@ def intervals(lifetime: Lifetime, x: Values, T: Array, count: int) -> Intervals:
     row, draw = np.nonzero(~done)
     x, age, T = take(x, draw), age[row, draw], T[draw]
 
+    found.seen[row, draw], found.whole[row, draw] = hazards(lifetime, x, age, T)
+    share, seen = np.empty(len(T)), x["coverage"] == 1
+    own = take(lifetime.own(x), seen)
+    share[seen] = share_failed(lifetime, own, (x["q"] * age)[seen], T[seen])
+    x, age, T = take(x, ~seen), age[~seen], T[~seen]
+
     def failed(rows: IntArray, u: Array) -> Array:
         return -np.expm1(-hazards(lifetime, take(x, rows), age[rows], u * T[rows])[1])
 
-    found.seen[row, draw], found.whole[row, draw] = hazards(lifetime, x, age, T)
-    found.share[row, draw] = np.minimum(integrate(failed, rough=x["q"] * age == 0), 1)
+    share[~seen] = np.minimum(integrate(failed, rough=x["q"] * age == 0), 1)
+    found.share[row, draw] = share
     return found
 
 

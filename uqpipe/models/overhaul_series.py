@@ -18,6 +18,7 @@ import numpy as np
 from uqpipe.arrays import Array, BoolArray, IntArray, Span, Values, batches, running, take
 from uqpipe.models.base import RiskLimit, Shortcut
 from uqpipe.models.overhaul_cycle import Grown
+from uqpipe.models.overhaul_screen import may_win
 from uqpipe.numerics.quadrature import GAUSS
 
 # (terms of the series, Newton steps). A draw moves to the next effort until it is proven.
@@ -49,22 +50,36 @@ def optimise(
     T_range: Span,
     counts: IntArray,
     risk: RiskLimit | None,
-    wanted: BoolArray,
+    draws: BoolArray,
+    always: BoolArray,
 ) -> Shortcut:
-    """The best T in range for each N in `counts`, for the `wanted` draws."""
+    """The best T in range for the marked `draws`, at each N that is marked `always` or may win.
+
+    The loss is infinite at any other N.
+    """
     low, high = T_range
-    T, loss = np.empty((2, len(counts), len(low)))
-    proven = np.zeros(len(low), dtype=bool)
+    T, loss = np.tile(low, (len(counts), 1)), np.full((len(counts), len(low)), np.inf)
+    open_ = np.tile(draws, (len(counts), 1))
+    for part in batches(len(low) * (not always.all()), 2 * _CELLS_IN_CACHE // int(counts[-1])):
+        span = low[part], high[part]
+        open_[:, part] &= always[:, None] | may_win(take(x, part), grown, span, counts, risk)
     for terms, steps in _EFFORTS:
-        remaining = np.flatnonzero(wanted & ~proven)
-        for batch in batches(len(remaining), _CELLS_IN_CACHE // int(counts[-1])):
-            rows = remaining[batch]
-            part = take(x, rows)
-            cycle = _expand(part, grown, counts, terms, risk)
-            T[:, rows], loss[:, rows], proven[rows] = _newton(
-                part, cycle, (low[rows], high[rows]), steps, risk
-            )
-    return Shortcut(T, loss, proven)
+        # Draws go together if the last N that they need is alike.
+        needed = (open_ * np.arange(1, len(counts) + 1, dtype=np.int16)[:, None]).max(axis=0)
+        alike = np.ceil(np.log2(np.maximum(needed, 2)))
+        for each in np.unique(alike[needed > 0]):
+            remaining = np.flatnonzero((alike == each) & (needed > 0))
+            own = counts[: needed[remaining].max()]
+            for batch in batches(len(remaining), _CELLS_IN_CACHE // int(own[-1])):
+                rows = remaining[batch]
+                part_x, cells = take(x, rows), (slice(len(own)), rows)
+                cycle = _expand(part_x, grown, own, terms, risk)
+                found = _newton(part_x, cycle, (low[rows], high[rows]), steps, risk)
+                new = open_[cells] & found.proven
+                T[cells] = np.where(new, found.T, T[cells])
+                loss[cells] = np.where(new, found.loss, loss[cells])
+                open_[cells] &= ~new
+    return Shortcut(T, loss, draws & ~open_)
 
 
 def _expand(
@@ -183,7 +198,7 @@ def _newton(
         s_high = np.where(capped, s, s_high)
     z_high = np.exp(beta * (s_high - log_alpha))
     sound = settled & _accurate(cycle, z, beta) & _proves(x, cycle, c, z_high)
-    return Shortcut(T, c, np.asarray(sound.all(axis=0)))
+    return Shortcut(T, c, sound)
 
 
 def _total(terms: Sequence[Array]) -> Array:

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from uqpipe.arrays import Array, IntArray, Span, Values, batches, take
+from uqpipe.arrays import Array, BoolArray, IntArray, Span, Values, batches, take
 from uqpipe.digits import ordinal
 from uqpipe.models import events, overhaul_series, overhaul_words
 from uqpipe.models import vocabulary as v
@@ -19,7 +19,7 @@ from uqpipe.models.overhaul_intervals import hazards, intervals
 from uqpipe.quantities import NON_NEGATIVE, UNIT_INTERVAL, Input, Kind, Output
 
 # What a growth m adds to a cost at the i-th test (eqs 35–40).
-_GROWTH: dict[str, Callable[[Array, IntArray], Array]] = {
+_GROWTH: dict[str, Callable[[Array, IntArray | Array], Array]] = {
     "linear": lambda m, i: m * i,
     "exponential": lambda m, i: np.exp(i * np.log(m)),
     "power": lambda m, i: np.exp(m * np.log(i)),
@@ -152,7 +152,7 @@ class TestAndOverhaul(Model):
             each = intervals(self.lifetime, x, T, longest)
         return Cycles({**x, "loss": self.loss_rate(x)}, T, each, self._as_new, self._grown)
 
-    def _grown(self, x: Values, cost: str, i: IntArray) -> Array:
+    def _grown(self, x: Values, cost: str, i: IntArray | Array) -> Array:
         """The cost of a test or a repair, by test number and draw."""
         if f"{cost}_growth" not in x:
             return np.broadcast_to(x[cost], (len(i), len(x[cost])))
@@ -177,6 +177,7 @@ class TestAndOverhaul(Model):
         counts: IntArray,
         objective: Objective,
         risk: RiskLimit | None,
+        always: BoolArray,
     ) -> Shortcut | None:
         perfect = np.logical_and.reduce([x[each.name] == each.default for each in _IMPERFECTIONS])
         weibull = self.lifetime.as_weibull(x)
@@ -192,7 +193,7 @@ class TestAndOverhaul(Model):
         else:  # unavailability is the cost rate when downtime costs 1 and all else is free
             inputs |= dict.fromkeys(["Ci", "Cr", "Co"], np.zeros(len(perfect)))
             inputs |= dict.fromkeys(["stop_loss", "dead_loss"], np.ones(len(perfect)))
-        return overhaul_series.optimise(inputs, self._grown, T_range, counts, risk, perfect)
+        return overhaul_series.optimise(inputs, self._grown, T_range, counts, risk, perfect, always)
 
     def oldest_age(self, x: Mapping[str, float], T: float, N: int) -> float:
         return N * T

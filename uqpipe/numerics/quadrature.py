@@ -58,6 +58,8 @@ GAUSS = tuple(
 def integrate(f: Integrand, rough: BoolArray) -> Array:
     """∫₀¹ f(u) du for each element of `rough`, which marks those with a singularity at 0."""
     result = np.empty(len(rough))
+    if not len(rough):
+        return result
     smooth = np.flatnonzero(~rough)
     for rule in (_QUICK, _FINE):
         result[smooth], error = _whole_range(f, rule, smooth)

@@ -166,9 +166,11 @@ def _regret(words: Words, decision: Row) -> list[str]:
         return ["On average it costs no more than the policy that the true inputs would require."]
     mean, upper = (words.gain(regret[key], regret["error"][key]) for key in ("mean", "upper"))
     worst = f"at most {upper}" if regret["upper"] > 0 else "nothing"
+    step = decision.get("cost_of_step")
     return [
         f"Against the best policy for the true inputs, it loses {mean} on average, and {worst} in "
-        f"{words.tails[1]} of draws."
+        f"{words.tails[1]} of draws.",
+        *([f"Keeping to the step would cost even that policy {words.gain(step)}."] if step else []),
     ]
 
 

@@ -1,8 +1,10 @@
 """The kinds of block that template.typ lays out."""
 
 from collections.abc import Iterable, Sequence
+from datetime import datetime
 from typing import Any
 
+from uqpipe.report.answer import Answer
 from uqpipe.report.tables import Grid
 
 Block = dict[str, Any]
@@ -38,3 +40,22 @@ def table(grid: Grid, caption: str, widths: Sequence[float] = ()) -> Block:
     caption = f"{caption} {grid.footnote}".strip()
     widths = widths or [0] + [int(len(grid.head) > 3)] * (len(grid.head) - 1)
     return {"kind": "table", "caption": caption, "widths": list(widths), **grid._asdict()}
+
+
+def opening(
+    title: str,
+    description: str,
+    time: str,
+    said: Answer,
+    sections: list[tuple[str, str]],
+    warnings: list[str],
+) -> list[Block]:
+    """The top of page one."""
+    day = datetime.fromisoformat(time)
+    lines = [*description.splitlines(), f"Analysed on {day.day} {day:%B %Y}."]
+    return [
+        {"kind": "title", "text": title, "lines": lines},
+        {"kind": "headline", "text": said.headline, "is_optimum": said.is_optimum},
+        labelled([*sections, *[("Warnings", "None.")] * (not warnings)], prominent=True),
+        *[{"kind": "warnings", "title": "Warnings", "items": warnings}] * bool(warnings),
+    ]

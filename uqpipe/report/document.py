@@ -1,7 +1,6 @@
 """The report's content, in order."""
 
 from collections.abc import Mapping
-from datetime import datetime
 
 from uqpipe.digits import capital, listed
 from uqpipe.report import tables
@@ -12,6 +11,7 @@ from uqpipe.report.blocks import (
     bullets,
     heading,
     labelled,
+    opening,
     paragraph,
     table,
 )
@@ -23,7 +23,7 @@ from uqpipe.report.words import Row, Words
 from uqpipe.runs.history import Past
 
 # In characters of text on page one.
-_ROOM_FOR_TWO_FIGURES = 1150
+_ROOM_FOR_TWO_FIGURES = 1120
 
 
 class Document:
@@ -56,20 +56,13 @@ class Document:
 
     def _first_page(self) -> list[Block]:
         said, warnings = answer(self._words, self._summary), self._summary["warnings"]
-        day = datetime.fromisoformat(self._summary["provenance"]["time"])
-        lines = [*self._study.description.splitlines(), f"Analysed on {day.day} {day:%B %Y}."]
+        study, time = self._study, self._summary["provenance"]["time"]
         sections = [(title, " ".join(sentences)) for title, sentences in said.sections.items()]
         if (moved := self._past.moved) and moved["causes"]:
             sections.insert(1, ("What changed", " ".join(what_moved(self._words, moved, False))))
-        blocks: list[Block] = [
-            {"kind": "title", "text": self._study.title, "lines": lines},
-            {"kind": "headline", "text": said.headline, "is_optimum": said.is_optimum},
-            labelled([*sections, *[("Warnings", "None.")] * (not warnings)], prominent=True),
-        ]
-        if warnings:
-            blocks.append({"kind": "warnings", "title": "Warnings", "items": warnings})
+        blocks = opening(study.title, study.description, time, said, sections, warnings)
         blocks += self._figures("expected_cost") or self._figures("cost_against_T")
-        written = sum(map(len, [*lines, *(text for _, text in sections)]))
+        written = sum(map(len, [study.description, *(text for _, text in sections)]))
         roomy = not warnings and written < _ROOM_FOR_TWO_FIGURES
         return blocks + (self._figures("value_of_information") if roomy else [])
 

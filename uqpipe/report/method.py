@@ -4,6 +4,7 @@ from datetime import datetime
 
 from uqpipe.report.blocks import Block, bullets, heading, labelled, paragraph
 from uqpipe.report.words import Row, Words
+from uqpipe.study import Study
 
 _NO_RULES = "No code, insurer or risk target limits the policy. Check it against those that apply."
 _SEARCHES = {
@@ -13,25 +14,23 @@ _SEARCHES = {
 }
 
 
+def assumptions(study: Study) -> list[str]:
+    model = study.model
+    return [
+        *[f"The time to failure of a new unit follows {model.lifetime.law}."]
+        * ("lifetime" in model.chosen),
+        *["Wherever p × Cp appears, it is the sum over the loss scenarios."] * bool(model.losses),
+        *model.assumptions(study.in_use.keys()),
+    ]
+
+
 def method(words: Words, summary: Row) -> list[Block]:
-    study, model = words.study, words.study.model
-    law = model.lifetime if "lifetime" in model.chosen else None
-    general = [f"The time to failure of a new unit follows {law.law}."] if law else []
-    formulas = [("Cumulative hazard", law.formula)] if law else []
-    used = study.in_use.keys()
-    general += ["Wherever p × Cp appears, it is the sum over the loss scenarios."] * bool(
-        model.losses
-    )
+    study, model, used = words.study, words.study.model, words.study.in_use.keys()
+    formulas = [("Cumulative hazard", model.lifetime.formula)] * ("lifetime" in model.chosen)
     blocks = [
         heading("Method and assumptions"),
         heading("What must hold", 2),
-        bullets(
-            [
-                *general,
-                *model.assumptions(used),
-                *([] if study.optimiser.has_rules else [_NO_RULES]),
-            ]
-        ),
+        bullets(assumptions(study) + [_NO_RULES] * (not study.optimiser.has_rules)),
         heading("The model", 2),
         paragraph(f"The formulas follow {model.source}.", leads=True),
         {"kind": "formulas", "rows": formulas + model.formulas(used)},
@@ -71,6 +70,8 @@ def provenance(summary: Row) -> list[Block]:
         *[("SHA-256 of the data", record["data_sha256"])] * bool(record["data_sha256"]),
         ("Seed", str(record["seed"])),
         ("Software", ", ".join(f"{n}\N{NO-BREAK SPACE}{v}" for n, v in record["versions"].items())),
-        ("To repeat it", "Give uqpipe run the study.toml that is stored with this run."),
+        ("SHA-256 of the register", summary["register"]["sha256"])
+        if "register" in summary
+        else ("To repeat it", "Give uqpipe run the study.toml that is stored with this run."),
     ]
     return [heading("Provenance"), labelled(rows)]

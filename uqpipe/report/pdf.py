@@ -5,51 +5,51 @@ import shutil
 from datetime import datetime
 from pathlib import Path
 
-import pandas as pd
 import typst
 
+from uqpipe.report.blocks import Block
 from uqpipe.report.document import Document
 from uqpipe.report.figures import write_figures
-from uqpipe.report.figures.style import FONTS
 from uqpipe.report.figures.view import View
-from uqpipe.report.words import Row, Words
-from uqpipe.runs.history import Past
-from uqpipe.study import Study
+from uqpipe.report.fonts import Coverage, bundled, coverage, study_text
+from uqpipe.report.words import Row
+from uqpipe.runs.assistant import Assistant
 from uqpipe.version import __version__
 
 _TEMPLATE = Path(__file__).with_name("template.typ")
 _LONGEST_FOOTER_TITLE = 70
 
 
-def write_report(study: Study, summary: Row, samples: pd.DataFrame, past: Past, path: Path) -> None:
+def write_report(view: View, path: Path, assistant: Assistant) -> None:
     """Write the PDF at `path`, and its figures in `figures/` beside it."""
-    words = Words(study)
-    figures = write_figures(View(words, summary, samples, past), path.parent)
-    time = datetime.fromisoformat(summary["provenance"]["time"])
-    title = " ".join(study.title.split())
-    if len(title) > _LONGEST_FOOTER_TITLE:
-        title = f"{title[:_LONGEST_FOOTER_TITLE]}…"
+    study, fonts = view.study, coverage(study_text(view.study))
+    figures = write_figures(view, path.parent, fonts, assistant)
+    summary = {**view.summary, "warnings": view.summary["warnings"] + fonts.warnings}
+    blocks = Document(view.words, summary, view.past, figures).blocks()
+    typeset(blocks, study.title, summary["provenance"], fonts, path)
+
+
+def typeset(blocks: list[Block], title: str, provenance: Row, fonts: Coverage, path: Path) -> None:
+    time, short = datetime.fromisoformat(provenance["time"]), " ".join(title.split())
+    if len(short) > _LONGEST_FOOTER_TITLE:
+        short = f"{short[:_LONGEST_FOOTER_TITLE]}…"
     report = {
-        "title": study.title,
+        "title": title,
         "producer": f"uqpipe {__version__}",
-        "footer": f"{title} · {time:%Y-%m-%d} · study {study.digest()[:8]}",
-        "blocks": Document(words, summary, past, figures).blocks(),
+        "footer": f"{short} · {time:%Y-%m-%d} · study {provenance['study_sha256'][:8]}",
+        "blocks": blocks,
     }
     # Typst reads only under its root, so the template joins the figures there.
     source = Path(shutil.copyfile(_TEMPLATE, path.with_suffix(".typ")))
-    typst.compile(
+    content = typst.compile(
         source,
-        output=path,
         root=path.parent,
-        font_paths=[FONTS],
-        # The same fonts on every machine, unless the study needs a script that they lack.
-        ignore_system_fonts=_is_western(study),
+        font_paths=[bundled()],
+        # The same fonts on every machine, unless the text needs a script that they lack.
+        ignore_system_fonts=not fonts.families,
         sys_inputs={"report": json.dumps(report)},
         timestamp=int(time.timestamp()),
     )
+    assert isinstance(content, bytes)
+    path.write_bytes(content)
     source.unlink()
-
-
-def _is_western(study: Study) -> bool:
-    text = study.title + study.description + study.units.currency + study.units.time
-    return all(c < "\u0530" or "\u2000" <= c < "\u2300" for c in text + study.path.name)

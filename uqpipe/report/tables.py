@@ -240,3 +240,17 @@ def one_at_a_time(words: Words, summary: Row) -> Grid:
         rows.append([row["input"], "bounds" if row["uncertain"] else "±20%", *cells])
     head = [words.column(name, _SYMBOLS.get(name)) for name in names]
     return _numeric(["Input", "Moved by", "Low → high", *head], rows, 2)
+
+
+def register(read: Row) -> list[tuple[str, str]]:
+    """How a register was understood."""
+    columns = (
+        header if key.endswith(header) else f'"{header}" is {key}'
+        for header, key in read["columns"].items()
+    )
+    return [
+        ("Register", f"{read['file']}, with {read['tags']:,} tags"),
+        ("Columns", "; ".join(columns)),
+        ("Ignored columns", ", ".join(read["ignored"]) or "none"),
+        ("Empty cells", f"{read['empty_cells']:,}, which keep the study's value"),
+    ]

@@ -10,7 +10,7 @@ from rich.text import Text
 
 from uqpipe.digits import exact_percent
 from uqpipe.report import tables
-from uqpipe.report.answer import answer
+from uqpipe.report.answer import Answer
 from uqpipe.report.evidence import estimates, what_was_read
 from uqpipe.report.history import policy_in_brief, what_moved
 from uqpipe.report.optima import headline, is_optimum, policy
@@ -68,10 +68,9 @@ def show_headline(title: str, line: str, is_good: bool) -> None:
     show(text(title, "bold"), "", text(line, "bold green" if is_good else "bold yellow"), "")
 
 
-def show_answer(words: Words, summary: Row) -> None:
-    said = answer(words, summary)
-    show_headline(words.study.title, said.headline, said.is_optimum)
-    show(labelled((title, " ".join(each)) for title, each in said.sections.items()), "")
+def show_answer(title: str, said: Answer) -> None:
+    show_headline(title, said.headline, said.is_optimum)
+    show(labelled((key, " ".join(each)) for key, each in said.sections.items()), "")
 
 
 def show_solution(words: Words, solution: Row) -> None:

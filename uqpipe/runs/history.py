@@ -35,6 +35,7 @@ def in_brief(summary: Row) -> dict[str, Any]:
         raise ValueError("not a summary that this release can read")
     return {
         "time": datetime.fromisoformat(record["time"]).isoformat(timespec="microseconds"),
+        "overridden": sorted(record["overridden"]),
         "version": record["versions"]["uqpipe"],
         **{key: record[key] for key in ("study_sha256", "data_sha256")},
         **{key: str(summary["study"][key]) for key in ("model", "time_unit", "currency")},
@@ -121,6 +122,9 @@ def changes(before: Row, after: Row, keys: list[str]) -> dict[str, Any]:
 def since_last_run(
     folder: Path, runs: list[dict[str, Any]], summary: Row, resolved: Row
 ) -> Row | None:
-    if not runs:
-        return None
-    return changes(runs[-1], in_brief(summary), changed_keys(folder, runs[-1]["id"], resolved))
+    """A trial with --set is no baseline for a run that does not set those keys."""
+    now = in_brief(summary)
+    alike = [run for run in runs if set(run["overridden"]) <= set(now["overridden"])] or runs
+    return (
+        changes(alike[-1], now, changed_keys(folder, alike[-1]["id"], resolved)) if runs else None
+    )

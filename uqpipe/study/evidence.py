@@ -3,7 +3,7 @@
 import glob
 import os
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -12,6 +12,7 @@ from uqpipe.digits import listed
 from uqpipe.errors import InputError, Invalid, Problem, suggest
 from uqpipe.lifetimes import LIFETIMES, Lifetime
 from uqpipe.lifetimes.likelihood import Likelihood
+from uqpipe.lifetimes.rows import Rows
 from uqpipe.limits import MOST_TABLE_BYTES
 from uqpipe.models import Model
 from uqpipe.study.correlations import Ranks
@@ -61,6 +62,12 @@ class Evidence:
     learnt: Learnt
     weak: tuple[str, ...]
 
+    def without_data(self) -> "Evidence":
+        none = Rows.joined([])
+        records = replace(self.records, tally=replace(self.records.tally, rows=none))
+        learnt = replace(self.learnt, likelihood=Likelihood.of(self.learnt.likelihood.law, none))
+        return replace(self, files={}, records=records, learnt=learnt)
+
     def resolved(self) -> dict[str, Any]:
         return self.table.model_dump(exclude_defaults=True) | {"file": list(self.files)}
 
@@ -104,7 +111,15 @@ def _settings(table: Data, units: Units, renews: tuple[bool, bool]) -> Settings:
         raise InputError("data", problems)
     dialect = Dialect("data.", table.sheet, table.encoding, table.decimal, table.date_order)
     return Settings(
-        units, dialect, table.time_unit, columns, events, table.where, table.fail_ratio, *renews
+        units,
+        dialect,
+        table.time_unit,
+        columns,
+        events,
+        table.where,
+        table.fail_ratio,
+        *renews,
+        table.ignore,
     )
 
 

@@ -7,12 +7,12 @@ from typing import Any
 
 from uqpipe.errors import Problem, suggest
 
-Overrides = Mapping[str, Any] | Iterable[str]
+Overrides = Mapping[str, Any] | Iterable[str | tuple[str, Any]]
 
 _ALWAYS_TEXT = ("title", "description", "currency", "time_unit")
 
 
-def _value(text: str) -> Any:
+def toml_value(text: str) -> Any:
     """A TOML value, or else the text as it stands."""
     try:
         parsed = tomllib.loads(f"value = {text}")
@@ -25,10 +25,13 @@ def parse_overrides(overrides: Overrides, problems: list[Problem]) -> list[tuple
     """(dotted key, value) pairs from a mapping or from "KEY=VALUE" strings."""
     if isinstance(overrides, Mapping):
         return list(overrides.items())
-    pairs = []
+    pairs: list[tuple[str, Any]] = []
     for item in [overrides] if isinstance(overrides, str) else overrides:
+        if isinstance(item, tuple):
+            pairs.append(item)
+            continue
         key, _, text = (part.strip() for part in item.partition("="))
-        value = _value(text)
+        value = toml_value(text)
         if not text or not all(key.split(".")):
             remedy = "Write it like --set inputs.alpha=3500."
             problems.append(Problem(f"--set {item}", "is not KEY=VALUE", remedy))

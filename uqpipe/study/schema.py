@@ -176,6 +176,7 @@ class Data(Table):
     date_order: Annotated[str, BeforeValidator(_one_of("dmy", "mdy"))] | None = None
     columns: dict[str, Texts] = {}
     events: dict[str, Texts] = {}
+    ignore: Texts = []
     where: dict[str, Texts] = {}
     fail_ratio: Annotated[Number, AfterValidator(_ratio)] = 1.3
 

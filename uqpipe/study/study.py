@@ -3,7 +3,7 @@
 import ast
 import hashlib
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,8 @@ from uqpipe.study.inputs import Uncertain, Varying, nominal_values
 from uqpipe.study.plan import Plan
 from uqpipe.study.schema import Reanalysis, Report, Sampling
 from uqpipe.units import Units
+
+_NO_MEANING = ("title", "description", "data", "reanalysis")
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,10 @@ class Study:
     def draws(self, count: int = 1, /, **columns: Array) -> dict[str, Array]:
         """`count` draws at the nominal values, except for `columns`."""
         return repeat(self.nominal, count) | columns
+
+    def travelling(self) -> "Study":
+        """The study with its posterior, and without the bulk of its data, to send to a worker."""
+        return replace(self, evidence=self.evidence and self.evidence.without_data())
 
     def heading(self) -> dict[str, Any]:
         """What a reader of the results must know to interpret them."""
@@ -138,11 +144,15 @@ class Study:
         """What a stored run needs beside the resolved study, by relative path."""
         return {**self.model.files, **(self.evidence.files if self.evidence else {})}
 
+    @property
+    def data_digest(self) -> str | None:
+        return self.evidence.records.digest if self.evidence else None
+
     def digest(self) -> str:
         """The SHA-256 of what the study means, and of any model's code.
 
-        Layout and comments are no part, and the data has a digest of its own.
+        Layout, comments and titles are no part, and the data has a digest of its own.
         """
-        meant = {k: v for k, v in self.resolved().items() if k not in ("data", "reanalysis")}
+        meant = {k: v for k, v in self.resolved().items() if k not in _NO_MEANING}
         code = [ast.unparse(ast.parse(source)) for source in self.model.files.values()]
         return hashlib.sha256(json.dumps([meant, code], sort_keys=True).encode()).hexdigest()

@@ -145,10 +145,8 @@ def _table(name: str, rows: Iterable[Row], delimiter: str, known: Known, notes: 
         raise Invalid("is empty", "Give it a row of headers, with the records below.")
     header = list(start[place])
     width = len(header)
-    if above := sum(any(cell != "" for cell in row) for row in start[:place]):
-        notes.append(
-            f"In {name} the header is in row {place + 1}, so {above} above it are skipped."
-        )
+    if any(cell != "" for row in start[:place] for cell in row):
+        notes.append(f"In {name} the header is row {place + 1}, and what is above it is skipped.")
 
     numbers: list[int] = []
     cells: list[list[Cell]] = [[] for _ in header]

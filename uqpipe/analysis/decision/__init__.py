@@ -7,7 +7,7 @@ import numpy as np
 
 from uqpipe.analysis.bounds import bounds
 from uqpipe.analysis.decision.choice import Choice, Region, choose, status
-from uqpipe.analysis.decision.information import estimate, evppi
+from uqpipe.analysis.decision.information import estimate, evppi, own_best
 from uqpipe.analysis.decision.pool import Pool
 from uqpipe.analysis.decision.pricing import compare, price
 from uqpipe.analysis.decision.survey import Survey
@@ -17,7 +17,7 @@ from uqpipe.arrays import Array
 from uqpipe.models.optima import INFEASIBLE
 from uqpipe.study import Study
 
-_PILOT = 128
+_PILOT = 64
 _RARE = 0.001
 _ROUNDING = 1e-9
 
@@ -32,7 +32,12 @@ def decide(study: Study, draws: Draws) -> tuple[dict[str, Any], Array]:
             return _out_of_reach(pool, whole), np.full(len(draws), np.nan)
         found, results = price(pool, best.T, best.N)
         loss = results[study.optimiser.objective.loss]
-        regret = _regret(study, draws, loss)
+        own = study.optimiser.objective.value(draws.optima.outputs[study.optimiser.objective.name])
+        if study.plan.step and survey:
+            stepped = own_best(survey, results)
+            extra = np.where(draws.optima.feasible, stepped - own, 0)
+            own, found["cost_of_step"] = stepped, max(float(extra.mean()), 0.0)
+        regret = _regret(study, loss, own)
         counted = draws.optima.feasible | ~draws.optima.feasible.any()
         found |= {
             "status": status(pool, whole, best),
@@ -42,7 +47,7 @@ def decide(study: Study, draws: Draws) -> tuple[dict[str, Any], Array]:
         found["evpi"] = evpi = max(found["regret"]["mean"], 0.0)
         worth = {}
         for name, group in study.groups.items():
-            if survey is None or (len(study.groups) == 1 and not study.plan.step):
+            if survey is None or len(study.groups) == 1:
                 worth[name] = evpi, found["regret"]["error"]["mean"]
             else:
                 worth[name] = estimate(*evppi(survey, group.names, best, loss, counted), evpi)
@@ -88,11 +93,10 @@ def _best(pool: Pool, whole: Region, draws: Draws) -> tuple[Choice, Survey | Non
     return choose(pool, whole, key, search.risk), survey
 
 
-def _regret(study: Study, draws: Draws, loss: Array) -> Array:
+def _regret(study: Study, loss: Array, own: Array) -> Array:
     if not study.uncertain:
         return np.zeros(1)
-    objective = study.optimiser.objective
-    regret = loss - objective.value(draws.optima.outputs[objective.name])
+    regret = loss - own
     # Only a draw in which the decision breaks the risk limit can do better than its own optimum.
     real = np.abs(regret) if study.optimiser.risk else regret
     return np.where(real > _ROUNDING * loss, regret, 0)
@@ -109,7 +113,7 @@ def _window(pool: Pool, whole: Region, best: Choice) -> dict[str, Any]:
 def _out_of_reach(pool: Pool, whole: Region) -> dict[str, Any]:
     """No policy, but the one that comes closest: the least risk, or else the shortest interval."""
     study, risk = pool.study, pool.study.optimiser.risk
-    closest = choose(pool.first(16 * _PILOT), whole, risk.measure, None) if risk else None
+    closest = choose(pool.first(32 * _PILOT), whole, risk.measure, None) if risk else None
     if closest is None or math.isinf(closest.loss):
         closest = Choice(whole.low, whole.counts[-1].item(), math.inf)
     priced, _ = price(pool, closest.T, closest.N)

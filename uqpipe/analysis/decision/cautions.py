@@ -34,13 +34,14 @@ def breaches(study: Study, priced: Row) -> str:
 
 
 def decision_warnings(study: Study, decision: Row, nominal: Row) -> list[str]:
+    """Those that the `nominal` optimum has not raised. With no status, it has raised none."""
     found = []
     if decision["status"] == INFEASIBLE:
         if study.uncertain or nominal["status"] != INFEASIBLE:
             found.append(_out_of_reach(study, decision["closest"]))
     else:
         found += _on_a_limit(study, decision, nominal)
-        if not study.model.cautions(study.nominal, nominal):
+        if not (nominal["status"] and study.model.cautions(study.nominal, nominal)):
             means = {name: each["mean"] for name, each in decision["outputs"].items() if each}
             found += study.model.cautions(study.nominal, means)
     if (current := decision.get("current")) and current["breaks"]:
@@ -88,11 +89,6 @@ def decision_notes(study: Study, decision: Row) -> list[str]:
     if not study.uncertain or decision["status"] == INFEASIBLE:
         return []
     found = []
-    if study.plan.step:
-        found.append(
-            "Regret is measured from each draw's own optimum, which is free of policy.step. So "
-            "regret and EVPI include what the step costs, and the value of each input does not."
-        )
     if decision["regret"]["mean"] < 0 or decision["regret"]["lower"] < 0:
         found.append(
             "Regret is negative where the policy to adopt breaks policy.max_pfd, since complying "

@@ -17,7 +17,7 @@ from uqpipe.analysis.bounds import Z95
 from uqpipe.analysis.decision.choice import Choice
 from uqpipe.analysis.decision.pool import assured
 from uqpipe.analysis.decision.survey import Survey
-from uqpipe.arrays import Array, BoolArray, batches
+from uqpipe.arrays import Array, BoolArray, Values, batches
 
 _MOST_KNOTS, _DRAWS_FOR_A_TERM = 12, 48
 # The outer knots leave this many draws beyond them.
@@ -134,3 +134,18 @@ def estimate(gain: Array, freedom: float, evpi: float) -> tuple[float, float]:
     value = max(float(gain.mean()), 0.0)
     scatter = Z95 * float(gain.std()) / len(gain) ** 0.5
     return value, scatter + max(evpi - value, 0.0) * min(freedom, 1)
+
+
+def own_best(survey: Survey, decided: Values) -> Array:
+    """Each draw's least loss on the study's steps: at a surveyed policy, or at the decision."""
+    pool, search = survey.pool, survey.pool.study.optimiser
+    key, losses = search.objective.loss, []
+    for rows in batches(pool.count, 4 * _CELLS_AT_ONCE // survey.values[..., 0].size):
+        part = pool.part(rows)
+        T, loss = survey.best(Survey.table(part, survey.T, survey.counts))
+        row = loss.argmin(axis=0)
+        found = part.apply(T[row, np.arange(part.count)], survey.counts[row])
+        losses.append(np.where(np.isfinite(loss.min(axis=0)), found[key], np.nan))
+    own = np.concatenate(losses)
+    complies = decided[search.risk.measure] <= search.risk.most if search.risk else True
+    return np.where(complies | np.isnan(own), np.fmin(own, decided[key]), own)

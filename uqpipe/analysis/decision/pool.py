@@ -24,7 +24,10 @@ class Pool:
     count: int
 
     def first(self, count: int) -> "Pool":
-        return Pool(self.study, take(self.inputs, slice(count)), min(count, self.count))
+        return self.part(slice(count))
+
+    def part(self, rows: slice) -> "Pool":
+        return Pool(self.study, take(self.inputs, rows), len(range(self.count)[rows]))
 
     def draws(self, rows: slice = slice(None), times: int = 1) -> dict[str, Array]:
         """All inputs of some draws, with each draw `times` in a row."""

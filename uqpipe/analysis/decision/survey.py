@@ -40,9 +40,14 @@ class Survey:
         T, keys = np.unique(T), pool.study.optimiser.keys
         wanted = max(_USUAL_DRAWS, pool.count // _SHARE_OF_DRAWS)
         affordable = max(_MOST_CELLS // (len(counts) * len(T) * len(keys)), _FEWEST_DRAWS)
-        values = pool.first(1 << min(wanted, affordable).bit_length() - 1).table(T, counts, keys)
+        some = pool.first(1 << min(wanted, affordable).bit_length() - 1)
+        return cls(pool, counts, T, cls.table(some, T, counts))
+
+    @staticmethod
+    def table(pool: Pool, T: Array, counts: IntArray) -> Array:
+        values = pool.table(T, counts, pool.study.optimiser.keys)
         values[1:] = np.log(np.maximum(values[1:], np.finfo(float).tiny))
-        return cls(pool, counts, T, values)
+        return values
 
     def half(self, which: int) -> Array:
         """The values in the draws of the design's A (0) or B (1), which are independent."""

@@ -1,17 +1,16 @@
 """The figures. Each is a function of a `View`, and gives None if it does not suit the study."""
 
-import warnings
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-import matplotlib.style
-from matplotlib.layout_engine import ConstrainedLayoutEngine
-
 from uqpipe.report.blocks import Block
 from uqpipe.report.figures import curves, decision, drivers, evidence, history, optimum, spreads
-from uqpipe.report.figures.style import STYLE, Plate
+from uqpipe.report.figures.saving import save
+from uqpipe.report.figures.style import Plate
 from uqpipe.report.figures.view import View
+from uqpipe.report.fonts import Coverage
+from uqpipe.runs.assistant import Assistant
 
 _FIGURES: tuple[Callable[[View], Plate | None], ...] = (
     decision.expected_cost,
@@ -34,33 +33,26 @@ _FIGURES: tuple[Callable[[View], Plate | None], ...] = (
     drivers.tornado,
     drivers.convergence,
 )
-# Without dates, the same results give the same bytes.
-_UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
 
 
-def write_figures(view: View, root: Path) -> dict[str, Block]:
-    """Write `figures/` under `root`, and give each figure's block for the report, by name."""
-    words, blocks = view.words, {}
-    figures = {draw.__name__: draw for draw in _FIGURES}
-    model = words.study.model
+def _drawings(view: View) -> dict[str, Callable[[], Plate | None]]:
+    figures: dict[str, Callable[[], Plate | None]] = {
+        f.__name__: partial(f, view) for f in _FIGURES
+    }
+    model = view.study.model
     for name in (*(each.name for each in model.objectives[1:]), *model.plotted):
-        figures[f"{name}_against_T"] = partial(curves.output_against_T, name=name)
-    (root / "figures").mkdir()
-    with matplotlib.style.context(STYLE, after_reset=True), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from font")
-        for name, draw in figures.items():
-            if (plate := draw(view)) is None:
-                continue
-            # Laid out once here: saving would otherwise draw it twice for each format.
-            ConstrainedLayoutEngine().execute(plate.figure)
-            plate.figure.set_layout_engine(None)
-            for suffix in sorted({"pdf", *words.study.report.formats}):
-                path = root / "figures" / f"{name}.{suffix}"
-                plate.figure.savefig(path, metadata=_UNDATED[suffix])
-            blocks[name] = {
-                "kind": "figure",
-                "path": f"/figures/{name}.pdf",
-                "title": plate.figure.get_suptitle(),
-                "caption": plate.caption,
-            }
-    return blocks
+        figures[f"{name}_against_T"] = partial(curves.output_against_T, view, name)
+    return figures
+
+
+def _write(view: View, root: Path, fonts: Coverage, name: str) -> Block | None:
+    return save(name, _drawings(view)[name], root, view.study.report.formats, fonts)
+
+
+def write_figures(
+    view: View, root: Path, fonts: Coverage, assistant: Assistant
+) -> dict[str, Block]:
+    """Write `figures/` under `root`, and give each figure's block for the report, by name."""
+    names = list(_drawings(view))
+    blocks = assistant.share(partial(_write, view, root.absolute(), fonts), names)
+    return {name: block for name, block in zip(names, blocks, strict=True) if block}

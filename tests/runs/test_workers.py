@@ -1,0 +1,127 @@
+"""Checkpoints, workers that die, and a real Dask cluster on loopback."""
+
+import json
+import os
+import socket
+import subprocess
+import sys
+import time
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+
+import pytest
+
+from uqpipe.models.optimum import Optimiser
+from uqpipe.runs.parallel import Workers
+from uqpipe.tasks import Tasks
+
+SMALL = ("--set", "sampling.samples=256", "--no-report", "--json")
+FLEET = ("fleet", "relief_valve", "r.csv", "--samples", 32, "--no-report", "--json")
+
+
+def numbers(out):
+    return json.loads(out) | {"provenance": None}
+
+
+@pytest.fixture
+def calls(monkeypatch):
+    """The rows of each optimisation. One raises Ctrl-C when there are `calls.stop` of them."""
+
+    class Calls(list):
+        stop = None
+
+    seen, optimise = Calls(), Optimiser.optimise
+
+    def counted(self, x, *more):
+        if len(x["Ci"]) > 30:
+            seen.append(len(x["Ci"]))
+            if len(seen) == seen.stop:
+                raise KeyboardInterrupt
+        return optimise(self, x, *more)
+
+    monkeypatch.setattr(Optimiser, "optimise", counted)
+    return seen
+
+
+@pytest.mark.parametrize(
+    ("command", "stop", "kept"), [(("run", "relief_valve", *SMALL), 7, 6), (FLEET, 3, 2)]
+)
+def test_the_same_command_resumes_and_no_other_does(cli, calls, monkeypatch, command, stop, kept):
+    Path("r.csv").write_text("tag,Ci\nA,1\nB,2\nC,3\nD,4")
+
+    def run(*more, stop=None):
+        calls[:], calls.stop = [], stop
+        status, out, _ = cli(*command, "--jobs", 1, *more)
+        assert status == (130 if stop else 0)
+        return out and numbers(out), len(calls)
+
+    whole, work = run()
+    run(stop=stop)
+    assert run() == (whole, work - kept)
+    assert not list(Path("outputs").rglob("checkpoint"))
+
+    run(stop=stop)
+    assert run("--set", "inputs.Cr=1")[1] == work
+    run(stop=stop)
+    for file in Path("outputs").rglob("checkpoint/*"):
+        file.write_bytes(file.read_bytes()[:-1] + b"?")
+    assert run() == (whole, work)
+    run(stop=stop)
+    monkeypatch.setattr("uqpipe.runs.provenance.__version__", "99")
+    assert run()[1] == work
+
+
+def test_a_worker_that_dies_costs_only_its_chunk(tmp_path):
+    def work(k):
+        with (tmp_path / str(k)).open("a") as file:
+            file.write("x")
+        if k == 20 and (tmp_path / "20").read_text() == "x":
+            os._exit(1)
+        time.sleep(0.02)
+        return k * k
+
+    tasks = Tasks("", [*map(str, range(30))], lambda k: partial(work, k), bytes, int)
+    assert Workers(2)(tasks) == [k * k for k in range(30)]
+    assert all((tmp_path / str(k)).read_text() == "x" for k in range(8))
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_cluster_gives_the_same_numbers_and_needs_no_model_file(cli, tmp_path):
+    address, elsewhere = f"tcp://127.0.0.1:{(port := free_port())}", tmp_path / "elsewhere"
+    elsewhere.mkdir()
+    Path("r.csv").write_text("tag,Ci\nA,1\nB,2\nC,3")
+    local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
+    worker = ["worker", address, "--nthreads", "1", "--no-nanny", *local]
+    with ExitStack() as stack:
+        for arguments in (["scheduler", "--port", str(port), *local], worker, worker):
+            command = [sys.executable, "-m", "dask", *arguments]
+            process = stack.enter_context(
+                subprocess.Popen(command, cwd=elsewhere, stderr=subprocess.DEVNULL)
+            )
+            stack.callback(process.kill)
+        from distributed import Client
+
+        with Client(address, timeout=60, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=60)
+            for command in (("run", "own_model", *SMALL), FLEET):
+                status, out, err = cli(*command, "--scheduler", address)
+                assert status == 0, err
+                assert numbers(out) == numbers(cli(*command, "--jobs", 1)[1])
+            assert all(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_an_unreachable_scheduler_and_a_missing_extra_name_the_remedy(cli, monkeypatch):
+    monkeypatch.setattr("uqpipe.runs.cluster._SECONDS_TO_CONNECT", 0.2)
+    command = "run", "relief_valve", *SMALL, "--scheduler", f"tcp://127.0.0.1:{free_port()}"
+    status, _, err = cli(*command)
+    assert (status, "dask scheduler" in err) == (2, True)
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    assert 'pip install ".[dask]"' in cli(*command)[2]

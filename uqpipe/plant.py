@@ -1,0 +1,108 @@
+"""`uqpipe.fleet`: one analysis for each row of an asset register, and writing the results."""
+
+import json
+import os
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from uqpipe.analysis.fit import extrapolation_warnings, fit_study
+from uqpipe.analysis.tags import analyse_tag, totals
+from uqpipe.report.fleet_table import fields
+from uqpipe.report.spreadsheet import write_csv, write_workbook
+from uqpipe.runs.checkpoint import Checkpoint
+from uqpipe.runs.folder import FLEET_CSV, FLEET_FILES, FLEET_JSON, FLEET_XLSX, REPORT, publishing
+from uqpipe.runs.parallel import Workers
+from uqpipe.runs.provenance import provenance
+from uqpipe.study import Study
+from uqpipe.study.register import Register
+from uqpipe.tasks import Tasks
+from uqpipe.version import FORMAT
+
+
+@dataclass(frozen=True, eq=False)
+class Fleet:
+    """`summary` is what `fleet.json` holds. Its `tags` are the rows of `table`."""
+
+    study: Study = field(repr=False)
+    summary: dict[str, Any] = field(repr=False)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        return pd.DataFrame(self.summary["tags"])
+
+    def write(self, folder: str | os.PathLike[str], report: bool = True) -> Path:
+        """Publish the results in `folder`, whole or not at all. Returns `folder` as a path."""
+        rows, time = self.summary["tags"], self.summary["provenance"]["time"]
+        columns = fields(self.study, rows)
+        with publishing(Path(folder), time, FLEET_FILES) as draft:
+            with (draft / FLEET_JSON).open("w", encoding="utf-8") as file:
+                json.dump(self.summary, file, indent=1, allow_nan=False)
+            write_csv(columns, rows, draft / FLEET_CSV)
+            write_workbook(columns, rows, datetime.fromisoformat(time), draft / FLEET_XLSX)
+            if report:
+                from uqpipe.report.fleet import write_fleet_report
+
+                write_fleet_report(self.study, self.summary, draft / REPORT)
+        return Path(folder)
+
+
+def fleet(
+    register: Register,
+    jobs: int | None = None,
+    progress: bool = False,
+    scheduler: str | None = None,
+    checkpoint: Checkpoint | None = None,
+) -> Fleet:
+    """Analyse every tag of a register. The other arguments are those of `uqpipe.run`."""
+    # Tags whose rows are alike share one analysis.
+    meanings = [repr(keys) for keys in register.rows]
+    distinct = list({meaning: row for row, meaning in enumerate(meanings)}.values())
+    names, fits, classes = [], dict[int, dict[str, Any]](), dict[int, tuple[int, Study]]()
+    for row in distinct:
+        study = register.study(row)
+        names.append(f"tag {study.digest()} {study.data_digest}")
+        if study.evidence:
+            if (learnt := id(study.evidence.learnt)) not in fits:
+                fits[learnt] = fit_study(study, study.evidence) | {
+                    "where": study.evidence.table.where
+                }
+            classes[row] = learnt, study
+
+    def task(k: int) -> partial[dict[str, Any]]:
+        return partial(analyse_tag, register.study(distinct[k]).travelling())
+
+    tasks = Tasks("Analysing tags", names, task, lambda row: json.dumps(row).encode(), json.loads)
+    found = {}
+    for row, result in zip(
+        distinct, Workers(jobs, scheduler, progress, checkpoint)(tasks), strict=True
+    ):
+        if row in classes and "T" in result:
+            learnt, study = classes[row]
+            said = [
+                result["warnings"],
+                *fits[learnt]["warnings"],
+                *extrapolation_warnings(study, result | {"N": result["N"] or 1}),
+            ]
+            result["warnings"] = " ".join(filter(None, said))
+        found[meanings[row]] = result
+    rows = [
+        {"tag": tag, **found[meaning]} for tag, meaning in zip(register.tags, meanings, strict=True)
+    ]
+    keys = [each.key for each in fields(register.base, rows)]
+    summary = {
+        "format": FORMAT,
+        "study": register.base.heading(),
+        "register": register.summary(),
+        "totals": totals(rows),
+        "fits": list(fits.values()),
+        "tags": [{key: row.get(key) for key in keys} for row in rows],
+        "notes": [*register.base.notes, *register.notes],
+        "warnings": list(register.warnings),
+        "provenance": provenance(register.base),
+    }
+    return Fleet(register.base, summary)

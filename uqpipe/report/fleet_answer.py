@@ -1,0 +1,60 @@
+"""A fleet's totals in plain words. Its report and the terminal both show them."""
+
+from uqpipe.analysis.tags import ERROR
+from uqpipe.digits import listed
+from uqpipe.models.optima import INFEASIBLE, RULES, SEARCH_LIMITS
+from uqpipe.report.answer import Answer
+from uqpipe.report.words import Row, Words
+
+_NAMED = 3
+
+
+def _tags(count: int) -> str:
+    return f"{count:,} tag{'s' * (count != 1)}"
+
+
+def fleet_answer(words: Words, summary: Row) -> Answer:
+    totals, status = summary["totals"], summary["totals"]["status"]
+    lost = status.get(INFEASIBLE, 0) + status.get(ERROR, 0)
+    decided, saving = totals["tags"] - lost, totals["saving"]
+    cost = words.yearly(totals["expected_cost_rate"])
+    headline = f"The policies to adopt for {_tags(decided)} are expected to cost {cost}."
+    sections = {}
+    if totals["compared"]:
+        verb = "saves" if saving >= 0 else "costs"
+        amount = words.yearly(abs(saving))
+        headline = f"Changing the policies of {_tags(totals['compared'])} {verb} {amount}."
+        sections["Cost"] = [
+            f"The policies to adopt are expected to cost {cost} in all, for {_tags(decided)}.",
+            f"The {_tags(totals['compared'])} that can be compared cost "
+            f"{words.yearly(totals['current_cost_rate'])} today.",
+            "The saving is a mean, and leaves out what changing costs.",
+        ]
+    held = sum(status.get(each, 0) for each in RULES)
+    limits = [f"A code's interval or a risk limit sets the policy of {_tags(held)}."] * bool(held)
+    if breaking := totals["breaking_limits"]:
+        limits.append(f"Today's policy breaks a limit for {_tags(breaking)}.")
+    sections["Limits"] = limits
+    if learn := [f"{name} for {_tags(n)}" for name, n in totals["worth_learning"].items()]:
+        sections["Worth learning"] = [f"The input that is worth most is {listed(learn[:_NAMED])}."]
+    if not decided:
+        headline = "No tag has a policy to adopt."
+    return Answer(headline, not lost, {key: said for key, said in sections.items() if said})
+
+
+def fleet_warnings(summary: Row) -> list[str]:
+    rows, found = summary["tags"], list(summary["warnings"])
+    kinds = {
+        (ERROR,): "the analysis failed, so the totals leave them out",
+        (INFEASIBLE,): "no policy meets the limits, so none is recommended or counted",
+        SEARCH_LIMITS: "the policy lies on a limit of the search, and is no true optimum",
+    }
+    for statuses, what in kinds.items():
+        if tags := [row["tag"] for row in rows if row["status"] in statuses]:
+            some = ", ".join(tags[:_NAMED] + ["…"] * (len(tags) > _NAMED))
+            found.append(f"For {_tags(len(tags))} ({some}), {what}. fleet.csv says what to do.")
+    if others := sum(
+        bool(row["warnings"]) and not any(row["status"] in s for s in kinds) for row in rows
+    ):
+        found.append(f"For {_tags(others)} with a policy, fleet.csv has warnings. Read them first.")
+    return found

@@ -1,0 +1,74 @@
+"""Fonts for users' text. The bundled ones serve unless it needs a script that they lack."""
+
+import unicodedata
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from uqpipe.study import Study
+
+_SHOWN = 8
+
+
+class Coverage(NamedTuple):
+    """`families` are the machine's fonts that are needed; `missing` has no font at all."""
+
+    families: tuple[str, ...] = ()
+    missing: str = ""
+
+    @property
+    def warnings(self) -> list[str]:
+        if not self.missing:
+            return []
+        named = ", ".join(f"{c} (U+{ord(c):04X})" for c in self.missing[:_SHOWN])
+        return [
+            f"No font on this machine has the character{'s' * (len(self.missing) > 1)} {named}"
+            f"{' and more' * (len(self.missing) > _SHOWN)}, so the PDF shows boxes there. Install "
+            "a font such as Noto Sans for that script, or reword the text."
+        ]
+
+
+def bundled() -> Path:
+    import matplotlib
+
+    return Path(matplotlib.get_data_path(), "fonts", "ttf")
+
+
+def study_text(study: Study) -> str:
+    """All that a report can quote from a study, its model and its data."""
+    model, files = study.model, study.evidence.records.files if study.evidence else ()
+    own = model.summary, model.inputs, model.T, model.N, model.assumptions(set())
+    return str([study.resolved(), study.path.name, study.notes, own, files])
+
+
+def fleet_text(study: Study, summary: Mapping[str, Any]) -> str:
+    return str([study_text(study), summary["register"], [row["tag"] for row in summary["tags"]]])
+
+
+def coverage(text: str) -> Coverage:
+    drawn = (c for c in set(text) if c > "\u017f" and unicodedata.category(c)[0] not in "CZ")
+    return _coverage("".join(sorted(drawn)))
+
+
+@cache
+def _coverage(characters: str) -> Coverage:
+    if not characters:
+        return Coverage()
+    from matplotlib import font_manager, ft2font
+
+    own, left, families = bundled(), set(characters), []
+    others = (
+        entry for entry in font_manager.fontManager.ttflist if own != Path(entry.fname).parent
+    )
+    fonts = [("", str(own / "DejaVuSans.ttf")), *sorted((e.name, e.fname) for e in others)]
+    for family, file in fonts:
+        with suppress(OSError, RuntimeError):
+            font = ft2font.FT2Font(file)
+            if found := {c for c in left if font.get_char_index(ord(c))}:
+                left -= found
+                families += [family] * bool(family)
+        if not left:
+            break
+    return Coverage(tuple(families), "".join(sorted(left)))
