@@ -128,3 +128,42 @@ def process_valve(x: Case) -> float:
 
     inner = (minimize_scalar(cost_rate, bounds=(1, 60), args=(N,)).fun for N in range(1, 21))
     return min(*inner, *(cost_rate(60, N) for N in range(1, 21)))
+
+
+def redundant_pair(x: Case) -> float:
+    """1 out of 2, for each N from 1 to 10, tested together and evenly spread, which are the best here."""
+    share = x["common_cause"]
+
+    def H(age: float) -> float:
+        return (age / x["alpha"]) ** x["beta"]
+
+    def chances(t: float, *channels: tuple[float, float]) -> list[float]:
+        """Of a common failure, and of each channel's own. A channel is (age at test, age now)."""
+        common = share / 2 * sum(H(age + t) - H(age) for _, age in channels)
+        own = ((1 - share) * (H(age + t) - H(tested)) for tested, age in channels)
+        return [-math.expm1(-hazard) for hazard in (common, *own)]
+
+    def down(t: float, *channels: tuple[float, float]) -> float:
+        common, first, second = chances(t, *channels)
+        return common + (1 - common) * first * second
+
+    def cost_rate(T: float, N: int, stagger: float) -> float:
+        cost, length, lag = 2 * (x["Co"] + N * x["Ci"]), N * T, stagger * T / 2
+        for i in range(N):
+            age, old = i * T, (i - 1) % N * T
+            # The channel that is tested next comes first.
+            for width, *channels in (
+                (lag, (old, old + T - lag), (age, age)),
+                (T - lag, (age, age + lag), (age, age)),
+            ):
+                common, found, other = chances(width, *channels)
+                repairs = 2 * common + (1 - common) * found
+                out = x["Ti"] * (common + (1 - common) * other)
+                out += x["Tr"] * (2 * common + (1 - common) * found * other)
+                dead = quad(down, 0, width, args=tuple(channels), epsabs=0)[0] if width else 0
+                cost += repairs * x["Cr"] + x["p"] * x["Cp"] * (out + dead)
+                length += x["Ti"] + repairs * x["Tr"]
+        return cost / length
+
+    policies = ((N, stagger) for N in range(1, 11) for stagger in (0, 1))
+    return min(minimize_scalar(cost_rate, bounds=(3, 120), args=each).fun for each in policies)

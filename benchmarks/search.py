@@ -17,6 +17,7 @@ from uqpipe.analysis.design import Design
 _STUDIES = {
     "relief_valve": (loops.test_and_overhaul, 16, 15_000),
     "process_valve": (loops.process_valve, 16, 300),
+    "redundant_pair": (loops.redundant_pair, 4, 100),
     "life_extension": (loops.life_extension, 16, 100),
     "periodic_check": (loops.periodic_check, 64, 100),
     "imminent_failure": (loops.imminent_failure, 16, 100),

@@ -9,7 +9,7 @@ import numpy as np
 
 from uqpipe.analysis.decision.cautions import breaches
 from uqpipe.analysis.decision.pool import Pool
-from uqpipe.analysis.decision.pricing import compare
+from uqpipe.analysis.decision.pricing import compare, price_policy
 from uqpipe.analysis.limits import pair_text
 from uqpipe.digits import exact_percent, plain
 from uqpipe.errors import InputError
@@ -74,17 +74,14 @@ def _previous_decision(pool: Pool, moved: Row, decision: Row) -> dict[str, Any] 
     before = moved["decision"]["before"]
     if before["T"] is None or decision["T"] is None:
         return None
-    found = {"source": "previous decision", "T": before["T"], "N": before.get("N")}
+    found = {"source": "previous decision"}
     if not moved["comparable"]:
-        return found
+        return found | before
     try:
         with np.errstate(all="ignore"):
-            decided = pool.apply(decision["T"], decision.get("N", 1))
-            return {"source": found["source"]} | compare(
-                pool, before["T"], before.get("N", 1), decided
-            )
+            return found | compare(pool, before, price_policy(pool, decision)[1])
     except InputError:
-        return found
+        return found | before
 
 
 def _reasons(study: Study, decision: Row, in_force: Row | None) -> list[str]:
@@ -95,7 +92,7 @@ def _reasons(study: Study, decision: Row, in_force: Row | None) -> list[str]:
         return []
     if "excess" not in in_force:
         return ["The model or its units changed, so the previous decision cannot be priced."]
-    policy = f"The policy in force ({pair_text(study, in_force['T'], in_force.get('N'))})"
+    policy = f"The policy in force ({pair_text(study, in_force)})"
     found = [f"{policy} breaks the limits: {breaches(study, in_force)}."] * bool(in_force["breaks"])
     if in_force["excess"] > (alert := study.reanalysis.alert_regret) + 1e-9:
         worse = "costs" if study.optimiser.objective.name == "cost_rate" else "loses"

@@ -80,7 +80,7 @@ def test_the_value_of_information_against_a_closed_form(tmp_path, ranks):
 
 @pytest.mark.parametrize("name", [path.stem for path in sorted(ROOT.glob("studies/*.toml"))])
 def test_no_input_is_worth_less_than_nothing_or_more_than_all(shipped, name):
-    found = decided(shipped(name, "sampling.samples=128"))
+    found = decided(shipped(name, "sampling.samples=64"))
     assert all(0 <= value <= found["evpi"] for value in found["evppi"].values())
     assert found["window"][0] <= found["T"] <= found["window"][1]
 

@@ -95,7 +95,8 @@ def test_every_bad_row_is_listed_before_any_work(fleet):
 
 def test_a_register_as_people_save_it(fleet, cli):
     clean = rows(fleet, "tag,Ci,Tr,policy.T.max\nÄ,1500.5,0.5,48")
-    saved = "Ventile\r\n\r\nTAG No.;CI ($);tr (days);POLICY.T.MAX;Site\r\n Ä ;1.500,5;15,21875;4 years;x\r\n"
+    saved = "Ventile\r\n\r\nTAG No.;CI ($);tr (days);POLICY.T.MAX;Site\r\n"
+    saved += " Ä ;1.500,5;15,21875;4 years;x\r\n"
     assert rows(fleet, saved.encode("cp1252")) == clean
     assert "Site" in cli("check", "relief_valve", "r.csv")[1]
     assert "--decimal" in fleet("tag;Ci\nA;1,500")[2]

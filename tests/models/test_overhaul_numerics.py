@@ -137,4 +137,8 @@ def test_the_weibulls_closed_form_for_downtime_agrees_with_quadrature():
     def failed(rows, u):
         return failed_at(law, take(x, rows), age[rows], u * T[rows])
 
-    assert share_failed(law, x, age, T) == approx(integrate(failed, age == 0), rel=2e-9, abs=0)
+    # Quadrature cannot resolve a unit that fails at once. It then lives for 1/h.
+    found, sudden = share_failed(law, x, age, T), law.added_hazard(x, age, T) > 1e5
+    assert found[~sudden] == approx(integrate(failed, age == 0)[~sudden], rel=2e-9, abs=0)
+    k = np.flatnonzero(law.cumulative_hazard(x, np.minimum(age, T)) > 1e5)
+    assert found[k] == approx(1 - 1 / (T[k] * law.hazard_rate(take(x, k), age[k])), abs=1e-9)

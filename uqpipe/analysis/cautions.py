@@ -99,7 +99,8 @@ def _constant(study: Study, draws: Draws, summary: Mapping[str, Any]) -> list[st
     constant = [
         f"{output.name} ({plain(summary['outputs'][output.name]['median'], 4)})"
         for output in study.optimiser.outputs
-        if summary["sobol"][output.name] is None and output not in study.optimiser.fixed
+        if summary["sobol"][output.name] is None
+        and output not in (*study.optimiser.fixed, study.model.setting)
         if np.isfinite(draws.table(output.name)).all()
     ]
     if not constant:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from uqpipe.digits import capital, percent, plain, significant
+from uqpipe.digits import capital, listed, percent, plain, significant
 from uqpipe.limits import LARGEST_N
 from uqpipe.models.optima import AT_N_MAX, AT_T_MAX, AT_T_MIN, INFEASIBLE, SEARCH_LIMITS, Optima
 from uqpipe.models.optimum import Optimiser
@@ -50,23 +50,27 @@ def _better(study: Study, wider: Optimiser, best: Row) -> Row | None:
         return None
     with np.errstate(all="ignore"):
         old, new = (
-            study.model.pick(x, np.array([row["T_opt"]]), np.array([row.get("N_opt", 1)]), loss)
+            study.at(row).model.pick(
+                x, np.array([row["T_opt"]]), np.array([row.get("N_opt", 1)]), loss
+            )
             for row in (best, found.row(0))
         )
     return found.row(0) if new < old * (1 - _BETTER) else None
 
 
-def pair_text(study: Study, T: float, N: int | None) -> str:
-    """ "T = 51.1 months and N = 2"."""
-    interval = study.units.write(Kind.TIME, plain(float(f"{T:.3g}")))
-    return f"T = {interval}" + (f" and N = {N:,}" if N else "")
+def pair_text(study: Study, policy: Row) -> str:
+    """ "T = 51.1 months and N = 2", from an optimum or from a policy of the decision."""
+    T, N = (policy.get(f"{name}_opt") or policy.get(name) for name in "TN")
+    parts = [f"T = {study.units.write(Kind.TIME, plain(float(f'{T:.3g}')))}"]
+    parts += [f"N = {N:,}"] if N else []
+    return listed(parts + [f"{name} = {plain(policy[name])}" for name in study.setting])
 
 
 def policy_text(study: Study, row: Row) -> str:
     """ "T = 51.1 months and N = 2 (cost rate $868.8 per month)"."""
     goal = next(o for o in study.model.outputs if o.name == study.optimiser.objective.name)
     value = study.units.write(goal.kind, significant(row[goal.name], 4))
-    return f"{pair_text(study, row['T_opt'], row.get('N_opt'))} ({goal.label} {value})"
+    return f"{pair_text(study, row)} ({goal.label} {value})"
 
 
 def explain_limit(study: Study, best: Row) -> dict[str, Any]:

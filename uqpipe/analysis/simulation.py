@@ -22,7 +22,7 @@ _SIMULATED = "simulated-"
 
 def _simulator(study: Study) -> tuple[Simulator, dict[str, Any]]:
     best = optimise_or_refuse(study, study.draws(), "the nominal values").row(0)
-    simulator = study.model.simulator(study.nominal, best["T_opt"], best.get("N_opt", 1))
+    simulator = study.at(best).model.simulator(study.nominal, best["T_opt"], best.get("N_opt", 1))
     if simulator is None:
         cause = f"{study.model.name} has no event simulation"
         remedy = "Only the models that uqpipe models lists have one."
@@ -38,7 +38,7 @@ def simulate(study: Study, cycles: int | None = None) -> dict[str, Any]:
     """
     simulator, best = _simulator(study)
     rng = np.random.default_rng(study.sampling.seed)
-    most = cycles or max(_MOST_TESTS // simulator.N, 1000)
+    most = cycles or max(_MOST_TESTS // simulator.work, 1000)
     # By output: the sums of b, d, b², d² and b·d, with d = a − computed·b, for a ratio a/b.
     sums: dict[str, Any] = {}
     done = failures = 0
@@ -71,6 +71,7 @@ def simulate(study: Study, cycles: int | None = None) -> dict[str, Any]:
     return {
         "T": best["T_opt"],
         **({"N": best["N_opt"]} if "N_opt" in best else {}),
+        **study.at(best).setting,
         "status": best["status"],
         **outputs["cost_rate"],
         "agree": verdict,

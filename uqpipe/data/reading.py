@@ -121,7 +121,7 @@ def _gathered(
 
 def _contained(new: Tally, earlier: Sequence[Tally], source: Source) -> list[str]:
     def rows(tally: Tally) -> set[bytes]:
-        return {row.tobytes() for row in np.transpose(tally.rows)}
+        return {row.tobytes() for row in np.column_stack(tally.rows)}
 
     own = rows(new) if earlier else set()
     if not any(

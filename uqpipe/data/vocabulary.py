@@ -24,7 +24,7 @@ _WORDS = {
     INTERVAL: "interval|interval censored",
     INSTALLED: "install|installed|installation|new|commissioned|start",
     OVERHAUL: "overhaul|overhauled|oh|renewed|renewal|rebuilt|rebuild|refurbished|replace|replaced",
-    NOT_TESTED: "not tested|untested|no test|not popped|no (pre ?|pop |lift )test( done)?|nt|n t|skipped",
+    NOT_TESTED: "not tested|untested|not popped|no (pre ?|pop |lift )?test( done)?|n ?t|skipped",
     REPAIR: "repair|repaired|replacement",
 }
 EVENTS = (FAIL, PASS, OVERHAUL, INSTALLED, NOT_TESTED, LEFT, SURVIVED, INTERVAL)

@@ -6,10 +6,18 @@ from uqpipe.models.imminent_failure import ImminentFailure
 from uqpipe.models.life_extension import LifeExtension
 from uqpipe.models.periodic_check import PeriodicCheck
 from uqpipe.models.test_and_overhaul import TestAndOverhaul
+from uqpipe.models.voting_group import VotingGroup
 
 MODELS: dict[str, type[Model]] = {
     model.name: model
-    for model in (TestAndOverhaul, LifeExtension, PeriodicCheck, ImminentFailure, AgeReplacement)
+    for model in (
+        TestAndOverhaul,
+        VotingGroup,
+        LifeExtension,
+        PeriodicCheck,
+        ImminentFailure,
+        AgeReplacement,
+    )
 }
 
 __all__ = ["MODELS", "Model", "TestAndOverhaul"]

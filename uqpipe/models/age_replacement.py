@@ -3,13 +3,18 @@
 from collections.abc import Mapping, Set
 
 import numpy as np
+from scipy import special
 
-from uqpipe.arrays import Array, IntArray, Span, Values
+from uqpipe.arrays import Array, BoolArray, IntArray, Span, Values
 from uqpipe.models import events
 from uqpipe.models import vocabulary as v
-from uqpipe.models.base import Model
+from uqpipe.models.base import Model, Objective, RiskLimit, Shortcut
 from uqpipe.models.checks import longest_affordable
 from uqpipe.quantities import Kind, Output
+
+_NEWTON_STEPS, _LAST_STEP, _LEAST_AGEING = 3, 1e-4, 0.99
+# Beyond this hazard the minimum is too shallow to tell from never replacing.
+_PLATEAU = 15
 
 
 class AgeReplacement(Model):
@@ -60,6 +65,32 @@ class AgeReplacement(Model):
         law, cheaper = self.lifetime, np.minimum(x["Co"], x["Cf"])
         known = self.reachable(x, law.age_at(x, cheaper / x["Cf"]), T_range, counts, key)
         return cheaper / known, longest_affordable(law, x, known, T_range[1])
+
+    def shortcut(
+        self,
+        x: Values,
+        T_range: Span,
+        counts: IntArray,
+        objective: Objective,
+        risk: RiskLimit | None,
+        always: BoolArray,
+    ) -> Shortcut | None:
+        """An ageing Weibull has one minimum, where g = h(T)·∫R − F(T) equals Co/(Cf − Co).
+
+        In y = H(T) and s = 1/β, g = y^(1−s)·γ(s, y) − 1 + e^−y. Newton's method runs on logarithms.
+        """
+        if (weibull := self.lifetime.as_weibull(x)) is None:
+            return None
+        s, target = 1 / weibull["beta"], x["Co"] / (x["Cf"] - x["Co"])
+        y, whole = target / (weibull["beta"] - 1), special.gamma(s)
+        for _ in range(_NEWTON_STEPS):
+            rising = y ** (1 - s) * whole * special.gammainc(s, y)
+            g = rising + np.expm1(-y)
+            step = np.log(target / g) * g / ((1 - s) * rising)
+            y = y * np.exp(step)
+        T = np.clip(weibull["alpha"] * y**s, *T_range)
+        proven = (s < _LEAST_AGEING) & (target > 0) & (np.abs(step) < _LAST_STEP) & (y < _PLATEAU)
+        return Shortcut(T[None], self.pick(x, T, counts, objective.loss)[None], proven[None])
 
     def oldest_age(self, x: Mapping[str, float], T: float, N: int) -> float:
         return T

@@ -81,6 +81,8 @@ class Model(ABC):
     name: str
     summary: str
     source: str
+    # What fails and is down: a "unit" or a "group".
+    subject: str = "unit"
     # A trap for users, which `uqpipe models` points out.
     remark: str = ""
     options: tuple[Option, ...] = (LIFETIME,)
@@ -96,6 +98,12 @@ class Model(ABC):
     T: Output = TEST_INTERVAL
     N: Output | None = None
     default_N: tuple[int, int] = (1, 20)
+    # A third part of the policy, from 0 to 1, which is also an output and a key of [policy]. With
+    # a `value` of None it is to be chosen, and only the `variants` can be evaluated.
+    setting: Output | None = None
+    value: float | None = 0.0
+    # Inputs and options of a like model that this one lacks, and why.
+    refused: Mapping[str, str] = {}
     # Keys of `evaluate` that add up to the cost rate, with their labels.
     cost_parts: Mapping[str, str] = {}
     # By the status of a search limit: what an optimum there means, and what to do about it.
@@ -128,6 +136,19 @@ class Model(ABC):
         model.own_inputs = tuple(new for name in own for new in replaced.get(name, [own[name]]))
         model.losses = tuple(names)
         return model
+
+    @property
+    def variants(self) -> list[Self]:
+        """The model at each value of its `setting` to choose from, the two ends first."""
+        return [self]
+
+    def with_setting(self, value: float | None) -> Self:
+        model = copy(self)
+        model.value = value
+        return model
+
+    def setting_text(self) -> str:
+        return ""
 
     def loss_rate(self, x: Values) -> Array:
         """The mean loss per unit of downtime: p·Cp, summed over any scenarios."""
@@ -165,7 +186,7 @@ class Model(ABC):
         return None
 
     def bracket(self, x: Values, T_range: Span, counts: IntArray, key: str) -> Span:
-        """Intervals that no N's least value of `key` within `T_range` can lie outside."""
+        """Intervals outside which no N has a `key` as low as each of `counts` can reach."""
         return T_range
 
     def reachable(
@@ -218,8 +239,8 @@ class Model(ABC):
         if outputs.get("pfd", 0) <= _HIGH_PFD:
             return []
         return [
-            f"Under the best policy the unit is failed, unnoticed, {percent(outputs['pfd'])} of "
-            f"the time. {_PROTECTS}"
+            f"Under the best policy the {self.subject} is failed, unnoticed, "
+            f"{percent(outputs['pfd'])} of the time. {_PROTECTS}"
         ]
 
     def spread_cautions(self, outputs: Values) -> list[str]:
@@ -228,8 +249,8 @@ class Model(ABC):
         if share < _MANY_DRAWS:
             return []
         return [
-            f"In {percent(share)} of draws the best policy leaves the unit failed, unnoticed, over "
-            f"{percent(_HIGH_PFD)} of the time. {_PROTECTS}"
+            f"In {percent(share)} of draws the best policy leaves the {self.subject} failed, "
+            f"unnoticed, over {percent(_HIGH_PFD)} of the time. {_PROTECTS}"
         ]
 
     def oldest_age(self, x: Mapping[str, float], T: float, N: int) -> float | None:

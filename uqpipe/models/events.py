@@ -29,6 +29,7 @@ class Simulator(ABC):
 
     def __init__(self, lifetime: Lifetime, x: Mapping[str, float], T: float, N: int) -> None:
         self.lifetime, self.x, self.T, self.N = lifetime, x, T, N
+        self.work = N  # for one cycle, in simulated tests
         self._life = lifetime.own(repeat(x, 1))
 
     @abstractmethod
@@ -99,7 +100,7 @@ class TestAndOverhaul(Simulator):
             if self.as_new:
                 units, fails_at, never_seen = units[~found], fails_at[~found], never_seen[~found]
 
-    def _price(self, name: str, number: int) -> float:
+    def price(self, name: str, number: int) -> float:
         m = self.x.get(f"{name}_growth")
         if m is None:
             return self.x[name]
@@ -111,7 +112,7 @@ class TestAndOverhaul(Simulator):
         x, failures = self.x, 0
         cost, stopped, dead, served = np.zeros((4, count))
         for number, units, found, failed_for in self.tests(count, rng):
-            cost[units] += self._price("Ci", number) + found * self._price("Cr", number)
+            cost[units] += self.price("Ci", number) + found * self.price("Cr", number)
             if number == self.N:
                 cost[units] += x["Co"] * ~(found & self.as_new)
             stopped[units] += x["Ti"] + found * x["Tr"]

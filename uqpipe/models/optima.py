@@ -14,6 +14,15 @@ AT_T_MIN, AT_T_MAX, AT_N_MAX = SEARCH_LIMITS = ("at_T_min", "at_T_max", "at_N_ma
 AT_MAX_INTERVAL, AT_RISK_LIMIT = RULES = ("at_max_interval", "at_risk_limit")
 STATUSES = (OPTIMAL, *SEARCH_LIMITS, *RULES, INFEASIBLE)
 
+# Losses this close are equal to within the search's accuracy, and the smaller N is taken.
+_TIE = 1e-9
+
+
+def first_of_the_best(loss: Array) -> IntArray:
+    """In each column, the first row that ties with the lowest."""
+    best = loss.min(axis=0)
+    return np.argmax(loss <= best + _TIE * np.abs(best), axis=0)
+
 
 @dataclass(frozen=True)
 class Optima:

@@ -9,21 +9,14 @@ from uqpipe.arrays import Array, BoolArray, IntArray, Span, Values, batches, siz
 from uqpipe.models import optima as statuses
 from uqpipe.models.base import Model, Objective, RiskLimit, ScheduledModel
 from uqpipe.models.counting import losses_by_N
-from uqpipe.models.optima import STATUSES, Optima
+from uqpipe.models.optima import STATUSES, Optima, first_of_the_best
 from uqpipe.models.search import Search
+from uqpipe.models.variants import best_of_variants
 from uqpipe.quantities import Output
 
-# Losses this close are equal to within the search's accuracy, and the smaller N is taken.
-_TIE = 1e-9
 _ON_THE_LIMIT = 1 - 1e-7
 _CELLS_AT_ONCE = 2**17
 _REPORTED_IN_FULL, _LISTED_IN_FULL, _LISTED_FIRST, _LISTED_LATER = 500, 100, 20, 12
-
-
-def first_of_the_best(loss: Array) -> IntArray:
-    """In each column, the first row that ties with the lowest."""
-    best = loss.min(axis=0)
-    return np.argmax(loss <= best + _TIE * np.abs(best), axis=0)
 
 
 @dataclass(frozen=True)
@@ -100,7 +93,7 @@ class Optimiser:
 
     @property
     def searches(self) -> bool:
-        return self.searches_T or self.searches_N
+        return self.searches_T or self.searches_N or len(self.variants) > 1
 
     @property
     def has_rules(self) -> bool:
@@ -108,6 +101,12 @@ class Optimiser:
 
     def short_enough(self, T: float | Array) -> BoolArray:
         return np.less_equal(T, (self.max_interval or np.inf) * (1 + 1e-12))
+
+    @property
+    def variants(self) -> list["Optimiser"]:
+        """One for each value of the model's setting to choose from."""
+        models = self.model.variants if self.model.value is None else [self.model]
+        return [replace(self, model=model) for model in models]
 
     def without_rules(self) -> "Optimiser":
         return replace(self, max_interval=None, risk=None)
@@ -130,6 +129,8 @@ class Optimiser:
 
     def optimise(self, x: Values, by_N: IntArray | None = None) -> Optima:
         """The global optimum of each draw, and its optimum with N fixed at each of `by_N`."""
+        if self.model.value is None:
+            return best_of_variants(self.variants, x, by_N)
         listed = np.isin(self.counts, () if by_N is None or not self.model.N else by_N)
         # Overflow and its like show up as `failed` draws.
         with np.errstate(all="ignore"):

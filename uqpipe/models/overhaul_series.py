@@ -22,7 +22,7 @@ from uqpipe.models.overhaul_screen import may_win
 from uqpipe.numerics.quadrature import GAUSS
 
 # (terms of the series, Newton steps). A draw moves to the next effort until it is proven.
-_EFFORTS = ((4, 2), (6, 4), (13, 10))
+_EFFORTS = ((4, 2), (6, 4), (13, 6))
 _RELATIVE_ERROR = 1e-9
 _LAST_STEP = 3e-5
 _CELLS_IN_CACHE = 20_000

@@ -5,6 +5,12 @@ from collections.abc import Mapping, Set
 _GROWTH = {"linear": "m i", "exponential": "m^i", "power": "i^m"}
 
 
+def prices(growth: str) -> tuple[str, str]:
+    added = _GROWTH[growth]
+    formula = f'"Ci"_i = "Ci" + {added}, quad "Cr"_i = "Cr" + {added}'
+    return "Costs at test i, each with its own growth m", formula
+
+
 def assumptions(used: Set[str], as_new: bool) -> list[str]:
     either = {
         "detection": (
@@ -48,12 +54,8 @@ def assumptions(used: Set[str], as_new: bool) -> list[str]:
 
 
 def formulas(used: Set[str], chosen: Mapping[str, str], imperfect: bool) -> list[tuple[str, str]]:
-    growth, as_new = _GROWTH[chosen["growth"]], chosen["repair"] == "as_new"
+    as_new = chosen["repair"] == "as_new"
     accidents = ' + "Ca" dot "demand_rate" dot d_i' * ("Ca" in used)
-    prices = (
-        "Costs at test i, each with its own growth m",
-        f'"Ci"_i = "Ci" + {growth}, quad "Cr"_i = "Cr" + {growth}',
-    )
     availability = ("Availability", "1 - sum (s_i + d_i) slash L")
     if not (imperfect or as_new):
         return [
@@ -63,7 +65,7 @@ def formulas(used: Set[str], chosen: Mapping[str, str], imperfect: bool) -> list
             ),
             ("Time under test and repair", 's_i = "Ti" + "Tr" dot F_i (T)'),
             ("Time failed unnoticed", "d_i = integral_0^T F_i (t) dif t"),
-            prices,
+            prices(chosen["growth"]),
             (
                 "Cost of interval i",
                 f'c_i = "Ci"_i + "Cr"_i dot F_i (T) + p dot "Cp" dot (s_i + d_i){accidents}',
@@ -103,7 +105,7 @@ def formulas(used: Set[str], chosen: Mapping[str, str], imperfect: bool) -> list
             "Time stopped, and failed unnoticed",
             's_i = r_i dot "Ti" + f_i dot "Tr", quad d_i = integral_0^T O_i (t) dif t',
         ),
-        prices,
+        prices(chosen["growth"]),
         (
             "Cost of interval i",
             f'c_i = r_i dot "Ci"_i + f_i dot "Cr"_i + p dot "Cp" dot (s_i + d_i){accidents}',

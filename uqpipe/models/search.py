@@ -94,7 +94,9 @@ class Search:
             values = self._values(x, np.arange(len(low)), low)
             return np.tile(low, (len(self.counts), 1)), self._allowed_loss(values)
         if not self.risk:
-            shortest, longest = self.model.bracket(x, (low, high), self.counts, self.key)
+            # If only the best N matters, it is enough to beat any one of them.
+            rivals = self.counts if self.always.any() else self.counts[len(self.counts) // 4 :][:1]
+            shortest, longest = self.model.bracket(x, (low, high), rivals, self.key)
             low = np.fmax(low, np.minimum(shortest, high) / _BRACKET_MARGIN)
             high = np.fmin(high, np.maximum(longest, low) * _BRACKET_MARGIN)
         steps = np.ceil(np.log(high / low) / self.model.scan_step(x))

@@ -3,8 +3,7 @@
 Barroeta (2005), eqs 24–40 and 49, with the extensions that its chapter 5 proposes.
 """
 
-from collections.abc import Callable, Mapping, Sequence, Set
-from dataclasses import replace
+from collections.abc import Mapping, Sequence, Set
 
 import numpy as np
 
@@ -12,23 +11,21 @@ from uqpipe.arrays import Array, BoolArray, IntArray, Span, Values, batches, tak
 from uqpipe.digits import ordinal
 from uqpipe.models import events, overhaul_series, overhaul_words
 from uqpipe.models import vocabulary as v
-from uqpipe.models.base import LIFETIME, LOWEST_COST, Model, Objective, Option, RiskLimit, Shortcut
+from uqpipe.models.base import LIFETIME, LOWEST_COST, Objective, Option, RiskLimit, Shortcut
 from uqpipe.models.hidden import sawtooth
+from uqpipe.models.overhaul_base import (
+    AVAILABILITY,
+    COVERAGE,
+    GROWTH,
+    OverhaulModel,
+    share,
+    which_test,
+)
 from uqpipe.models.overhaul_cycle import Cycles
 from uqpipe.models.overhaul_intervals import hazards, intervals
-from uqpipe.quantities import NON_NEGATIVE, UNIT_INTERVAL, Input, Kind, Output
+from uqpipe.quantities import NON_NEGATIVE, Input, Kind
 
-# What a growth m adds to a cost at the i-th test (eqs 35–40).
-_GROWTH: dict[str, Callable[[Array, IntArray | Array], Array]] = {
-    "linear": lambda m, i: m * i,
-    "exponential": lambda m, i: np.exp(i * np.log(m)),
-    "power": lambda m, i: np.exp(m * np.log(i)),
-}
 _INTERVALS_AT_ONCE = 2**15
-
-
-def _share(name: str, meaning: str, default: float) -> Input:
-    return Input(name, meaning, Kind.PROBABILITY, UNIT_INTERVAL, default, extension=True)
 
 
 # At their defaults, tests and new units are perfect, as in the thesis.
@@ -41,13 +38,13 @@ _IMPERFECTIONS = (
         1,
         extension=True,
     ),
-    _share("detection", "chance that a test finds a failure: each test is a fresh chance", 1),
-    _share("coverage", "proof-test coverage: share of failures that any test can ever find", 1),
-    _share("initial_failure", "chance of being failed when new or renewed", 0),
+    share("detection", "chance that a test finds a failure: each test is a fresh chance", 1),
+    COVERAGE,
+    share("initial_failure", "chance of being failed when new or renewed", 0),
 )
 
 
-class TestAndOverhaul(Model):
+class TestAndOverhaul(OverhaulModel):
     name = "test_and_overhaul"
     summary = (
         "A failure stays hidden until a test finds it, and the unit is then repaired. An overhaul "
@@ -61,73 +58,18 @@ class TestAndOverhaul(Model):
     source = "Barroeta (2005), equations 24 to 40 and 49, extended as its chapter 5 proposes"
     options = (
         LIFETIME,
-        Option("growth", "how test and repair costs rise between overhauls", tuple(_GROWTH)),
+        GROWTH,
         Option("repair", "the state in which a repair leaves the unit", ("as_old", "as_new")),
     )
-    outputs = (
-        v.COST_RATE,
-        Output(
-            "availability",
-            "availability",
-            Kind.PROBABILITY,
-            "share of all time in which the unit is neither failed, under test nor under repair",
-        ),
-        *(v.PFD, v.PFD_WORST, v.PFD_PEAK),
-    )
-    objectives = (
-        LOWEST_COST,
-        Objective("availability", "unavailability", "the highest availability"),
-    )
-    quoted = ("availability", "pfd")
-    takes_losses = True
+    outputs = (v.COST_RATE, AVAILABILITY, v.PFD, v.PFD_WORST, v.PFD_PEAK)
     unfitted = ("q", "detection", "coverage")
-    risk_measures = ("pfd_worst", "pfd", "pfd_peak")
-    N = Output("N_opt", "tests per overhaul", Kind.COUNT, "tests from one overhaul to the next")
-    cost_parts = {
-        "overhauls": "Overhauls",
-        "tests": "Tests",
-        "repairs": "Repairs",
-        "stops": "Loss during tests and repairs",
-        "hidden": "Loss while failed unnoticed",
-        "accidents": "Accidents",
-    }
-    verdicts = {
-        "at_T_min": (
-            "more frequent testing keeps paying",
-            "Check that Ci and Ti give a test its real cost and duration.",
-        ),
-        "at_T_max": (
-            "testing does not pay",
-            "If a hidden failure matters, check p and Cp. If not, test as rules require.",
-        ),
-        "at_N_max": (
-            "overhauls do not pay",
-            "If the unit ages, check its lifetime and Co. If not, only test and repair.",
-        ),
-    }
 
     def __init__(self, **chosen: str) -> None:
         super().__init__(**chosen)
         self._as_new = self.chosen["repair"] == "as_new"
-        growth = Kind.MONEY if self.chosen["growth"] == "linear" else Kind.NUMBER
-        self.own_inputs = (
-            v.Ci,
-            Input("Ci_growth", "growth of Ci from test to test", growth, optional=True),
-            v.Cr,
-            Input("Cr_growth", "growth of Cr from test to test", growth, optional=True),
-            Input("Co", "cost of an overhaul", Kind.MONEY),
-            *(v.Cp, v.p, v.Ti, v.Tr, *_IMPERFECTIONS),
-            *(replace(each, extension=True) for each in (v.Ca, v.demand_rate)),
-        )
+        self.own_inputs = self.inputs_with(_IMPERFECTIONS)
 
-    def evaluate(self, x: Values, T: Array, N: IntArray) -> dict[str, Array]:
-        keys = [*self.cost_parts, "unavailability", *(output.name for output in self.outputs)]
-        return dict(zip(keys, self._at_own_N(x, T, N, keys), strict=True))
-
-    def pick(self, x: Values, T: Array, N: IntArray, key: str) -> Array:
-        return self._at_own_N(x, T, N, [key])[0]
-
-    def _at_own_N(self, x: Values, T: Array, N: IntArray, keys: Sequence[str]) -> Array:
+    def at_own_N(self, x: Values, T: Array, N: IntArray, keys: Sequence[str]) -> Array:
         """Draws of a like N go together, so that few intervals are computed in vain."""
         results, size_class = np.empty((len(keys), len(T))), np.ceil(np.log2(N) * 1.5)
         for each in np.unique(size_class):
@@ -150,25 +92,37 @@ class TestAndOverhaul(Model):
     def _cycles(self, x: Values, T: Array, longest: int) -> Cycles:
         with np.errstate(all="ignore"):  # the fast path's misfits are recomputed
             each = intervals(self.lifetime, x, T, longest)
-        return Cycles({**x, "loss": self.loss_rate(x)}, T, each, self._as_new, self._grown)
-
-    def _grown(self, x: Values, cost: str, i: IntArray | Array) -> Array:
-        """The cost of a test or a repair, by test number and draw."""
-        if f"{cost}_growth" not in x:
-            return np.broadcast_to(x[cost], (len(i), len(x[cost])))
-        with np.errstate(divide="ignore", over="ignore"):
-            return x[cost] + _GROWTH[self.chosen["growth"]](x[f"{cost}_growth"], i)
+        return Cycles({**x, "loss": self.loss_rate(x)}, T, each, self._as_new, self.grown)
 
     def bracket(self, x: Values, T_range: Span, counts: IntArray, key: str) -> Span:
-        """Where tests alone cost less than a good guess does."""
+        """Where tests alone, and hidden failures alone, cost less than a good guess does.
+
+        In an ageing Weibull no interval is better than the first, which is failed for a share of at
+        least F(T)/(1 + β), and at least 1 − (mean life)/T.
+        """
         if key in self.risk_measures:
             return T_range
-        loss, accidents = self.loss_rate(x), x["Ca"] * x["demand_rate"]
-        costs = (x["Ci"] + loss * x["Ti"], loss + accidents)
+        loss, law = self.loss_rate(x), self.lifetime
+        costs = (x["Ci"] + loss * x["Ti"], loss + x["Ca"] * x["demand_rate"])
         test, dead = costs if key == "cost_rate" else (x["Ti"], np.ones_like(loss))
-        guess = np.sqrt(2 * test / dead * self.lifetime.age_at(x, 1.0))
+        guess, stop = np.sqrt(2 * test / dead * law.age_at(x, 1.0)), x["Ti"] + x["Tr"]
+        weibull = law.as_weibull(x)
+        if (
+            weibull
+        ):  # where the first interval's downtime balances a test and a share of an overhaul
+            beta, planned = weibull["beta"], test + x["Co"] / counts[-1] * (key == "cost_rate")
+            balance = (
+                planned * (1 + 1 / beta) / (dead * weibull["alpha"]) / counts[-1] ** (beta - 1)
+            )
+            guess = weibull["alpha"] * balance ** (1 / (1 + beta))
         known = self.reachable(x, guess, T_range, counts, key)
-        return test / known - x["Ti"] - x["Tr"], T_range[1]
+        longest = T_range[1]
+        if weibull:
+            most = known * (1 + stop / guess) / dead
+            early = law.age_at(x, -np.log1p(-(1 + beta) * most))
+            bound = np.maximum(np.fmin(early, law.mean(x) / (1 - most)), guess)
+            longest = np.where((beta >= 1) & (most < 1), bound, longest)
+        return test / known - stop, longest
 
     def shortcut(
         self,
@@ -193,16 +147,13 @@ class TestAndOverhaul(Model):
         else:  # unavailability is the cost rate when downtime costs 1 and all else is free
             inputs |= dict.fromkeys(["Ci", "Cr", "Co"], np.zeros(len(perfect)))
             inputs |= dict.fromkeys(["stop_loss", "dead_loss"], np.ones(len(perfect)))
-        return overhaul_series.optimise(inputs, self._grown, T_range, counts, risk, perfect, always)
-
-    def oldest_age(self, x: Mapping[str, float], T: float, N: int) -> float:
-        return N * T
+        return overhaul_series.optimise(inputs, self.grown, T_range, counts, risk, perfect, always)
 
     def simulator(self, x: Mapping[str, float], T: float, N: int) -> events.Simulator:
         return events.TestAndOverhaul(self.lifetime, x, T, N, self.chosen)
 
     def instruction(self, interval: str, N: int) -> str:
-        which = "every test" if N == 1 else f"every {ordinal(N)} test"
+        which = which_test(N)
         if self._as_new and N > 1:
             which = f"the {ordinal(N)} test since the last renewal"
         return f"Test every {interval}, and overhaul at {which}"
@@ -220,10 +171,6 @@ class TestAndOverhaul(Model):
             found.append(
                 "detection is below 1 and coverage is not. If that figure is a proof-test "
                 "coverage, put it in coverage: as detection it understates the PFD."
-            )
-        if bool(x["Ca"]) != bool(x["demand_rate"]):
-            found.append(
-                "Accidents cost nothing unless both Ca and demand_rate are above 0. Give both."
             )
         return found
 

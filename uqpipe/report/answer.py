@@ -57,7 +57,7 @@ def _headline(words: Words, decision: Row, nominal: Row) -> tuple[str, bool]:
         sure = words.study.uncertain and "max_pfd" in decision["closest"]["breaks"]
         level = f" with {exact_percent(words.study.plan.assurance)} assurance" if sure else ""
         return f"No policy meets the limits{level}.", False
-    order = words.order(decision["T"], decision.get("N"), status)
+    order = words.policy(decision)
     if status not in SEARCH_LIMITS or (status == nominal["status"] and optima.is_optimum(nominal)):
         return f"{order}.", True
     if status == nominal["status"]:
@@ -87,7 +87,7 @@ def _adopt(words: Words, decision: Row) -> list[str]:
     study, search = words.study, words.study.optimiser
     if decision["status"] == INFEASIBLE:
         closest = decision["closest"]
-        order = _lower(words.order(closest["T"], closest.get("N")))
+        order = _lower(words.policy(closest))
         return [
             f"The policy that comes closest is to {order}.",
             f"It does not comply, and is not recommended: {breaches(study, closest)}.",
@@ -100,7 +100,7 @@ def _adopt(words: Words, decision: Row) -> list[str]:
     over = " on average over the uncertain inputs" * bool(study.uncertain)
     first = ", ".join([f"This gives {search.objective.goal}{over}", *terms])
     if decision["status"] in SEARCH_LIMITS:
-        order = _lower(words.order(decision["T"], decision.get("N")))
+        order = _lower(words.policy(decision))
         first = f"In the range searched, the best policy{over} is to {order}"
     if not search.searches:
         first = "The study fixes this policy, so nothing was optimised"
@@ -136,6 +136,7 @@ def _today(words: Words, decision: Row) -> list[str]:
         return []
     policy = f"T = {words.units.write(Kind.TIME, words.interval(today['T']))}"
     policy += f" with N = {today['N']}" if "N" in today else ""
+    policy += f", {words.study.at(today).model.setting_text()}," * bool(words.study.setting)
     sentences = [f"{policy} {_costs(words, today, others=False)}."]
     if "saving" in today:
         saving, per_year = today["saving"], words.units.per_year or 1

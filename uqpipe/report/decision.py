@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from uqpipe.digits import percent, significant
+from uqpipe.digits import percent, plain, significant
 from uqpipe.models.optima import AT_RISK_LIMIT, INFEASIBLE
 from uqpipe.report.blocks import Block, heading, paragraph, table
 from uqpipe.report.protection import protection
@@ -62,6 +62,7 @@ def _policies(words: Words, summary: Row) -> Grid:
     def priced(title: str, row: Row) -> list[str]:
         cells = [title, words.interval(row["T"], row.get("status") == AT_RISK_LIMIT)]
         cells += [str(row["N"])] if "N" in row else []
+        cells += [plain(row[name]) for name in study.setting]
         for name in names:
             bounds = row["outputs"][name]
             spread = f"\n{words.span(name, bounds, unit=False)}" * bool(study.uncertain)
@@ -75,7 +76,7 @@ def _policies(words: Words, summary: Row) -> Grid:
         rows = [priced(f"Policy to adopt{averaged}", decision)]
     if "current" in decision:
         rows.append(priced(f"Today's policy{averaged}", decision["current"]))
-    columns = [*(output.name for output in search.policy), *names]
+    columns = [*(output.name for output in search.policy), *study.setting, *names]
     if search.searches and (study.uncertain or study.plan.step) and nominal["status"] != INFEASIBLE:
         cells = [
             words.interval(nominal["T_opt"]),

@@ -17,7 +17,8 @@ def policy_in_brief(decision: Row, units: Units) -> str:
     if decision["T"] is None:
         return "none that complies"
     T = units.write(Kind.TIME, plain(decision["T"], 3))
-    return f"T = {T}" + (f", N = {decision['N']}" if "N" in decision else "")
+    others = (f"{key} = {plain(decision[key])}" for key in ("N", "stagger") if key in decision)
+    return ", ".join([f"T = {T}", *others])
 
 
 def _span(bounds: Row) -> str:

@@ -65,7 +65,7 @@ def compliance(words: Words, nominal: Row) -> list[str]:
 
 def at_nominal_inputs(words: Words, nominal: Row) -> list[str]:
     """The nominal optimum in brief, to set beside the decision."""
-    best = pair_text(words.study, nominal["T_opt"], nominal.get("N_opt"))
+    best = pair_text(words.study, nominal)
     if nominal["status"] == INFEASIBLE:
         return ["If every input had its nominal value, no policy would meet the limits."]
     within = " in the range searched" * (not is_optimum(nominal))

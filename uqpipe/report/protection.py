@@ -42,7 +42,7 @@ def protection(words: Words, summary: Row) -> list[Block]:
         + [f"{risk.most:g}" if name == risk.measure else "–" for risk in filter(None, [risk])]
         for name in measures
     ]
-    head = ["Measure", "How likely is the unit to be failed…"]
+    head = ["Measure", f"How likely is the {study.model.subject} to be failed…"]
     head += ["Mean", f"{words.confidence} bounds"] if study.uncertain else ["Value"]
     head += ["Limit"] * bool(risk)
     pfd, worst = outputs["pfd"]["mean"], outputs["pfd"]["upper"]
@@ -57,8 +57,8 @@ def protection(words: Words, summary: Row) -> list[Block]:
         paragraph(
             f"The average PFD gives {factor}, and lies {sil_band(pfd)} for low-demand service.",
             f"Its upper bound lies {sil_band(worst)}." * (sil_band(worst) != sil_band(pfd)),
-            "This covers the one device, leaves out time under test or repair, and is no SIL "
-            "verification: that needs the whole safety function, its architecture and its "
-            "systematic capability.",
+            f"This covers the one {study.model.subject.replace('unit', 'device')}, leaves out "
+            "time under test or repair, and is no SIL verification: that needs the whole safety "
+            "function, its architecture and its systematic capability.",
         ),
     ]

@@ -74,12 +74,14 @@ def settings(words: Words) -> list[tuple[str, str]]:
         searched = f"searched from {search.N_min} to {search.N_max}"
         N = searched if search.searches_N else f"fixed at {search.N_min}"
         rows.append((f"{capital(words.label('N_opt'))}, N", N))
+    for name, value in study.setting.items():
+        rows.append((capital(name), "the best" if value is None else study.model.setting_text()))
     if search.risk and study.uncertain:
         rows.append(("Assurance", f"{exact_percent(study.plan.assurance)} that the limit is met"))
     if study.plan.step:
         rows.append(("Step of T", words.units.write(Kind.TIME, plain(study.plan.step))))
     if study.plan.current:
-        rows.append(("Today's policy", words.order(*study.plan.current)))
+        rows.append(("Today's policy", words.policy(study.plan.current)))
     if study.ranks:
         pairs = (f"{a} with {b}: {plain(rank)}" for (a, b), rank in study.ranks.items())
         rows.append(("Rank correlations", "; ".join(pairs)))

@@ -98,7 +98,7 @@ def show_simulation(words: Words, found: Row) -> None:
         None: "The simulation saw too few failures to check the formula.",
     }
     show_headline(words.study.title, verdict[found["agree"]], bool(found["agree"]))
-    order = words.policy({"T_opt": found["T"], "N_opt": found.get("N", 1)})
+    order = words.policy(found)
     rows = [
         [
             words.titled(name),

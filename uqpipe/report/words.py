@@ -68,7 +68,7 @@ class Words:
         """A value that was computed without sampling."""
         if value is None:
             return "infinite"
-        if self.kind(name) is Kind.COUNT:
+        if self.kind(name) is Kind.COUNT or name in self.study.setting:
             return plain(value)
         return significant(value, self._digits(name, value, digits))
 
@@ -146,20 +146,21 @@ class Words:
     def interval(self, T: float, down: bool = False) -> str:
         """A number for T: as given if the study fixes it, or else to three digits."""
         search, step = self.study.optimiser, self.study.plan.step
-        today, _ = self.study.plan.current or (None, None)
+        today = (self.study.plan.current or {}).get("T")
         given = T in (search.T_min, search.T_max, search.max_interval, today)
         if given or (step and math.isclose(T / step, round(T / step))):
             return plain(T)
         rounding = decimal.ROUND_DOWN if down else decimal.ROUND_HALF_EVEN
         return plain(float(decimal.Context(3, rounding).create_decimal(f"{T:.12g}")))
 
-    def order(self, T: float, N: int | None, status: str = "") -> str:
-        """A policy as an order, without a full stop. Rounding never takes it over a risk limit."""
-        interval = self.units.write(Kind.TIME, self.interval(T, status == AT_RISK_LIMIT))
-        return self.study.model.instruction(interval, N or 1)
+    def policy(self, policy: Row) -> str:
+        """An optimum or a decision as an order, without a full stop.
 
-    def policy(self, optimum: Row) -> str:
-        return self.order(optimum["T_opt"], optimum.get("N_opt"), optimum.get("status", ""))
+        Rounding never takes it over a risk limit.
+        """
+        T, N = (policy.get(f"{name}_opt") or policy.get(name, 1) for name in "TN")
+        interval = self.interval(T, policy.get("status") == AT_RISK_LIMIT)
+        return self.study.at(policy).model.instruction(self.units.write(Kind.TIME, interval), N)
 
     def share_of_draws(self, mode: Row) -> str:
         return percent(mode["share"], mode["share_error"])

@@ -30,7 +30,9 @@ def _bounds(found: Row) -> dict[str, float]:
 def in_brief(summary: Row) -> dict[str, Any]:
     """What `uqpipe history --json` gives for a run."""
     record, decision, fit = summary["provenance"], summary["decision"], summary.get("fit")
-    numbers = {key: decision[key] for key in ("T", "N", "expected_cost_rate") if key in decision}
+    numbers = {
+        key: decision[key] for key in ("T", "N", "stagger", "expected_cost_rate") if key in decision
+    }
     if summary["format"] > FORMAT or not all(v is None or v >= 0 for v in numbers.values()):
         raise ValueError("not a summary that this release can read")
     return {

@@ -9,6 +9,7 @@ import numpy as np
 from uqpipe.arrays import Array
 from uqpipe.digits import plain, significant
 from uqpipe.errors import Invalid, Problem, suggest
+from uqpipe.models import Model
 from uqpipe.quantities import Domain, Input, Kind
 from uqpipe.study.distribution import Distribution
 from uqpipe.study.families import DISTRIBUTIONS
@@ -76,8 +77,14 @@ def _key(name: str) -> str:
     return f"losses.{name}" if "." in name else f"inputs.{name}"
 
 
+def not_had(model: Model, name: str, what: str) -> str:
+    why = model.refused.get(name)
+    return f"{model.name} has no {name}, since {why}" if why else f"unknown {what}"
+
+
 def read_inputs(
     raw: Mapping[str, Any],
+    model: Model,
     declared: tuple[Input, ...],
     units: Units,
     problems: list[Problem],
@@ -86,7 +93,9 @@ def read_inputs(
     """The inputs with their defaults, in the model's order, whatever the file's."""
     names = canonical_names(declared)
     problems += [
-        Problem(f"inputs.{key}", "unknown input", suggest(key, (d.name for d in declared)))
+        Problem(
+            f"inputs.{key}", not_had(model, key, "input"), suggest(key, (d.name for d in declared))
+        )
         for key in raw
         if key not in names
     ]

@@ -100,7 +100,7 @@ def _build(
     if model and head.losses is not None:
         model, given = read_losses(head.losses, given, model, problems)
     declared = _declared(model, head.data is not None) if model else ()
-    inputs = read_inputs(given, declared, units, problems, notes) if model else {}
+    inputs = read_inputs(given, model, declared, units, problems, notes) if model else {}
     if model is None:  # names and domains are then unknown, but values can still be checked
         for name, raw in given.items():
             anything = Input(name, "", Kind.TIME, Domain())

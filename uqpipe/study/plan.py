@@ -24,11 +24,11 @@ _AS_TYPED = 0.005
 
 @dataclass(frozen=True)
 class Plan:
-    """`current` is today's T and N. A model with no N has N = 1."""
+    """`current` is today's policy: T, and the model's N and setting if it has them."""
 
     assurance: float
     step: float | None
-    current: tuple[float, int] | None
+    current: Mapping[str, Any] | None
 
     def multiples(self, low: float, high: float) -> tuple[int, int]:
         """The first and last multiple of the step in a range. With none, the first is larger."""
@@ -44,11 +44,10 @@ class Plan:
         return search.counts[np.abs(steps - steps.round()) <= _ROUNDING * steps]
 
     def resolved(self, search: Optimiser) -> dict[str, Any]:
-        T, N = self.current or (None, None)
         return {
             "assurance": search.risk and self.assurance,
             "step": self.step,
-            "current": T and {"T": T} | ({"N": N} if search.model.N else {}),
+            "current": self.current,
         }
 
 
@@ -68,7 +67,7 @@ def read_plan(
         return None
     today = None
     try:
-        today = _current(current, search, nominal) if current else None
+        today = _policy(current, search, nominal) if current else None
     except Invalid as invalid:
         problems.append(invalid.at("policy.current"))
     plan = Plan(policy.assurance, policy.step, today)
@@ -87,6 +86,17 @@ def _no_multiple(plan: Plan, search: Optimiser, nominal: Mapping[str, float]) ->
     first, last = plan.multiples(low, high)
     span = f"from {plain(low, 4)} to {plain(high, 4)}" if low < high else f"fixed at {plain(low)}"
     return "" if first <= last else f"the range of T, {span}, holds no multiple"
+
+
+def _policy(given: Current, search: Optimiser, nominal: Mapping[str, float]) -> dict[str, Any]:
+    """Channels are tested as the study fixes it, or else together, unless `given` says."""
+    model, (T, N) = search.model, _current(given, search, nominal)
+    found: dict[str, Any] = {"T": T, "N": N} if model.N else {"T": T}
+    if model.setting:
+        found[model.setting.name] = (model.value or 0.0) if given.stagger is None else given.stagger
+    elif given.stagger is not None:
+        raise Invalid(f"has a stagger, and {model.name} has none", "Leave it out.")
+    return found
 
 
 def _current(given: Current, search: Optimiser, nominal: Mapping[str, float]) -> tuple[float, int]:

@@ -12,9 +12,10 @@ from uqpipe.models import MODELS, Model
 from uqpipe.models.base import RiskLimit, ScheduledModel
 from uqpipe.models.optimum import Optimiser
 from uqpipe.models.own import OwnModel
+from uqpipe.study.inputs import not_had
 from uqpipe.study.schema import CountRange, IntervalRange, Policy, Range
 from uqpipe.study.tables import as_table, read_table
-from uqpipe.study.values import shown
+from uqpipe.study.values import shown, whole
 from uqpipe.units import Units
 
 R = TypeVar("R", bound=Range)
@@ -64,12 +65,22 @@ def read_model(
     for key, raw in as_table(raw_options, "options", problems).items():
         if key not in options:
             remedy = suggest(key, options) if options else "This model has none."
-            problems.append(Problem(f"options.{key}", "unknown option", remedy))
+            problems.append(Problem(f"options.{key}", not_had(plain_model, key, "option"), remedy))
             continue
         choices = {choice: choice for choice in options[key].choices}
+        if all(map(str.isdigit, choices)):
+            try:
+                raw = str(whole(raw, 1, len(choices)))
+            except Invalid as invalid:
+                problems.append(invalid.at(f"options.{key}"))
+                continue
         if choice := _chosen(raw, f"options.{key}", choices, problems):
             chosen[key] = choice
-    return make(**chosen) if chosen else plain_model
+    try:
+        return make(**chosen) if chosen else plain_model
+    except Invalid as invalid:
+        problems.append(invalid.at("options"))
+        return plain_model
 
 
 def _range(
@@ -104,6 +115,8 @@ def _misfits(policy: Policy, T: IntervalRange | None, model: Model) -> Iterator[
     """Keys that are sound in themselves, but not for this model or with each other."""
     if model.N is None and policy.N is not None:
         yield Problem("policy.N", f"{model.name} has no N", "Leave it out: the policy is T alone.")
+    if model.setting is None and policy.stagger is not None:
+        yield Problem("policy.stagger", f"{model.name} has no channels to stagger", "Leave it out.")
     if isinstance(model, ScheduledModel) and policy.T is not None:
         remedy = "Set policy.N, or policy.max_interval."
         yield Problem("policy.T", f"in {model.name}, T follows from N", remedy)
@@ -135,4 +148,6 @@ def read_policy(
         problems.append(Problem("policy.N", cause, "Give max as well."))
     if T is None or objective is None:
         return None
+    if model.setting and policy.stagger is not None:
+        model = model.with_setting(None if isinstance(policy.stagger, str) else policy.stagger)
     return Optimiser(model, objective, N_min, N_max, T.min, T.max, policy.max_interval, risk)

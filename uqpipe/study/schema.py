@@ -1,6 +1,7 @@
 """The tables of a study file, other than its inputs and options."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, model_validator
@@ -9,7 +10,7 @@ from uqpipe.digits import plain
 from uqpipe.errors import Invalid, suggest
 from uqpipe.limits import LARGEST_N, MOST_SAMPLES
 from uqpipe.study.tables import Amount, Number, Table
-from uqpipe.study.values import fraction_hint, shown, whole
+from uqpipe.study.values import fraction_hint, number, shown, whole
 from uqpipe.units import UNNAMED_TIME, time_unit_named
 
 FIGURE_FORMATS = ("pdf", "svg", "png")
@@ -69,6 +70,16 @@ def _ratio(value: float) -> float:
     return value
 
 
+def _stagger(raw: object) -> float | str:
+    if isinstance(raw, str) and raw.strip().lower() == "best":
+        return "best"
+    with suppress(Invalid):
+        if 0 <= number(raw) <= 1:
+            return number(raw)
+    remedy = 'Give a number from 0 (tested together) to 1 (evenly spread), or "best".'
+    raise Invalid(f"{shown(raw)} is not a stagger", remedy)
+
+
 def _alert(value: float) -> float:
     return value and _share(0.02)(value)
 
@@ -118,11 +129,13 @@ class Policy(Table):
     assurance: Annotated[Number, AfterValidator(_share(0.9))] = 0.9
     step: Interval | None = None
     current: Any = None
+    stagger: Annotated[float | str, BeforeValidator(_stagger)] | None = None
 
 
 class Current(Table):
     T: Interval | None = None
     N: Count | None = None
+    stagger: Annotated[Number, AfterValidator(_stagger)] | None = None
 
 
 class Correlation(Table):

@@ -3,6 +3,7 @@
 import ast
 import hashlib
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -79,6 +80,18 @@ class Study:
         """`count` draws at the nominal values, except for `columns`."""
         return repeat(self.nominal, count) | columns
 
+    def at(self, policy: Mapping[str, Any]) -> "Study":
+        """The study with the model's setting, such as the stagger, held at that of a policy."""
+        if self.model.setting is None:
+            return self
+        model = self.model.with_setting(policy[self.model.setting.name])
+        return replace(self, optimiser=replace(self.optimiser, model=model))
+
+    @property
+    def setting(self) -> dict[str, float | None]:
+        """The model's setting by its name, if it has one."""
+        return {self.model.setting.name: self.model.value} if self.model.setting else {}
+
     def travelling(self) -> "Study":
         """The study with its posterior, and without the bulk of its data, to send to a worker."""
         return replace(self, evidence=self.evidence and self.evidence.without_data())
@@ -114,7 +127,7 @@ class Study:
             "model": self.model.name,
             "time_unit": self.units.time,
             "currency": self.units.currency,
-            "options": dict(self.model.chosen),
+            "options": {k: int(v) if v.isdigit() else v for k, v in self.model.chosen.items()},
             "inputs": inputs,
             **({"losses": losses} if losses else {}),
             **({"correlations": ranks} if ranks else {}),
@@ -137,7 +150,8 @@ class Study:
             "pfd_measure": search.risk and search.risk.measure,
             **self.plan.resolved(search),
         }
-        return {key: value for key, value in policy.items() if value}
+        chosen = {name: "best" if value is None else value for name, value in self.setting.items()}
+        return {key: value for key, value in policy.items() if value} | chosen
 
     @property
     def files(self) -> dict[str, bytes]:

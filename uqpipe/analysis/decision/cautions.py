@@ -13,10 +13,6 @@ from uqpipe.study import Study
 Row = Mapping[str, Any]
 
 
-def _policy(study: Study, row: Row) -> str:
-    return pair_text(study, row["T"], row.get("N"))
-
-
 def breaches(study: Study, priced: Row) -> str:
     """How a policy breaks the limits: "its interval is longer than 60 months"."""
     search, said = study.optimiser, []
@@ -46,12 +42,12 @@ def decision_warnings(study: Study, decision: Row, nominal: Row) -> list[str]:
             found += study.model.cautions(study.nominal, means)
     if (current := decision.get("current")) and current["breaks"]:
         found.append(
-            f"Today's policy, {_policy(study, current)}, breaks the limits: "
+            f"Today's policy, {pair_text(study, current)}, breaks the limits: "
             f"{breaches(study, current)}. Change it, whatever that saves or costs."
         )
     elif current and current.get("excess", 0) < -1e-6:
         found.append(
-            f"Today's policy, {_policy(study, current)}, is better than any that policy.T, "
+            f"Today's policy, {pair_text(study, current)}, is better than any that policy.T, "
             "policy.N and policy.step allow. Keep it, or widen them."
         )
     return found
@@ -66,7 +62,7 @@ def _out_of_reach(study: Study, closest: Row) -> str:
         )
     return (
         f"No policy in the range searched meets the limits ({rules_text(study)}), so none is "
-        f"recommended. The closest is {_policy(study, closest)}, and {breaches(study, closest)}."
+        f"recommended. The closest is {pair_text(study, closest)}, and {breaches(study, closest)}."
         f"{best} Allow more frequent tests, narrow down or improve the inputs, or relax the limits."
     )
 

@@ -11,7 +11,7 @@ from uqpipe.arrays import Array, IntArray
 from uqpipe.models import optima as statuses
 from uqpipe.models.base import RiskLimit
 from uqpipe.models.counting import losses_by_N
-from uqpipe.models.optimum import first_of_the_best
+from uqpipe.models.optima import first_of_the_best
 from uqpipe.models.search import Search
 
 _STEPS_AT_ONCE = 7

@@ -14,7 +14,6 @@ import numpy as np
 from scipy import special
 
 from uqpipe.analysis.bounds import Z95
-from uqpipe.analysis.decision.choice import Choice
 from uqpipe.analysis.decision.pool import assured
 from uqpipe.analysis.decision.survey import Survey
 from uqpipe.arrays import Array, BoolArray, Values, batches
@@ -93,8 +92,8 @@ class _Rule:
         stiff = _products(scores.clip(-_FARTHEST_SCORE, _FARTHEST_SCORE), min(self._degree, 2))
         return np.vstack([products, *corners]), stiff
 
-    def policies(self, scores: Array) -> tuple[Array, Array, BoolArray]:
-        """T and N for each column of `scores`, and whether any policy obeys the rules for it."""
+    def policies(self, scores: Array) -> Array:
+        """T, N and the fitted loss for each column of `scores`. It is infinite if none complies."""
         found = np.empty((3, scores.shape[1]))
         for part in batches(scores.shape[1], _CELLS_AT_ONCE // len(self._level)):
             rich, stiff = self._bases(scores[:, part])
@@ -104,29 +103,35 @@ class _Rule:
             T, loss = self._survey.best(np.reshape(fitted, (len(fitted), *self._shape, -1)))
             row, case = loss.argmin(axis=0), np.arange(loss.shape[1])
             found[:, part] = T[row, case], self._survey.counts[row], loss[row, case]
-        return found[0], found[1], np.isfinite(found[2])
+        return found
 
 
-def evppi(
-    survey: Survey, names: tuple[str, ...], best: Choice, loss: Array, counted: BoolArray
-) -> tuple[Array, float]:
-    """Each counted draw's gain over its `loss` at the decision, and how far the rules can overfit.
-
-    The second is the number of terms in the regression, over the number of draws that it saw.
-    """
+def _follow(survey: Survey, scores: Array) -> tuple[Array, Array, float]:
+    """For each draw, the loss that the rule expects, and the loss that its policy really has."""
     pool, key = survey.pool, survey.pool.study.optimiser.objective.loss
-    scores = np.array([_scores(pool.inputs[name]) for name in names])
-    cells = (scores / _RESOLUTION).round().T @ 1024.0 ** np.arange(len(names))
-    T, N = np.empty(pool.count), np.empty(pool.count, dtype=int)
+    cells = (scores / _RESOLUTION).round().T @ 1024.0 ** np.arange(len(scores))
+    T, N, expected = found = np.empty((3, pool.count))
     for half in (0, 1):
         rule = _Rule(survey, half, scores[:, half : survey.values.shape[-1] : 2])
         others = np.arange(1 - half, pool.count, 2)
         _, first, alike = np.unique(cells[others], return_index=True, return_inverse=True)
-        own_T, own_N, possible = rule.policies(scores[:, others[first]])
-        T[others] = np.where(possible, own_T, best.T)[alike]
-        N[others] = np.where(possible, own_N, best.N)[alike]
-    gain = loss - pool.apply(T, N, key)[key]
-    return np.where(np.isfinite(gain), gain, 0)[counted], rule.freedom
+        found[:, others] = rule.policies(scores[:, others[first]])[:, alike]
+    return expected, pool.apply(T, N.astype(int), key)[key], rule.freedom
+
+
+def evppi(
+    surveys: list[Survey], names: tuple[str, ...], loss: Array, counted: BoolArray
+) -> tuple[Array, float]:
+    """Each counted draw's gain over its `loss` at the decision, and how far the rules can overfit.
+
+    The second is the number of terms in the regression, over the number of draws that it saw.
+    Where no policy obeys the rules given the input, the decision stands.
+    """
+    scores = np.array([_scores(surveys[0].pool.inputs[name]) for name in names])
+    expected, real, freedom = zip(*(_follow(each, scores) for each in surveys), strict=True)
+    gain = loss - np.choose(np.argmin(expected, axis=0), real)
+    possible = np.isfinite(np.min(expected, axis=0)) & np.isfinite(gain)
+    return np.where(possible, gain, 0)[counted], max(freedom)
 
 
 def estimate(gain: Array, freedom: float, evpi: float) -> tuple[float, float]:

@@ -1,5 +1,7 @@
 """What one given policy costs and risks over the draws, and how it compares with another."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -32,6 +34,7 @@ def price(pool: Pool, T: float, N: int) -> tuple[dict[str, Any], Values]:
     found: dict[str, Any] = {
         "T": T,
         **({"N": N} if study.model.N else {}),
+        **study.setting,
         "expected_cost_rate": cost["mean"],
         "outputs": outputs,
         "breaks": ["max_interval"] * (not search.short_enough(longest)),
@@ -46,14 +49,19 @@ def price(pool: Pool, T: float, N: int) -> tuple[dict[str, Any], Values]:
     return found, results
 
 
+def price_policy(pool: Pool, policy: Mapping[str, Any]) -> tuple[dict[str, Any], Values]:
+    """`price`, for a policy as the summary gives it."""
+    return price(replace(pool, study=pool.study.at(policy)), policy["T"], policy.get("N", 1))
+
+
 def _share_error(share: float, pool: Pool) -> float:
     return share_error(share, pool.count) if pool.inputs else 0.0
 
 
-def compare(pool: Pool, T: float, N: int, decided: Values) -> dict[str, Any]:
+def compare(pool: Pool, policy: Mapping[str, Any], decided: Values) -> dict[str, Any]:
     """`price`, with what is saved by changing to the policy whose results are `decided`."""
     study, key = pool.study, pool.study.optimiser.objective.loss
-    found, results = price(pool, T, N)
+    found, results = price_policy(pool, policy)
     savings = results["cost_rate"] - decided["cost_rate"]
     saving = bounds(savings, study.sampling.tails)
     chance = float(np.mean(savings > 1e-12 * results["cost_rate"]))

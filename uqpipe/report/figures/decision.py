@@ -34,7 +34,9 @@ def _policies(view: View) -> tuple[Array, Array]:
     """Intervals around the decision, and the loss and any risk by interval and draw."""
     study, decision = view.study, view.summary["decision"]
     first = view.samples[:_DRAWS]
-    pool = Pool(study, {name: first[name].to_numpy() for name in study.uncertain}, len(first))
+    pool = Pool(
+        study.at(decision), {name: first[name].to_numpy() for name in study.uncertain}, len(first)
+    )
     T, N = decision["T"], decision.get("N", 1)
     if study.optimiser.scheduled:
         around = np.geomspace(max(N / _REACH, 1), max(N * _REACH, 6), _POINTS // 3).round()
@@ -77,6 +79,7 @@ def expected_cost(view: View) -> Plate | None:
     if (today := decision.get("current")) and T[0] <= today["T"] <= T[-1]:
         shown.append(today["outputs"][name]["mean"])
         text = "Today" + f" (N = {today.get('N')})" * (today.get("N") != decision.get("N"))
+        text += "".join(f",\n{study.at(today).model.setting_text()}" for _ in study.setting)
         axes.plot(today["T"], shown[-1], "s", ms=5, mfc=ORANGE, mec=INK, mew=0.5, label=text)
     if (margin := 0.12 * np.ptp(shown)) > 1e-9 * np.abs(shown).max():
         axes.set_ylim(max(min(shown) - margin, 0), max(shown) + margin)

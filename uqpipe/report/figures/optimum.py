@@ -9,6 +9,7 @@ from uqpipe.report.figures.curves import interval_axis, intervals, ruled_out
 from uqpipe.report.figures.style import (
     BLUE,
     DASHES,
+    GREY,
     INK,
     ORANGE,
     Plate,
@@ -32,7 +33,7 @@ def cost_surface(view: View) -> Plate | None:
     counts = np.unique(np.linspace(search.N_min, search.N_max, _MOST_ROWS).round().astype(int))
     T, keys = intervals(view, 120), ["cost_rate", *(search.risk[:1] if search.risk else ())]
     with np.errstate(all="ignore"):
-        tables = view.study.model.for_each_N(view.study.draws(len(T)), T, counts, keys)
+        tables = view.model.for_each_N(view.study.draws(len(T)), T, counts, keys)
     cost = tables[0]
     out = np.broadcast_to(ruled_out(view, T, dict(zip(keys, tables, strict=True))), cost.shape)
     lowest = min(np.nanmin(cost), view.nominal["cost_rate"])
@@ -84,13 +85,21 @@ def cost_breakdown(view: View) -> Plate | None:
 
 def unavailability(view: View) -> Plate | None:
     words, nominal = view.words, view.nominal
-    curve = view.study.model.failed_through_cycle(view.study.draws(), nominal["T_opt"], view.N)
+    curve = view.model.failed_through_cycle(view.study.draws(), nominal["T_opt"], view.N)
     if curve is None:
         return None
     times, failed = curve
     (axes,) = panels("Unavailability through one cycle", 1.7)
     axes.fill_between(times, failed, color=BLUE, alpha=0.15, lw=0)
-    axes.plot(times, failed, color=BLUE, label="Failed, unnoticed")
+    model, compared = view.model, []
+    axes.plot(times, failed, color=BLUE, label=capital(model.setting_text()) or "Failed, unnoticed")
+    others = (other for other in model.variants[:2] if other.setting_text() != model.setting_text())
+    for other, colour in zip(others, (ORANGE, GREY), strict=False):
+        policy = view.study.draws(), np.array([nominal["T_opt"]]), np.array([view.N])
+        line = other.failed_through_cycle(policy[0], nominal["T_opt"], view.N) or ()
+        axes.plot(*line, color=colour, lw=1, label=capital(other.setting_text()), zorder=1)
+        average = words.number("pfd", other.pick(*policy, "pfd").item(), 3)
+        compared.append(f"Tested {other.setting_text()} instead, it would average {average}.")
     axes.axhline(nominal["pfd"], color=INK, lw=0.8, ls=DASHES[1], label=capital(words.label("pfd")))
     axes.set(xlim=(0, times[-1]), ylim=(0, None))
     label(axes.xaxis, words.titled("T_opt", "Time in service since the cycle began"), 8)
@@ -98,7 +107,8 @@ def unavailability(view: View) -> Plate | None:
     legend(axes)
     return plate(
         axes,
-        "The chance that the unit would fail a demand. It grows between tests, averages "
-        f"{words.number('pfd', nominal['pfd'], 3)}, and peaks at "
+        f"The chance that the {model.subject} would fail a demand. It grows between tests, "
+        f"averages {words.number('pfd', nominal['pfd'], 3)}, and peaks at "
         f"{words.number('pfd', failed.max(), 3)}. Time under test or repair is not shown.",
+        *compared,
     )

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from uqpipe.arrays import Array, BoolArray, IntArray
+from uqpipe.models import Model
 from uqpipe.models.optima import INFEASIBLE, RULES, SEARCH_LIMITS
 from uqpipe.report.figures.style import BLUE, PALETTE
 from uqpipe.report.words import Row, Words
@@ -37,6 +38,11 @@ class View:
     @property
     def study(self) -> Study:
         return self.words.study
+
+    @property
+    def model(self) -> Model:
+        """With any setting at that of the nominal optimum."""
+        return self.study.at(self.nominal).model
 
     @property
     def nominal(self) -> Row:
@@ -71,7 +77,7 @@ class View:
     def evaluate(self, T: Array, N: int | IntArray) -> dict[str, Array]:
         """The model at the nominal inputs."""
         with np.errstate(all="ignore"):
-            return self.study.model.evaluate(self.study.draws(len(T)), T, np.full(len(T), N))
+            return self.model.evaluate(self.study.draws(len(T)), T, np.full(len(T), N))
 
     @cached_property
     def bands(self) -> list[Band]:

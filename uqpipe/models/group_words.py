@@ -1,0 +1,55 @@
+"""What the report says about `voting_group`. `used` names the extensions in the study."""
+
+from collections.abc import Set
+
+from uqpipe.models.overhaul_words import prices
+
+
+def assumptions(used: Set[str], channels: int, needed: int) -> list[str]:
+    coverage = (
+        "Tests can reveal only the share coverage of failures. The rest stay hidden until the "
+        "channel's overhaul, or for a common cause until the next overhaul of any channel."
+        if "coverage" in used
+        else "Every test finds every failure of its channel, and new channels are sound."
+    )
+    return [
+        f"The group protects while at least {needed} of its {channels} identical channels work.",
+        f"A failure stays hidden until a test. {coverage} A repair leaves the channel as old as "
+        "it was.",
+        "The share common_cause of the channels' mean hazard fails all of them at once. The next "
+        "test of any channel reveals that, and all are repaired. A channel's own hidden failure "
+        "still waits for its own test.",
+        "Channels are overhauled in the same round of tests, each at its own test.",
+        "Channels are taken out one at a time, and the group is down meanwhile only if too few of "
+        "the others work. If all are needed and they are tested together, they share one outage. "
+        "No channel ages or fails during a test or a repair.",
+        "The group's downtime costs p × Cp per unit of time"
+        + ", and each demand on a failed group costs Ca" * ("Ca" in used)
+        + ". Spurious trips are not modelled.",
+        "Costs are long-run averages for one group, and are not discounted.",
+    ]
+
+
+def formulas(growth: str) -> list[tuple[str, str]]:
+    return [
+        (
+            "Channel j of n: its age, and that at its last test",
+            'a_j = (t - "stagger" dot j T slash n) mod N T, quad b_j = T floor(a_j slash T)',
+        ),
+        (
+            "Its own chance of being failed",
+            'F_j = 1 - exp(-(1 - "common_cause") (H(a_j) - "coverage" dot H(b_j)))',
+        ),
+        (
+            "Common cause, from the hazard ΔH not yet cleared",
+            'C = 1 - exp(-"common_cause" dot sum_j Delta H_j slash n)',
+        ),
+        ("The group's unavailability", 'U(t) = C + (1 - C) Pr("too few work" | F_1, ..., F_n)'),
+        ("Time failed, and average PFD", "d = integral_0^(N T) U(t) dif t, quad d slash (N T)"),
+        prices(growth),
+        (
+            "Cost rate; stops take the time s, and stop the group for o",
+            '(n ("Co" + sum "Ci"_i) + "repairs" + p dot "Cp" dot (d + o)'
+            ' + "Ca" dot "demand_rate" dot d) / (N T + s)',
+        ),
+    ]
