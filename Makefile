@@ -23,12 +23,13 @@ reanalyse: $(VENV)/installed
 	@"$(BIN)/python" -m uqpipe reanalyse $(ARGS)
 
 test: $(VENV)/installed-dev
-	"$(BIN)/python" -m pytest -q $(ARGS)
+	"$(BIN)/python" -m pytest -q -n auto --maxprocesses 4 --dist loadfile $(ARGS)
 
 check: $(VENV)/installed-dev
 	"$(BIN)/python" -m ruff check .
 	"$(BIN)/python" -m ruff format --check .
 	"$(BIN)/python" -m mypy
+	"$(BIN)/lint-imports" --no-cache
 
 bench: $(VENV)/installed-bench
 	"$(BIN)/python" -m benchmarks $(ARGS)

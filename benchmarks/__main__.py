@@ -5,7 +5,16 @@ import platform
 import sys
 from importlib import import_module
 
-NAMES = ("search", "whole_run", "scaling", "decision", "coverage", "posterior", "calibration")
+NAMES = (
+    "search",
+    "whole_run",
+    "scaling",
+    "decision",
+    "coverage",
+    "posterior",
+    "calibration",
+    "faults",
+)
 
 
 def main() -> int:

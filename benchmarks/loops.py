@@ -131,7 +131,7 @@ def process_valve(x: Case) -> float:
 
 
 def redundant_pair(x: Case) -> float:
-    """1 out of 2, for each N from 1 to 10, tested together and evenly spread, which are the best here."""
+    """1 out of 2, for each N from 1 to 10, together and evenly spread: the best two here."""
     share = x["common_cause"]
 
     def H(age: float) -> float:

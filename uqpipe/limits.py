@@ -2,7 +2,7 @@
 
 MOST_SAMPLES = 2**20
 # Rows of the Sobol design: base points times the number of draws made from each.
-MOST_OPTIMISATIONS = 2**24
+MOST_OPTIMISATIONS = 2**23
 LARGEST_N = 10_000
 MOST_UNCERTAIN_INPUTS = 64
 MOST_ROWS = 2_000_000

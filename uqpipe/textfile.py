@@ -18,8 +18,9 @@ _GUESS = "cp1252"
 def read_bytes(path: Path, most: int) -> bytes:
     try:
         with path.open("rb") as file:
-            data = b"" if path.stat().st_size > most else file.read(most + 1)
-            too_large = max(path.stat().st_size, len(data)) > most
+            size = path.stat().st_size  # 0 for a pipe
+            data = b"" if size > most else file.read((size or most) + 1)
+            too_large = max(size, len(data)) > most
     except OSError as error:
         remedy = "Check the path, and the file's permissions."
         raise Invalid(f"cannot be read ({error.strerror})", remedy) from None

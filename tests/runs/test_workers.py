@@ -13,6 +13,7 @@ from pathlib import Path
 import pytest
 
 from uqpipe.models.optimum import Optimiser
+from uqpipe.runs.assistant import Assistant
 from uqpipe.runs.parallel import Workers
 from uqpipe.tasks import Tasks
 
@@ -125,3 +126,15 @@ def test_an_unreachable_scheduler_and_a_missing_extra_name_the_remedy(cli, monke
     assert (status, "dask scheduler" in err) == (2, True)
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert 'pip install ".[dask]"' in cli(*command)[2]
+
+
+def test_an_assistant_shares_the_work_and_its_death_loses_nothing():
+    with Assistant("time") as assistant:
+        jobs = [
+            f"__import__('time').sleep(0.1) or ({k}, __import__('os').getpid())" for k in range(25)
+        ]
+        order, processes = zip(*assistant.share(eval, jobs), strict=True)
+    assert order == tuple(range(25))
+    assert os.getpid() in processes
+    with Assistant("no_such_module") as assistant:
+        assert assistant.share(abs, [-1, -2]) == [1, 2]

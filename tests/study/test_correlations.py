@@ -52,6 +52,9 @@ def test_bad_keys_of_the_decision_are_named(valve, sets, words):
 
 
 def test_where_T_follows_from_N_so_do_the_step_and_todays_policy(shipped):
-    assert shipped("life_extension", "policy.current={T=333}").plan.current == (1000 / 3, 3)
+    assert shipped("life_extension", "policy.current={T=333}").plan.current == {
+        "T": 1000 / 3,
+        "N": 3,
+    }
     with pytest.raises(uqpipe.InputError, match=r"(?s)N = 3 \} makes.*no N in policy.N"):
         shipped("life_extension", "policy.current={T=300}", "policy.step=300")

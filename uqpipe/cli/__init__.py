@@ -28,6 +28,7 @@ _COMMANDS = (
     studies.check,
     studies.new,
     studies.models,
+    studies.schema,
 )
 for command in _COMMANDS:
     app.command()(command)
@@ -55,8 +56,9 @@ def main(arguments: list[str] | None = None) -> None:
             stream.reconfigure(errors="backslashreplace")
     try:
         app(arguments, prog_name="uqpipe")
-    except (InputError, OutputError, WorkerError) as error:
+    except (InputError, OutputError, WorkerError, MemoryError) as error:
         from uqpipe.report.terminal import say
 
-        say(f"Error: {error}", "red", stderr=True)
+        memory = "out of memory. Lower sampling.samples or --jobs; earlier results are unharmed."
+        say(f"Error: {memory if isinstance(error, MemoryError) else error}", "red", stderr=True)
         sys.exit(2 if isinstance(error, InputError) else 1)

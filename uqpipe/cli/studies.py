@@ -86,3 +86,13 @@ def models(as_json: AsJson = False) -> None:
         print_json(catalogue())
     else:
         show_catalogue()
+
+
+def schema(as_json: AsJson = True) -> None:
+    """Print the JSON Schema of a study file, for editors.
+
+    Example: uqpipe schema > study.schema.json
+    """
+    from uqpipe.study.json_schema import json_schema
+
+    print_json(json_schema())

@@ -24,7 +24,7 @@ class Cycles:
     """`x["loss"]` is the loss per unit of downtime. Results are computed when first asked for."""
 
     def __init__(self, x: Values, T: Array, each: Intervals, as_new: bool, grown: Grown) -> None:
-        self._x, self._T, self._each, self._grown = x, T, each, grown
+        self._x, self._each, self._grown = x, each, grown
         self._tests = np.arange(1, len(each.seen) + 1)[:, None]
         F, detection = -np.expm1(-each.seen), x["detection"]
 

@@ -1,7 +1,13 @@
-"""A second process for a short list of jobs, started early so that its imports cost no time."""
+"""A second process for a short list of jobs, started early so that its imports cost no time.
+
+joblib's workers start only when there is work, and import joblib first. This one is a plain
+process that reads pickles from a pipe, and so ends by itself if its parent is killed.
+"""
 
 import os
-import signal
+import pickle
+import subprocess
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Sequence
@@ -9,53 +15,55 @@ from contextlib import suppress
 from importlib import import_module
 from typing import Any, Self, TypeVar
 
-from uqpipe.runs.orphans import watch_parent
-
 A = TypeVar("A")
 R = TypeVar("R")
 
-# In the second process: the function that its jobs call.
-_work: list[Callable[[Any], Any]] = []
 
-
-def _prepare(modules: Sequence[str]) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the first process reports Ctrl-C
-    for module in modules:
+def _serve() -> None:
+    """The first message is a function, and each later one an item to call it on."""
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # a user's model may print
+    for module in sys.argv[1:]:
         import_module(module)
-
-
-def _receive(function: Callable[[Any], Any]) -> None:
-    _work[:] = [function]
-
-
-def _call(item: Any) -> Any:
-    return _work[0](item)
+    function, answer = pickle.load(sys.stdin.buffer), None
+    while True:
+        pickle.dump(answer, answers)
+        answers.flush()
+        answer = function(pickle.load(sys.stdin.buffer))
 
 
 class Assistant:
     """With no `modules` to import, or only one core, all work stays in this process."""
 
     def __init__(self, *modules: str) -> None:
-        self._pool: Any = None
-        if modules:
-            import joblib
-            from joblib.externals.loky import ProcessPoolExecutor
-
-            if joblib.cpu_count() > 1:
-                with suppress(OSError):
-                    self._pool = ProcessPoolExecutor(1)
-                    self._pool.submit(watch_parent, os.getpid())
-                    self._pool.submit(_prepare, modules)
+        self._process: subprocess.Popen[bytes] | None = None
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        if modules and cores != 1:
+            with suppress(OSError):
+                self._process = subprocess.Popen(
+                    [sys.executable, "-P", "-c", f"import {__name__} as a; a._serve()", *modules],
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    stderr=subprocess.DEVNULL,
+                    env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
+                )
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._pool:
-            self._pool.shutdown(kill_workers=True)
+        if self._process:
+            with suppress(OSError), self._process:
+                self._process.kill()
+
+    def _ask(self, message: object) -> Any:
+        assert self._process and self._process.stdin and self._process.stdout
+        self._process.stdin.write(pickle.dumps(message))
+        self._process.stdin.flush()
+        return pickle.load(self._process.stdout)
 
     def share(self, function: Callable[[A], R], items: Sequence[A]) -> list[R]:
-        """`map`, with each process taking the next item when it is free.
+        """`map`, once, with each process taking the next item when it is free.
 
         Whatever the second process fails at is done here, where any error then shows plainly.
         """
@@ -63,13 +71,13 @@ class Assistant:
 
         def assist() -> None:
             with suppress(Exception):
-                self._pool.submit(_receive, function).result()
+                self._ask(function)
                 while True:
                     with busy:
                         k, item = waiting.pop()
-                        done[k] = self._pool.submit(_call, item).result()
+                        done[k] = self._ask(item)
 
-        if self._pool:
+        if self._process:
             threading.Thread(target=assist, daemon=True).start()
         try:
             while True:
@@ -80,6 +88,6 @@ class Assistant:
                 done[k] = function(item)
         finally:
             waiting.clear()
-            with busy:
+            with busy:  # until the second process has finished its last item
                 pass
         return [done[k] if k in done else function(item) for k, item in enumerate(items)]

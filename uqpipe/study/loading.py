@@ -1,14 +1,12 @@
 """From a study file to a `Study`, or to an error that lists all of the file's mistakes."""
 
 import os
-import re
-import tomllib
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from uqpipe.errors import InputError, Invalid, Problem
-from uqpipe.limits import MOST_STUDY_BYTES
+from uqpipe.limits import MOST_OPTIMISATIONS, MOST_STUDY_BYTES, MOST_UNCERTAIN_INPUTS
 from uqpipe.models import Model
 from uqpipe.quantities import Domain, Input, Kind
 from uqpipe.study.correlations import read_correlations
@@ -20,6 +18,7 @@ from uqpipe.study.overrides import Overrides, overridden, parse_overrides
 from uqpipe.study.plan import read_plan
 from uqpipe.study.policy import read_model, read_policy
 from uqpipe.study.schema import Data, Document, Policy, Reanalysis, Report, Sampling
+from uqpipe.study.spelling import parse, respelt
 from uqpipe.study.study import Study
 from uqpipe.study.tables import as_table, read_table, sound_part
 from uqpipe.textfile import decode, read_bytes
@@ -42,7 +41,7 @@ class StudyFile:
         self.path, self._memory = find_study(study), Memory()
         try:
             text, self._notes = decode(read_bytes(self.path, MOST_STUDY_BYTES), self.path.name)
-            self._document = _parse(text)
+            self._document = respelt(parse(text))
         except Invalid as invalid:
             raise InputError(str(self.path), [invalid.at("")]) from None
 
@@ -53,33 +52,15 @@ class StudyFile:
         draft = overridden(self._document, pairs, {}, [])
         model = read_model(draft.get("model"), draft.get("options", {}), path.parent, problems)
         names = canonical_names(model.inputs) if model else {}
-        document = overridden(self._document, pairs, names, problems)
+        document = respelt(
+            overridden(respelt(self._document, names), pairs, names, problems), names
+        )
         keys = tuple(dict.fromkeys(key for key, _ in pairs))
         built = _build(path, document, model, keys, problems, [*self._notes], self._memory)
         if built is None:
             inputs = [each.name for each in model.inputs] if model else []
             raise InputError(str(path), [_placed(problem, keys, inputs) for problem in problems])
         return built
-
-
-def _parse(text: str) -> dict[str, Any]:
-    try:
-        return tomllib.loads(text)
-    except (ValueError, RecursionError):
-        # TOML wants Greek keys in quotes, which nobody expects of α = 3571.
-        text = re.sub(r"(?m)^([ \t]*)([α-ω])(?=[ \t]*[=.])", r'\1"\2"', text)
-    try:
-        return tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        cause = f"is not valid TOML: {error}"
-        if place := re.search(r"at line (\d+)", str(error)):
-            line = text.split("\n")[int(place[1]) - 1].strip()
-            cause += f", in `{line[:100]}`"
-        remedy = (
-            'Put text in straight quotes ("month"), write numbers like 20000 or 0.05, keep each '
-            "{ … } on one line, and give each key once."
-        )
-        raise Invalid(cause, remedy) from None
 
 
 def _build(
@@ -126,6 +107,10 @@ def _build(
     sampling = read_table(Sampling, document.get("sampling", {}), "sampling", problems)
     report = read_table(Report, document.get("report", {}), "report", problems)
     alert = sound_part(Reanalysis, document.get("reanalysis", {}), "reanalysis", problems)
+    if sampling:
+        problems += _too_large(
+            sum(not isinstance(each, float) for each in known.values()), sampling
+        )
     if problems or optimiser is None or plan is None or sampling is None or report is None:
         return None
 
@@ -152,6 +137,28 @@ def _build(
         overridden=keys,
         notes=tuple(notes),
     )
+
+
+def _too_large(uncertain: int, sampling: Sampling) -> list[Problem]:
+    if uncertain > MOST_UNCERTAIN_INPUTS:
+        cause = f"{uncertain} are uncertain, and the limit is {MOST_UNCERTAIN_INPUTS}"
+        return [Problem("inputs", cause, "Fix those that matter least.")]
+    rows = 2 + uncertain * (1 + sampling.second_order)
+    most = 1 << (MOST_OPTIMISATIONS // rows).bit_length() - 1
+    sizes = {
+        "samples": sampling.samples,
+        "max_samples": sampling.max_samples * bool(sampling.tolerance),
+    }
+    return [
+        Problem(
+            f"sampling.{key}",
+            f"{size:,} with {uncertain} uncertain inputs is past the limit of "
+            f"{MOST_OPTIMISATIONS:,} optimisations",
+            f"Give at most {most:,}.",
+        )
+        for key, size in sizes.items()
+        if size > most
+    ]
 
 
 def _declared(model: Model, has_data: bool) -> tuple[Input, ...]:

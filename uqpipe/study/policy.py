@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from uqpipe.digits import plain
 from uqpipe.errors import Invalid, Problem, suggest
+from uqpipe.limits import MOST_STUDY_BYTES
 from uqpipe.models import MODELS, Model
 from uqpipe.models.base import RiskLimit, ScheduledModel
 from uqpipe.models.optimum import Optimiser
@@ -16,6 +17,7 @@ from uqpipe.study.inputs import not_had
 from uqpipe.study.schema import CountRange, IntervalRange, Policy, Range
 from uqpipe.study.tables import as_table, read_table
 from uqpipe.study.values import shown, whole
+from uqpipe.textfile import read_bytes
 from uqpipe.units import Units
 
 R = TypeVar("R", bound=Range)
@@ -42,10 +44,10 @@ def _model(name: object, folder: Path, problems: list[Problem]) -> Callable[...,
     if not file.endswith(".py") or not class_name:
         raise Invalid(f"{shown(name)} names no class", 'Write it like "my_model.py:MyModel".')
     try:
-        source = (folder / file).read_bytes()
-    except OSError as error:
-        cause = f"{folder / file} cannot be read ({error.strerror})"
-        raise Invalid(cause, "Give its path from the study's own folder.") from None
+        source = read_bytes(folder / file, MOST_STUDY_BYTES)
+    except Invalid as invalid:
+        remedy = "Give its path from the study's own folder."
+        raise Invalid(f"{folder / file} {invalid.cause}", remedy) from None
     return partial(OwnModel, folder / file, source, class_name)
 
 

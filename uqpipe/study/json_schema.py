@@ -1,0 +1,94 @@
+"""A study file's JSON Schema, from the tables and the declarations that validate it.
+
+It helps an editor to complete keys. Only `uqpipe check` knows domains, and which keys go together.
+"""
+
+from typing import Any
+
+from uqpipe.lifetimes import LIFETIMES
+from uqpipe.models import MODELS
+from uqpipe.study import schema
+from uqpipe.study.families import DISTRIBUTIONS
+from uqpipe.study.tables import Table
+
+Schema = dict[str, Any]
+
+# A duration may carry its unit, and so be text.
+_AMOUNT: Schema = {"type": ["number", "string"]}
+_INPUT: Schema = {"$ref": "#/$defs/input"}
+
+
+def _loose(field: Schema) -> Schema:
+    """Pydantic's entry for a field, widened to all that a study may write there."""
+    kind = field.get("anyOf", [field])[0]
+    default = {"default": field["default"]} if field.get("default") not in (None, [], {}) else {}
+    if kind.get("type") in ("number", "integer"):
+        return _AMOUNT | default
+    if kind.get("type") == "array":
+        return {"type": ["array", "string"]} | default
+    return ({"type": kind["type"]} if "type" in kind else {}) | default
+
+
+def _object(properties: Schema, *required: str) -> Schema:
+    found = {"type": "object", "properties": properties, "additionalProperties": False}
+    return found | ({"required": list(required)} if required else {})
+
+
+def _table(table: type[Table], **own: Schema) -> Schema:
+    found = table.model_json_schema()
+    fields = {key: own.get(key) or _loose(field) for key, field in found["properties"].items()}
+    return _object(fields, *found.get("required", ()))
+
+
+def _choice(names: Any) -> Schema:
+    return {"enum": [int(name) if name.isdigit() else name for name in dict.fromkeys(names)]}
+
+
+def json_schema() -> Schema:
+    models = [model() for model in MODELS.values()]
+    declared = [each for law in LIFETIMES.values() for each in law.inputs]
+    declared += [each for model in models for each in model.inputs]
+    inputs = {each.name: _INPUT | {"description": each.meaning} for each in declared[::-1]}
+    options = {
+        option.name: _choice(option.choices) | {"description": option.meaning}
+        for model in models
+        for option in model.options
+    }
+    span = {"anyOf": [_AMOUNT, _table(schema.Range)]}
+    document = _table(
+        schema.Document,
+        model={"anyOf": [_choice(MODELS), {"type": "string", "pattern": r"\.py:\w+$"}]},
+        options=_object(options),
+        inputs={
+            "type": "object",
+            "properties": dict(sorted(inputs.items())),
+            "additionalProperties": _INPUT,
+        },
+        losses={
+            "type": "array",
+            "items": _object({"name": {"type": "string"}, "p": _INPUT, "Cp": _INPUT}, "name", "Cp"),
+        },
+        correlations={"type": "array", "items": _table(schema.Correlation)},
+        policy=_table(
+            schema.Policy,
+            T=span,
+            N=span,
+            objective=_choice(each.name for model in models for each in model.objectives),
+            pfd_measure=_choice(name for model in models for name in model.risk_measures),
+            current={"anyOf": [_AMOUNT, _table(schema.Current)]},
+        ),
+        sampling=_table(schema.Sampling),
+        data=_table(
+            schema.Data, sheet=_AMOUNT, decimal=_choice(".,"), date_order=_choice(["dmy", "mdy"])
+        ),
+        reanalysis=_table(schema.Reanalysis),
+        report=_table(schema.Report),
+    )
+    families = [_table(family, dist={"const": name}) for name, family in DISTRIBUTIONS.items()]
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "title": "uqpipe study",
+        **document,
+        "required": ["model", "inputs"],
+        "$defs": {"input": {"anyOf": [_AMOUNT, *families]}},
+    }
