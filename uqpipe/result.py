@@ -3,6 +3,7 @@
 import json
 import os
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -42,8 +43,10 @@ class Result:
             }.items():
                 (draft / RUNS / name).parent.mkdir(parents=True, exist_ok=True)
                 (draft / RUNS / name).write_bytes(content)
-            write_numbers(self.samples, draft / SAMPLES)
-            if report:
+            write_samples = partial(write_numbers, self.samples, draft / SAMPLES)
+            if not report:
+                write_samples()
+            else:
                 # Here, because matplotlib takes longer to import than most studies take to run.
                 from uqpipe.report.figures.view import View
                 from uqpipe.report.pdf import write_report
@@ -52,5 +55,6 @@ class Result:
                 moved = since_last_run(folder, runs, self.summary, resolved)
                 past = Past([*runs, in_brief(self.summary)], moved)
                 view = View(Words(self.study), self.summary, self.samples, past)
-                write_report(view, draft / REPORT, assistant or Assistant())
+                share = partial((assistant or Assistant()).share, first=write_samples)
+                write_report(view, draft / REPORT, share)
         return folder

@@ -20,7 +20,8 @@ def other_run(valve):
 
 @pytest.fixture
 def quick_report(monkeypatch):
-    def write(view, path, assistant):
+    def write(view, path, share):
+        share(str, [])
         (path.parent / "figures").mkdir()
         for file in (path, path.parent / "figures" / "one.pdf"):
             file.write_text(str(len(view.samples)))

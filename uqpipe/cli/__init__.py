@@ -1,5 +1,6 @@
 """The command line: thin commands over the Python API."""
 
+import gc
 import io
 import sys
 
@@ -8,6 +9,9 @@ import typer
 from uqpipe.cli import analyse, learn, studies
 from uqpipe.errors import InputError, OutputError, WorkerError
 from uqpipe.version import __version__
+
+# Python's default of 700 costs a tenth of a run, in imports and figures.
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 app = typer.Typer(
     help="How often to test and overhaul equipment with hidden failures, and how sure that is.",
@@ -51,6 +55,7 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit with 0 when done, 2 on bad input, and 1 on anything else."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a narrow encoding must not lose a finished run
             stream.reconfigure(errors="backslashreplace")

@@ -23,6 +23,8 @@ from uqpipe.cli.options import (
 from uqpipe.cli.resuming import resumable
 from uqpipe.tabular.dialect import Dialect
 
+_PLOTTING = ("uqpipe.report.figures", "matplotlib.backends.backend_pdf", "fontTools.subset")
+
 
 def run(
     name: StudyName,
@@ -40,7 +42,7 @@ def run(
     from uqpipe.runs.assistant import Assistant
 
     # First of all, so that it imports the plotting code while this process does the analysis.
-    with Assistant(*["uqpipe.report.pdf"] * (not no_report and jobs != 1)) as assistant:
+    with Assistant(*_PLOTTING * (not no_report and jobs != 1)) as assistant:
         from uqpipe.report import fonts, terminal
         from uqpipe.report.answer import answer
         from uqpipe.report.words import Words

@@ -9,21 +9,20 @@ import typst
 
 from uqpipe.report.blocks import Block
 from uqpipe.report.document import Document
-from uqpipe.report.figures import write_figures
+from uqpipe.report.figures import Share, write_figures
 from uqpipe.report.figures.view import View
 from uqpipe.report.fonts import Coverage, bundled, coverage, study_text
 from uqpipe.report.words import Row
-from uqpipe.runs.assistant import Assistant
 from uqpipe.version import __version__
 
 _TEMPLATE = Path(__file__).with_name("template.typ")
 _LONGEST_FOOTER_TITLE = 70
 
 
-def write_report(view: View, path: Path, assistant: Assistant) -> None:
+def write_report(view: View, path: Path, share: Share) -> None:
     """Write the PDF at `path`, and its figures in `figures/` beside it."""
     study, fonts = view.study, coverage(study_text(view.study))
-    figures = write_figures(view, path.parent, fonts, assistant)
+    figures = write_figures(view, path.parent, fonts, share)
     summary = {**view.summary, "warnings": view.summary["warnings"] + fonts.warnings}
     blocks = Document(view.words, summary, view.past, figures).blocks()
     typeset(blocks, study.title, summary["provenance"], fonts, path)

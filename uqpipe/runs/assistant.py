@@ -4,6 +4,7 @@ joblib's workers start only when there is work, and import joblib first. This on
 process that reads pickles from a pipe, and so ends by itself if its parent is killed.
 """
 
+import gc
 import os
 import pickle
 import subprocess
@@ -19,8 +20,13 @@ A = TypeVar("A")
 R = TypeVar("R")
 
 
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def _serve() -> None:
     """The first message is a function, and each later one an item to call it on."""
+    gc.disable()  # it lives for seconds
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a user's model may print
     for module in sys.argv[1:]:
@@ -37,8 +43,7 @@ class Assistant:
 
     def __init__(self, *modules: str) -> None:
         self._process: subprocess.Popen[bytes] | None = None
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        if modules and cores != 1:
+        if modules and cores() > 1:
             with suppress(OSError):
                 self._process = subprocess.Popen(
                     [sys.executable, "-P", "-c", f"import {__name__} as a; a._serve()", *modules],
@@ -62,8 +67,12 @@ class Assistant:
         self._process.stdin.flush()
         return pickle.load(self._process.stdout)
 
-    def share(self, function: Callable[[A], R], items: Sequence[A]) -> list[R]:
+    def share(
+        self, function: Callable[[A], R], items: Sequence[A], first: Callable[[], object] = int
+    ) -> list[R]:
         """`map`, once, with each process taking the next item when it is free.
+
+        This process does `first` before it joins in.
 
         Whatever the second process fails at is done here, where any error then shows plainly.
         """
@@ -80,6 +89,7 @@ class Assistant:
         if self._process:
             threading.Thread(target=assist, daemon=True).start()
         try:
+            first()
             while True:
                 try:
                     k, item = waiting.popleft()

@@ -1,22 +1,16 @@
 """Running tasks in this process, in worker processes or on a cluster, with a progress bar."""
 
-import os
 import time
-from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import BrokenExecutor
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
-from functools import partial
 from typing import TypeVar
 
-import joblib
 from rich.console import Console
 from rich.progress import Progress
 
-from uqpipe.errors import WorkerError
+from uqpipe.runs.assistant import cores
 from uqpipe.runs.checkpoint import Checkpoint
-from uqpipe.runs.cluster import cluster
-from uqpipe.runs.orphans import watch_parent
 from uqpipe.tasks import Tasks
 
 R = TypeVar("R")
@@ -24,7 +18,6 @@ R = TypeVar("R")
 # Starting workers and feeding them costs about a third of this.
 _SECONDS_THAT_REPAY_WORKERS = 3.0
 _TASKS_TIMED = 2
-_DEATHS_IN_A_ROW = 3
 
 
 @dataclass(frozen=True)
@@ -67,35 +60,10 @@ class Workers:
                 started = time.perf_counter()
             each = (time.perf_counter() - started) / max(done - 1, 1)
             long = done > _TASKS_TIMED and each * (len(left) - done) > _SECONDS_THAT_REPAY_WORKERS
-            if jobs is None and long and joblib.cpu_count() > 1:
+            if jobs is None and long and cores() > 1:
                 jobs = -1
         if done < len(left):
-            local = partial(
-                joblib.parallel_config, "loky", initializer=watch_parent, initargs=(os.getpid(),)
-            )
-            with cluster(self.scheduler) if self.scheduler else local():
-                yield from _in_workers(tasks, left[done:], jobs or -1)
+            # Here, since a short run need not wait for joblib to import.
+            from uqpipe.runs.pool import in_workers
 
-
-def _numbered(k: int, task: Callable[[], R]) -> tuple[int, R]:
-    return k, task()
-
-
-def _in_workers(tasks: Tasks[R], numbers: Sequence[int], jobs: int) -> Iterator[tuple[int, R]]:
-    """If a worker dies, new ones take up the tasks that had not finished."""
-    left, deaths = dict.fromkeys(numbers), 0
-    while left:
-        # With one job, joblib would stay in this process.
-        count = max(min(joblib.effective_n_jobs(jobs), len(left)), 2)
-        workers = joblib.Parallel(count, return_as="generator_unordered")
-        try:
-            for k, result in workers(joblib.delayed(_numbered)(k, tasks.make(k)) for k in [*left]):
-                del left[k]
-                deaths = 0
-                yield k, result
-        except BrokenExecutor as error:
-            if (deaths := deaths + 1) == _DEATHS_IN_A_ROW:
-                raise WorkerError(
-                    "Worker processes keep dying, perhaps for lack of memory. Finished work is "
-                    "kept: run the command again with fewer --jobs."
-                ) from error
+            yield from in_workers(tasks, left[done:], jobs or -1, self.scheduler)

@@ -61,13 +61,8 @@ class _Rule:
     """
 
     def __init__(self, survey: Survey, half: int, scores: Array) -> None:
-        table = survey.half(half)
-        self._survey, self._shape = survey, table.shape[1:-1]
-        loss, *risks = table.reshape(len(table), -1, table.shape[-1])
-        self._usable = np.isfinite(table).all(axis=(0, -1)).reshape(-1, 1)
-        loss = np.where(self._usable, loss, 1)
-        loss = np.maximum(loss, 1e-6 * loss.mean(axis=1, keepdims=True) + np.finfo(float).tiny)
-
+        self._survey, self._shape = survey, survey.values.shape[1:-1]
+        self._usable, level, risks = survey.logarithms[half]
         inputs, draws = scores.shape
         terms = [math.comb(inputs + degree, degree) for degree in (2, 3, 4)]
         self._degree = 1 + sum(_DRAWS_FOR_A_TERM * each <= draws for each in terms)
@@ -75,11 +70,11 @@ class _Rule:
         self._knots = [_knots(each, most) for each in scores]
         rich, stiff = self._bases(scores)
         self.freedom = len(rich) / draws
-        self._level = _least_squares(rich, np.log(loss))
-        ratio = loss * np.exp(-self._level @ rich)
+        self._level = _least_squares(rich, level)
+        ratio = np.exp(level - self._level @ rich)
         self._ratio = _least_squares(stiff, ratio)
         self._risks = []
-        for risk in (np.where(self._usable, each, 0) for each in risks):
+        for risk in risks:
             self._risks.append(fit := _least_squares(rich, risk))
             fit[:, 0] += assured(risk - fit @ rich, survey.pool.study.plan.assurance)
 

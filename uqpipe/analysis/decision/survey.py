@@ -5,12 +5,13 @@ It shows where the decision can lie, and what one would choose on learning an in
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from uqpipe.analysis.decision.choice import Region
 from uqpipe.analysis.decision.pool import Pool, assured
-from uqpipe.arrays import Array, IntArray
+from uqpipe.arrays import Array, BoolArray, IntArray
 
 _MOST_N, _MOST_T, _MOST_CELLS = 32, 96, 2**22
 _FEWEST_DRAWS, _USUAL_DRAWS, _SHARE_OF_DRAWS = 512, 4096, 8
@@ -52,6 +53,18 @@ class Survey:
     def half(self, which: int) -> Array:
         """The values in the draws of the design's A (0) or B (1), which are independent."""
         return self.values[..., which::2]
+
+    @cached_property
+    def logarithms(self) -> list[tuple[BoolArray, Array, Array]]:
+        """For each half, by policy and draw: whether it is finite, the log loss, and any risk."""
+        found = []
+        for table in map(self.half, (0, 1)):
+            table = table.reshape(len(table), -1, table.shape[-1])
+            usable = np.isfinite(table).all(axis=(0, -1)).reshape(-1, 1)
+            table = np.where(usable, table, 1)
+            floor = 1e-6 * table[0].mean(axis=1, keepdims=True) + np.finfo(float).tiny
+            found.append((usable, np.log(np.maximum(table[0], floor)), table[1:]))
+        return found
 
     def best(self, values: Array) -> tuple[Array, Array]:
         """For values by key, N, T and case: the best T and its loss, by N and case.

@@ -10,7 +10,9 @@ from uqpipe.report.figures.saving import save
 from uqpipe.report.figures.style import Plate
 from uqpipe.report.figures.view import View
 from uqpipe.report.fonts import Coverage
-from uqpipe.runs.assistant import Assistant
+
+# Maps a function over names, in any number of processes.
+Share = Callable[[Callable[[str], Block | None], list[str]], list[Block | None]]
 
 _FIGURES: tuple[Callable[[View], Plate | None], ...] = (
     decision.expected_cost,
@@ -49,10 +51,8 @@ def _write(view: View, root: Path, fonts: Coverage, name: str) -> Block | None:
     return save(name, _drawings(view)[name], root, view.study.report.formats, fonts)
 
 
-def write_figures(
-    view: View, root: Path, fonts: Coverage, assistant: Assistant
-) -> dict[str, Block]:
+def write_figures(view: View, root: Path, fonts: Coverage, share: Share) -> dict[str, Block]:
     """Write `figures/` under `root`, and give each figure's block for the report, by name."""
     names = list(_drawings(view))
-    blocks = assistant.share(partial(_write, view, root.absolute(), fonts), names)
+    blocks = share(partial(_write, view, root.absolute(), fonts), names)
     return {name: block for name, block in zip(names, blocks, strict=True) if block}

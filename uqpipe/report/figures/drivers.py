@@ -24,7 +24,7 @@ from uqpipe.report.figures.view import View
 from uqpipe.report.optima import leading
 from uqpipe.report.words import index_text
 
-_DOTS = 768
+_DOTS = 512
 _BINS = 12
 
 
@@ -182,7 +182,6 @@ def convergence(view: View) -> Plate | None:
         axes.set(xscale="log", xlim=(sizes[0], sizes[-1]))
         label(axes.xaxis, "Base points, log scale", log=True)
         axes.set_xticks(sizes[:: -(len(sizes) // 2)])
-        axes.minorticks_off()
         legend(axes)
     return plate(
         all_axes[0], f"Bands are sampling errors. With all {sizes[-1]:,} base points, {said}."

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from uqpipe.digits import plain
 
@@ -84,7 +84,7 @@ def label(axis: Axis, text: str, ticks: int = 6, whole: bool = False, log: bool 
     else:
         fine = 3 * decades <= ticks + 1
         axis.set_major_locator(LogLocator(subs=(1, 2, 5) if fine else (1,), numticks=ticks + fine))
-    axis.set_minor_formatter(NullFormatter())
+    axis.set_minor_locator(NullLocator())
 
 
 def legend(axes: Axes) -> None:
