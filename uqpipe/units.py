@@ -17,7 +17,7 @@ HOURS_A_YEAR = _HOURS["year"]
 
 
 def calendar_unit(word: str) -> str | None:
-    lower = word.strip().lower().rstrip(".")
+    lower = unicodedata.normalize("NFKC", word).strip().lower().rstrip(".")
     for form in (lower, lower.removesuffix("s")):
         if _SHORT.get(form, form) in _DURATION_HOURS:
             return _SHORT.get(form, form)

@@ -77,7 +77,7 @@ def test_tags_stay_text_everywhere_and_the_report_ranks_them(fleet):
 
 def test_every_bad_row_is_listed_before_any_work(fleet):
     status, _, err = fleet(
-        "tag,p,inputs.Cq.mode,policy.stepp,site\nA,40,,,x\nB,x,,,\na,0.1,,,\n,0.2,,,\nC,-1,,,"
+        "tag,p,inputs.Cq.mode,policy.stepp,site\nA,40,,,x\nB,x,,,\na,0.1,,,\n,0.2,,,\nC,-1,,,\nTotal,1,,,"
     )
     assert (status, OUT.exists()) == (2, False)
     for words in (
@@ -87,6 +87,7 @@ def test_every_bad_row_is_listed_before_any_work(fleet):
         "a (row 4): is a duplicate",
         "(row 5): has no tag",
         "C (row 6)",
+        "Total (row 7): looks like the end",
         "column inputs.Cq.mode",
         "Did you mean step?",
     ):

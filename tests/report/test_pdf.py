@@ -70,7 +70,7 @@ def test_users_text_stays_text_and_warnings_are_on_page_one(valve, tmp_path):
     assert formats == {".pdf", ".svg", ".png"}
 
 
-COMMON = {"expected_cost", "inputs", "cost_against_T", "sobol", "T_opt_against_inputs", "tornado"}
+COMMON = {"expected_cost", "inputs", "cost_against_T", "sobol", "tornado"}
 
 
 @pytest.mark.parametrize(
@@ -95,9 +95,10 @@ COMMON = {"expected_cost", "inputs", "cost_against_T", "sobol", "T_opt_against_i
 def test_each_model_gets_the_figures_that_suit_it(shipped, tmp_path, name, figures, words):
     uqpipe.run(shipped(name, "sampling.samples=64"), jobs=1).write(tmp_path)
     drawn = {path.stem for path in (tmp_path / "figures").iterdir()}
-    assert drawn - {"N_opt_frequency", "regret", "value_of_information"} == COMMON | set(
-        figures.split()
-    )
+    varies = {"regret", "T_opt_against_inputs"} if "T_opt_distribution" in figures else set()
+    assert drawn - {"N_opt_frequency", "value_of_information"} == COMMON | varies | {
+        *figures.split()
+    }
     assert words in " ".join(pages(tmp_path))
 
 

@@ -23,7 +23,7 @@ from uqpipe.report.words import Row, Words
 from uqpipe.runs.history import Past
 
 # In characters of text on page one.
-_ROOM_FOR_TWO_FIGURES = 1120
+_ROOM_FOR_TWO_FIGURES = 1400
 
 
 class Document:

@@ -8,13 +8,13 @@
 #let rule = 0.4pt + rgb("#c3cad1")
 
 #set document(title: report.title, author: report.producer)
-#set text(font: ("Libertinus Serif", "DejaVu Sans"), size: 10.5pt, fill: ink, lang: "en", region: "gb")
+#set text(font: ("Libertinus Serif", "DejaVu Sans"), size: 10pt, fill: ink, lang: "en", region: "gb")
 #set smartquote(enabled: false)
 #set par(leading: 0.58em, spacing: 0.9em)
 #set list(indent: 0.3em, spacing: 0.65em)
 #set page(
   paper: "a4",
-  margin: (x: 20mm, top: 18mm, bottom: 21mm),
+  margin: (x: 20mm, top: 16mm, bottom: 19mm),
   footer: context text(size: 8.5pt, fill: quiet, grid(
     columns: (1fr, auto),
     column-gutter: 2em,
@@ -74,7 +74,7 @@
   )),
   warnings: b => bar(alert, {
     block(sticky: true, text(weight: "semibold", fill: alert, b.title))
-    text(size: 10pt, list(..b.items))
+    text(size: 9.5pt, list(..b.items))
   }),
   heading: b => heading(level: b.level, b.text),
   paragraph: b => block(sticky: b.leads, b.text),

@@ -224,6 +224,11 @@ def _bad_rows(register: Register, sheet: Sheet) -> Iterator[tuple[int, Problem]]
     for row, (tag, keys) in enumerate(zip(register.tags, register.rows, strict=True)):
         if not tag:
             yield row, Problem("", "has no tag", "Name it, or remove the row.")
+        elif re.fullmatch(r"((grand|sub) ?)?totals?|sum|summe|average|", words(tag)) and (
+            row == len(sheet) - 1
+        ):
+            remedy = "Remove it. If it is a real tag, move it up."
+            yield row, Problem("", "looks like the end of a table, and not a tag", remedy)
         elif (earlier := first.setdefault(tag.casefold(), row)) != row:
             cause = f"is a duplicate of the tag in row {sheet.rows[earlier]}"
             yield row, Problem("", cause, "Keep one row for each tag.")

@@ -16,6 +16,7 @@ from uqpipe.report.figures.style import (
     ORANGE,
     PALETTE,
     SKY,
+    WHISKERS,
     Plate,
     label,
     legend,
@@ -97,7 +98,7 @@ def expected_cost(view: View) -> Plate | None:
 
 def regret(view: View) -> Plate | None:
     words, found = view.words, view.summary["decision"]["regret"]
-    if not found or not found["sd"]:
+    if not found or found["lower"] == found["upper"]:
         return None
     values = np.sort(view.column("regret")) * words.gain_scale
     rows = np.unique(np.linspace(0, len(values) - 1, 600).astype(int))
@@ -143,7 +144,7 @@ def value_of_information(view: View) -> Plate | None:
         0.65,
         xerr=[np.minimum(reach, lengths), reach],
         color=[BLUE] * len(groups) + [GREY],
-        error_kw={"ecolor": INK, "lw": 0.7, "capsize": 1.5, "capthick": 0.7},
+        error_kw=WHISKERS,
     )
     notes = [words.gain(*each, brief=True) for each in zip(values, errors, strict=True)]
     axes.bar_label(bars, notes, padding=4)

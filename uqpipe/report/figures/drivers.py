@@ -13,6 +13,7 @@ from uqpipe.report.figures.style import (
     ORANGE,
     PALETTE,
     SKY,
+    WHISKERS,
     Plate,
     label,
     legend,
@@ -46,7 +47,6 @@ def sobol(view: View) -> Plate | None:
         ):
             values = np.array([indices[name][group][order] for group in groups])
             upper = np.array([indices[name][group][f"{order}_interval"][1] for group in groups])
-            whiskers = {"ecolor": INK, "lw": 0.7, "capsize": 1.5, "capthick": 0.7}
             place = y + 0.19 * shift
             axes.barh(
                 place,
@@ -55,7 +55,7 @@ def sobol(view: View) -> Plate | None:
                 xerr=upper - values,
                 color=colour,
                 label=text,
-                error_kw=whiskers,
+                error_kw=WHISKERS,
             )
         axes.set_yticks(y, groups if axes is all_axes[0] else [])
         axes.tick_params(axis="y", length=0)
@@ -73,7 +73,8 @@ def sobol(view: View) -> Plate | None:
 
 def T_opt_against_inputs(view: View) -> Plate | None:
     words, T = view.words, view.column("T_opt")
-    if is_constant(T):
+    bounds = view.summary["outputs"]["T_opt"]
+    if is_constant(T) or bounds["lower"] == bounds["upper"]:
         return None
     names = list(view.study.uncertain)
     all_axes = panels(f"The best {words.label('T_opt')} against each input", 1.55, len(names))

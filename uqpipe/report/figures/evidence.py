@@ -11,6 +11,7 @@ from uqpipe.report.figures.style import (
     INK,
     ORANGE,
     SKY,
+    WHISKERS,
     Plate,
     label,
     legend,
@@ -83,10 +84,9 @@ def failures_by_age(view: View) -> Plate | None:
     (axes,) = panels("Failures by age: observed and predicted", 1.8)
     places = np.arange(len(bands))
     axes.bar(places - 0.18, observed, 0.36, color=ORANGE, label="Observed")
-    whiskers = {"ecolor": INK, "lw": 0.7, "capsize": 1.5, "capthick": 0.7}
     reach = [predicted - lower, upper - predicted]
     axes.bar(
-        places + 0.18, predicted, 0.36, yerr=reach, color=SKY, label="Predicted", error_kw=whiskers
+        places + 0.18, predicted, 0.36, yerr=reach, color=SKY, label="Predicted", error_kw=WHISKERS
     )
     axes.set_xticks(places, [f"{plain(b['from'], 3)} to\n{plain(b['to'], 3)}" for b in bands])
     axes.tick_params(axis="x", length=0)

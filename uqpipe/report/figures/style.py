@@ -15,6 +15,7 @@ PALETTE = ("#E69F00", "#0072B2", "#009E73", "#CC79A7", "#56B4E9", "#D55E00")
 ORANGE, BLUE, SKY = PALETTE[0], PALETTE[1], PALETTE[4]
 INK, GREY = "#1b1f24", "#8c959f"
 DASHES = ("-", (0, (5, 1.5)), (0, (1.2, 1.2)), (0, (5, 1.2, 1.2, 1.2)), (0, (2.5, 2.5)))
+WHISKERS = {"ecolor": INK, "lw": 0.7, "capsize": 1.5, "capthick": 0.7}
 WIDTH = 6.7  # inches: the report's text width, so that figures are not scaled
 
 STYLE: dict[Any, Any] = {
