@@ -101,7 +101,13 @@ def test_a_register_as_people_save_it(fleet, cli):
     assert rows(fleet, saved.encode("cp1252")) == clean
     assert "Site" in cli("check", "relief_valve", "r.csv")[1]
     assert "--decimal" in fleet("tag;Ci\nA;1,500")[2]
-    assert "cannot be converted" in fleet("tag,Cp ($ per year)\nA,1")[2]
+    for header in ("Cp ($ per year)", "Cp (kUSD)", "Cp (€)", "P (bar)", "p (%)", "policy.step (a)"):
+        assert fleet(f"tag,{header}\nA,1")[0] == 2
+    Path("r.csv").write_text(
+        'tag,Cp (USD/month),max_interval,Set.Pressure,note\nA,1,5,3,"x\nB,1,1,1,3"'
+    )
+    status, _, err = cli("check", "relief_valve", "r.csv")
+    assert (status, "means policy.max_interval" in err, "unclosed quote" in err) == (0, True, True)
 
 
 def test_each_class_is_fitted_once_from_one_log(fleet, monkeypatch):

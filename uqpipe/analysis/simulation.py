@@ -9,6 +9,7 @@ import numpy as np
 from uqpipe.analysis.failures import optimise_or_refuse
 from uqpipe.errors import InputError, OutputError, Problem
 from uqpipe.models.events import Simulator
+from uqpipe.quantities import Kind
 from uqpipe.study import Study
 
 # So wide that a sound formula is called wrong about once in a thousand comparisons.
@@ -60,6 +61,10 @@ def simulate(study: Study, cycles: int | None = None) -> dict[str, Any]:
         ):
             break
 
+    for output in study.model.outputs:
+        if found := outputs.get(output.name):
+            most_possible = 1 if output.kind is Kind.PROBABILITY else None
+            found["interval"] = np.clip(found["interval"], 0, most_possible).tolist()
     verdict: bool | None = all(output["agree"] for output in outputs.values())
     warnings = []
     if failures < _ENOUGH_FAILURES:

@@ -28,6 +28,7 @@ def analyse_tag(study: Study) -> dict[str, Any]:
         for key in ("T", "N", "status", "expected_cost_rate", "assurance", "evpi")
     }
     row |= {name: decision[name] for name in study.setting}
+    row["objective"] = study.optimiser.objective.name
     row["window_low"], row["window_high"] = decision["window"] or (None, None)
     for name in ("T_opt", "cost_rate"):
         found = bounds(draws.counted(name), study.sampling.tails)

@@ -40,7 +40,7 @@ class Source:
         taken = [column for column in taken if not headers.is_header(column.header, ())]
         unwanted = set(map(words, settings.ignore))
         self.set_aside = [c for c in self.sheet.columns if words(c.header) in unwanted]
-        self.warnings: list[str] = []
+        self.warnings = [*sheet.warnings]
         taken += self.set_aside
         self.roles = headers.assign(self.sheet, settings.columns, taken)
 

@@ -9,7 +9,7 @@ from uqpipe.report import tables
 from uqpipe.report.blocks import Block, bullets, heading, labelled, opening, paragraph, table
 from uqpipe.report.figures import fleet as figures
 from uqpipe.report.figures.saving import save
-from uqpipe.report.fleet_answer import fleet_answer, fleet_warnings
+from uqpipe.report.fleet_answer import fleet_answer, fleet_warnings, tags_text
 from uqpipe.report.fonts import coverage, fleet_text
 from uqpipe.report.method import assumptions, provenance
 from uqpipe.report.pdf import typeset
@@ -26,7 +26,7 @@ def write_fleet_report(study: Study, summary: Row, path: Path) -> None:
         save(draw.__name__, partial(draw, words, rows), path.parent, study.report.formats, fonts)
         for draw in (figures.intervals, figures.savings)
     ]
-    said, title = fleet_answer(words, summary), f"{study.title}: {len(rows):,} tags"
+    said, title = fleet_answer(words, summary), f"{study.title}: {tags_text(len(rows))}"
     sections = [(key, " ".join(sentences)) for key, sentences in said.sections.items()]
     warnings = fleet_warnings(summary) + fonts.warnings
     blocks = [
@@ -57,7 +57,7 @@ def _rankings(words: Words, rows: Sequence[Row]) -> list[Block]:
     head = ["Tag", f"Today\nT in {words.units.times}", f"To adopt\nT in {words.units.times}"]
 
     def start(row: Row) -> list[str]:
-        tag = row["tag"][:_LONGEST_TAG] + "…" * (len(row["tag"]) > _LONGEST_TAG)
+        tag = " ".join(row["tag"].split())[:_LONGEST_TAG] + "…" * (len(row["tag"]) > _LONGEST_TAG)
         return [tag, _policy(row, "current_"), _policy(row)]
 
     def ranked(title: str, caption: str, more: list[str], cells: list[list[str]]) -> list[Block]:

@@ -9,7 +9,7 @@ from uqpipe.report.words import Row, Words
 _NAMED = 3
 
 
-def _tags(count: int) -> str:
+def tags_text(count: int) -> str:
     return f"{count:,} tag{'s' * (count != 1)}"
 
 
@@ -18,24 +18,26 @@ def fleet_answer(words: Words, summary: Row) -> Answer:
     lost = status.get(INFEASIBLE, 0) + status.get(ERROR, 0)
     decided, saving = totals["tags"] - lost, totals["saving"]
     cost = words.yearly(totals["expected_cost_rate"])
-    headline = f"The policies to adopt for {_tags(decided)} are expected to cost {cost}."
+    headline = f"The policies to adopt for {tags_text(decided)} are expected to cost {cost}."
     sections = {}
     if totals["compared"]:
         verb = "saves" if saving >= 0 else "costs"
         amount = words.yearly(abs(saving))
-        headline = f"Changing the policies of {_tags(totals['compared'])} {verb} {amount}."
+        headline = f"Changing the policies of {tags_text(totals['compared'])} {verb} {amount}."
         sections["Cost"] = [
-            f"The policies to adopt are expected to cost {cost} in all, for {_tags(decided)}.",
-            f"The {_tags(totals['compared'])} that can be compared cost "
+            f"The policies to adopt are expected to cost {cost} in all, for {tags_text(decided)}.",
+            f"The {tags_text(totals['compared'])} that can be compared cost "
             f"{words.yearly(totals['current_cost_rate'])} today.",
             "The saving is a mean, and leaves out what changing costs.",
         ]
     held = sum(status.get(each, 0) for each in RULES)
-    limits = [f"A code's interval or a risk limit sets the policy of {_tags(held)}."] * bool(held)
+    limits = [f"A code's interval or a risk limit sets the policy of {tags_text(held)}."] * bool(
+        held
+    )
     if breaking := totals["breaking_limits"]:
-        limits.append(f"Today's policy breaks a limit for {_tags(breaking)}.")
+        limits.append(f"Today's policy breaks a limit for {tags_text(breaking)}.")
     sections["Limits"] = limits
-    if learn := [f"{name} for {_tags(n)}" for name, n in totals["worth_learning"].items()]:
+    if learn := [f"{name} for {tags_text(n)}" for name, n in totals["worth_learning"].items()]:
         sections["Worth learning"] = [f"The input that is worth most is {listed(learn[:_NAMED])}."]
     if not decided:
         headline = "No tag has a policy to adopt."
@@ -52,9 +54,11 @@ def fleet_warnings(summary: Row) -> list[str]:
     for statuses, what in kinds.items():
         if tags := [row["tag"] for row in rows if row["status"] in statuses]:
             some = ", ".join(tags[:_NAMED] + ["…"] * (len(tags) > _NAMED))
-            found.append(f"For {_tags(len(tags))} ({some}), {what}. fleet.csv says what to do.")
+            found.append(f"For {tags_text(len(tags))} ({some}), {what}. fleet.csv says what to do.")
     if others := sum(
         bool(row["warnings"]) and not any(row["status"] in s for s in kinds) for row in rows
     ):
-        found.append(f"For {_tags(others)} with a policy, fleet.csv has warnings. Read them first.")
+        found.append(
+            f"For {tags_text(others)} with a policy, fleet.csv has warnings. Read them first."
+        )
     return found

@@ -18,6 +18,7 @@ def fields(study: Study, rows: Sequence[Row]) -> list[Field]:
     rate, year = words.unit("cost_rate"), f"{study.units.label(Kind.MONEY)} a year"
     loss = words.unit(study.optimiser.objective.name) or words.loss_label
     has_N, has_pfd = bool(study.model.N), "pfd" in words.outputs
+    mixed = bool({row.get("objective") for row in rows} - {None, study.optimiser.objective.name})
     spread = f"of the {words.confidence} bounds on each draw's own best"
     listed = [
         ("tag", "The row of the register", "@", True),
@@ -45,6 +46,12 @@ def fields(study: Study, rows: Sequence[Row]) -> list[Field]:
         ("worth_learning", "The input that is worth most to learn", "@", True),
         ("evppi", f"The value of learning it ({loss})", _SHOWN, True),
         ("evpi", f"The value of learning every input ({loss})", _SHOWN, True),
+        (
+            "objective",
+            "What this tag optimises, which gives the unit of evppi and evpi",
+            "@",
+            mixed,
+        ),
         ("warnings", "What to check for this tag", "@", True),
     ]
     return [

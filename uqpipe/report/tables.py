@@ -251,7 +251,8 @@ def register(read: Row) -> list[tuple[str, str]]:
         for header, key in read["columns"].items()
     )
     return [
-        ("Register", f"{read['file']}, with {read['tags']:,} tags"),
+        ("Register", read["file"]),
+        ("Tags", f"{read['tags']:,}"),
         ("Columns", "; ".join(columns)),
         ("Ignored columns", ", ".join(read["ignored"]) or "none"),
         ("Empty cells", f"{read['empty_cells']:,}, which keep the study's value"),

@@ -20,6 +20,7 @@ from uqpipe.quantities import Kind
 from uqpipe.study.inputs import canonical_names
 from uqpipe.study.loading import StudyFile
 from uqpipe.study.overrides import Overrides, parse_overrides, toml_value
+from uqpipe.study.schema import Document, Policy
 from uqpipe.study.study import Study
 from uqpipe.tabular.cells import Cell, Column, Sheet, as_text, split_unit, words
 from uqpipe.tabular.dialect import Dialect
@@ -31,6 +32,7 @@ from uqpipe.units import calendar_unit
 _DOTTED = re.compile(r"[A-Za-z_]\w+(\.[^.\s][^.]*)+")
 _TEXT_KEYS = ("data.where.", "data.file", "data.sheet", "data.columns.", "data.events.")
 _WITH_UNIT = re.compile(r"(.*?\d)\s*([^\W\d_]+)")
+_CODES = {"$": "usd", "€": "eur", "£": "gbp"}
 _TAGS_NAMED = 50
 
 
@@ -69,26 +71,30 @@ def _key(header: str, study: Study) -> str | None:
         return None
     known = {part.casefold(): part for own in names.values() for part in own.split(".")}
     first, *parts = name.casefold().split(".")
+    if not get_close_matches(first, Document.model_fields, 1, 0.7):
+        return None
     spelling = {"policy": {"t": "T", "n": "N"}, "inputs": by_case, "losses": known}.get(first, {})
     return ".".join([first, *(spelling.get(part, part) for part in parts)])
 
 
 def _unit(column: Column, key: str, study: Study) -> str:
-    """The unit of time in a header, for a duration. That of a rate must be the study's own."""
-    unit = split_unit(column.header)[1]
-    times = [found for word in words(unit).split() if (found := calendar_unit(word))]
+    """The unit of time in a header, for a duration. Any other unit must be the study's own."""
+    unit = split_unit(column.header)[1].strip("- ")
     kinds = {each.name: each.kind for each in study.model.inputs}
     kind = kinds.get(key.split(".")[1]) if key.startswith("inputs.") else None
-    if (times and key.startswith("policy.")) or (
-        kind is Kind.TIME and words(unit) != words(study.units.times)
-    ):
+    if key.startswith("policy.") or kind is Kind.TIME:
         return unit
-    if (times and times != [study.units.time]) or re.search(
-        r"%|\bk\W|\bM\W|000", f"{unit} ".replace(study.units.currency or "\0", "")
-    ):
+    currency = study.units.currency
+    own = {"1", "per", study.units.time, words(currency), _CODES.get(currency)}
+    signs = set(unit) - set(currency) - set(" /.^-")
+    named = {
+        calendar_unit(word) or word for word in words(unit.replace(currency or " ", " ")).split()
+    }
+    if named - own or not all(map(str.isalnum, signs)):
         raise Invalid(
-            f'is in "{unit}", which cannot be converted',
-            "Give its values in the study's own units, and a share as a number from 0 to 1.",
+            f'would set {key}, but is in "{unit}", which cannot be converted',
+            "Give its values in the study's own units, and a share as a number from 0 to 1. If the "
+            "column means something else, rename it.",
         )
     return ""
 
@@ -103,6 +109,8 @@ def _reader(
             return as_text(cell)
         text, own = as_text(cell), unit
         if isinstance(cell, str) and not re.match(r"[-+−.,]?\d", text):
+            if unit and text.startswith("{"):
+                raise Invalid(f'is a table in a column of "{unit}"', "Remove the header's unit.")
             return toml_value(text.lower() if text.lower() in ("true", "false") else text)
         if isinstance(cell, str) and (match := _WITH_UNIT.fullmatch(text)):
             cell, own = match[1], match[2]
@@ -199,7 +207,7 @@ def load_register(
         ignored,
         empty,
         notes,
-        _near_misses(ignored, base),
+        _near_misses(ignored, base) + sheet.warnings,
     )
     for row, problem in _bad_rows(found, sheet):
         mistakes[problem].append(row)
@@ -210,12 +218,21 @@ def load_register(
 
 
 def _near_misses(ignored: Sequence[str], study: Study) -> list[str]:
-    names = {each.name.casefold(): each.name for each in study.model.inputs}
-    return [
-        f'The column "{header}" is ignored. If it is meant as the input {names[near]}, rename it.'
-        for header in ignored
-        for near in get_close_matches(header.casefold(), names, 1, 0.75)
-    ]
+    keys = {each.name.rpartition(".")[2]: each.name for each in study.model.inputs}
+    keys |= {name: f"policy.{name}" for name in Policy.model_fields}
+    keys |= {name: f"options.{name}" for name in study.model.chosen}
+    keys = {words(name): key for name, key in keys.items() if len(name) > 1}
+    found = []
+    for header in ignored:
+        name = words(split_unit(header)[0])
+        near = get_close_matches(name, keys, 1, 0.75) or [
+            k for k in keys if name.startswith(f"{k} ")
+        ]
+        if near:
+            found.append(
+                f'The column "{header}" is ignored. If it means {keys[near[0]]}, name it so.'
+            )
+    return found
 
 
 def _bad_rows(register: Register, sheet: Sheet) -> Iterator[tuple[int, Problem]]:

@@ -16,6 +16,7 @@ from uqpipe.limits import MOST_ROWS, MOST_SHEET_CELLS, MOST_TABLE_BYTES
 from uqpipe.tabular.cells import Cell, Column, Sheet, as_text, words
 from uqpipe.tabular.dialect import Dialect
 from uqpipe.textfile import decode
+from uqpipe.units import calendar_unit
 
 _DELIMITERS = ",;\t|"
 _ROWS_ABOVE_THE_HEADER = 40
@@ -30,7 +31,9 @@ Known = Callable[[str], bool]
 def read_sheet(content: bytes, name: str, dialect: Dialect, known: Known) -> Sheet:
     if content.startswith((_ZIP, _OLE)):
         title, rows = _worksheet(content, dialect, known)
-        return _table(f"{name}{title}", rows, "", known, [])
+        sheet = _table(f"{name}{title}", rows, "", known, [])
+        sheet.warnings.extend(_error_cells(content, name))
+        return sheet
     text, notes = decode(content, name, dialect.encoding, f"{dialect.prefix}encoding")
     if text.lstrip().startswith("<"):
         raise Invalid("holds HTML or XML, not a table", "Open it, and save it as xlsx or CSV.")
@@ -72,10 +75,11 @@ def _header(rows: Sequence[Row], known: Known) -> tuple[int, tuple[int, int]]:
     return (scores.index(most) if scores else 0), most
 
 
-def _fit(start: str, delimiter: str, known: Known) -> tuple[int, bool, int]:
+def _fit(start: str, delimiter: str, known: Known) -> tuple[int, int, int]:
     rows = list(islice(_text_rows(start, delimiter, strict=False), _ROWS_ABOVE_THE_HEADER))
     place, (headers, cells) = _header(rows, known)
-    return headers, all(len(row) <= len(rows[place]) for row in rows[place:]), cells
+    widths = {len(row) - len(rows[place]) for row in rows[place:] if row}
+    return headers, (max(widths, default=0) <= 0) + (widths == {0}), cells
 
 
 def _cell(value: object) -> Cell:
@@ -101,6 +105,26 @@ def _check_size(content: bytes) -> None:
     if too_large:
         cause = f"is a workbook too large to open: the limit is {MOST_SHEET_CELLS:,} cells a sheet"
         raise Invalid(cause, "Delete its unused rows and columns, or save the table as CSV.")
+
+
+def _error_cells(content: bytes, name: str) -> list[str]:
+    """The reader gives an error such as #N/A as an empty cell, so look for them in xlsx itself."""
+    if not content.startswith(_ZIP):
+        return []
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        parts = (archive.read(n) for n in archive.namelist() if n.startswith("xl/worksheets/"))
+        cells = [
+            c
+            for part in parts
+            if b't="e"' in part
+            for c in re.findall(rb'<c r="(\w+)"[^>]* t="e"', part)
+        ]
+    if not cells:
+        return []
+    return [
+        f"{name} has {len(cells):,} cells with errors such as #N/A (first, {cells[0].decode()}), "
+        "which read as empty. Mend any that are in columns in use."
+    ]
 
 
 def _worksheet(content: bytes, dialect: Dialect, known: Known) -> tuple[str, Iterator[Row]]:
@@ -145,6 +169,12 @@ def _table(name: str, rows: Iterable[Row], delimiter: str, known: Known, notes: 
         raise Invalid("is empty", "Give it a row of headers, with the records below.")
     header = list(start[place])
     width = len(header)
+    above = [as_text(cell).strip("()[]") for cell in start[place - 1][1:]] if place else []
+    if any(above) and all(calendar_unit(cell) for cell in above if cell):
+        raise Invalid(
+            f"has units in row {place}, above the header",
+            'Move each into its header: "Age (hours)".',
+        )
     if any(cell != "" for row in start[:place] for cell in row):
         notes.append(f"In {name} the header is row {place + 1}, and what is above it is skipped.")
 
@@ -177,4 +207,16 @@ def _table(name: str, rows: Iterable[Row], delimiter: str, known: Known, notes: 
         found = Column.of(" ".join(as_text(title).split()) or f"column {number}", cells.pop(0))
         if title != "" or not found.empty.all():
             columns.append(found)
-    return Sheet(name, columns, np.array(numbers, dtype=int), delimiter, notes)
+    sheet = Sheet(name, columns, np.array(numbers, dtype=int), delimiter, notes)
+
+    def holds_a_row(cell: Cell) -> bool:
+        lines = cell.split("\n")[1:] if isinstance(cell, str) and "\n" in cell else ()
+        return any(line.count(delimiter) >= max(width - 1, 1) for line in lines)
+
+    for swallowed in (each.where(holds_a_row) for each in columns if delimiter):
+        if swallowed.any():
+            sheet.warnings.append(
+                f"{sheet.place(int(swallowed.argmax()))} has a quoted cell that seems to hold "
+                "other rows, which are then not read. Check it for an unclosed quote."
+            )
+    return sheet
