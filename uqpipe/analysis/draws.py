@@ -113,7 +113,8 @@ def optimise_draws(study: Study, execute: Executor, earlier: Draws | None = None
     for part in map(new.part, parts):
         own, other = found = results.pop(0)
         for rows, optima in zip((part.independent, part.crosses), found, strict=True):
-            failures.record(study.draws(len(optima.failed), **rows()), optima)
+            x = study.draws(len(optima.failed), **rows()) if optima.failed.any() else {}
+            failures.record(x, optima)
         independent.append(own)
         crossed.append({name: v.reshape(crosses, -1) for name, v in other.outputs.items()})
     failures.check("draws")

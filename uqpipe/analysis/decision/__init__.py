@@ -20,7 +20,7 @@ from uqpipe.models.optima import INFEASIBLE, first_of_the_best
 from uqpipe.study import Study
 
 _PILOT = 64
-_RARE, _CLOSE = 0.001, 1.005
+_RARE, _FEW_DRAWS, _CLOSE = 0.001, 10, 1.005
 _ROUNDING = 1e-9
 
 
@@ -104,7 +104,8 @@ def _best(whole: Region, draws: Draws, pool: Pool, pilot: Choice) -> tuple[Choic
 
     def likely(name: str, own: float) -> Array:
         values = draws.counted(name) if name in optima else np.ones(1)
-        return np.append(np.quantile(values, [_RARE, 1 - _RARE], method="inverted_cdf"), own)
+        rare = np.clip(_FEW_DRAWS / len(values), _RARE, 5 * _RARE)
+        return np.append(np.quantile(values, [rare, 1 - rare], method="inverted_cdf"), own)
 
     # A step can favour an N that is no draw's best.
     counts = likely("N_opt", pilot.N).astype(int) + np.array([[-1], [1]])
