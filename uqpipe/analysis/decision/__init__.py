@@ -104,7 +104,8 @@ def _best(whole: Region, draws: Draws, pool: Pool, pilot: Choice) -> tuple[Choic
 
     def likely(name: str, own: float) -> Array:
         values = draws.counted(name) if name in optima else np.ones(1)
-        rare = np.clip(_FEW_DRAWS / len(values), _RARE, 5 * _RARE)
+        # With a step, the survey also gives each draw's own best, and so must reach further.
+        rare = _RARE if whole.step else np.clip(_FEW_DRAWS / len(values), _RARE, 5 * _RARE)
         return np.append(np.quantile(values, [rare, 1 - rare], method="inverted_cdf"), own)
 
     # A step can favour an N that is no draw's best.
