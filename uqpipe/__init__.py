@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from uqpipe.analysis.nominal import Solution, solve
     from uqpipe.analysis.simulation import simulate
     from uqpipe.fitting import fit
+    from uqpipe.frames import optimise
     from uqpipe.models.own import CostModel
     from uqpipe.pipeline import run
     from uqpipe.plant import fleet
@@ -18,7 +19,6 @@ if TYPE_CHECKING:
     from uqpipe.result import Result
     from uqpipe.study import Study, load_study
     from uqpipe.study.register import load_register
-    from uqpipe.tables import optimise
 
 __all__ = [
     "CostModel",
@@ -53,7 +53,7 @@ _HOMES = {
     "fleet": "plant",
     "load_register": "study.register",
     "load_study": "study",
-    "optimise": "tables",
+    "optimise": "frames",
     "reanalyse": "reanalysis",
     "run": "pipeline",
     "simulate": "analysis.simulation",

@@ -46,6 +46,11 @@ def batches(count: int, length: int) -> Iterator[slice]:
     return (slice(start, min(start + length, count)) for start in range(0, count, length))
 
 
+def power_of_two_within(most: int) -> int:
+    """The largest up to `most`. A Sobol design is balanced only at such sizes."""
+    return 1 << (most.bit_length() - 1)
+
+
 def running(operation: np.ufunc, table: Array) -> Array:
     """`operation.accumulate` down the rows, which NumPy does ten times slower on a wide table."""
     if table[0].size < _WIDE:

@@ -1,4 +1,4 @@
-"""Numbers as text, with no more digits than they deserve."""
+"""Numbers and lists as text, with no more digits than they deserve."""
 
 import math
 from collections.abc import Sequence
@@ -80,6 +80,20 @@ def listed(words: Sequence[str], last: str = "and") -> str:
     return f" {last} ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
 
+def first_few(words: Sequence[str], most: int) -> list[str]:
+    """["a", "b", "7 more"]."""
+    return [*words[:most], f"{len(words) - most:,} more"] if len(words) > most else list(words)
+
+
 def capital(text: str) -> str:
     """`text` with a capital first letter, and the rest as it is."""
     return text[:1].upper() + text[1:]
+
+
+def lower_first(text: str) -> str:
+    return text[:1].lower() + text[1:]
+
+
+def counted(count: int, noun: str) -> str:
+    """ "1 tag", "1,200 tags"."""
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"

@@ -49,6 +49,10 @@ class Invalid(ValueError):
         self.cause = cause
         self.remedy = remedy
 
+    def about(self, subject: str) -> "Invalid":
+        """The same, with the `subject` before a cause such as "is empty"."""
+        return Invalid(f"{subject} {self.cause}", self.remedy)
+
     def at(self, key: str) -> Problem:
         return Problem(key, self.cause, self.remedy)
 

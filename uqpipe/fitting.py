@@ -1,6 +1,7 @@
 """`uqpipe.fit`: the lifetime from a file of failure data, or from a study that has some."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +10,11 @@ from uqpipe.errors import InputError, Invalid, Problem
 from uqpipe.lifetimes.likelihood import Likelihood
 from uqpipe.models import TestAndOverhaul
 from uqpipe.study import Study, load_study
-from uqpipe.study.evidence import Memory, read_data, refuse_unfit
+from uqpipe.study.data_files import DataReader
+from uqpipe.study.evidence import refuse_unfit, renewal_of
 from uqpipe.study.files import is_study
+from uqpipe.study.model import read_model
 from uqpipe.study.overrides import Overrides, overridden, parse_overrides
-from uqpipe.study.policy import read_model
 from uqpipe.study.schema import Data, Document, Sampling
 from uqpipe.study.tables import read_table, sound_part
 from uqpipe.units import Units
@@ -37,16 +39,13 @@ def fit(source: Study | str | os.PathLike[str], overrides: Overrides = ()) -> di
 
 def _fit_file(name: str, overrides: Overrides) -> dict[str, Any]:
     problems: list[Problem] = []
-    document = overridden(
-        {"data": {"file": name}}, parse_overrides(overrides, problems), {}, problems
-    )
+    pairs = parse_overrides(overrides, problems)
+    document = overridden({"data": {"file": name}}, pairs, {}, problems)
     remedy = f"For a data file, set keys under: {', '.join(_SETTABLE)}. For a prior, fit a study."
     problems += [Problem(key, "does not apply", remedy) for key in document if key not in _SETTABLE]
-    units = Units(
-        sound_part(
-            Document, {k: document[k] for k in document.keys() & _SETTABLE}, "", problems
-        ).time_unit
-    )
+    settable = {key: value for key, value in document.items() if key in _SETTABLE}
+    units = Units(sound_part(Document, settable, "", problems).time_unit)
+    # This model has every option that bears on a fit.
     model = read_model(TestAndOverhaul.name, document.get("options", {}), Path(), problems)
     table = read_table(Data, document["data"], "data", problems)
     sampling = read_table(Sampling, document.get("sampling", {}), "sampling", problems)
@@ -54,13 +53,13 @@ def _fit_file(name: str, overrides: Overrides) -> dict[str, Any]:
         raise InputError(name, problems)
     try:
         refuse_unfit(model.lifetime)
-        as_new = model.chosen["repair"] == "as_new"
-        records, _ = read_data(table, Path(), units, (as_new, as_new), Memory())
+        records, _ = DataReader(Path(), units).read(table, renewal_of(model))
     except Invalid as invalid:
         raise InputError(name, [invalid.at("options.lifetime")]) from None
     except InputError as error:
-        raise InputError(name, error.problems) from None
-    found, _ = fit_records(
-        records, Likelihood.of(model.lifetime, records.rows), sampling.confidence
-    )
+        own = Path(name).name  # which the error need not give twice
+        problems = [replace(p, key="") if p.key == own else p for p in error.problems]
+        raise InputError(name, problems) from None
+    likelihood = Likelihood.of(model.lifetime, records.rows)
+    found, _ = fit_records(records, likelihood, sampling.confidence)
     return found | {"notes": list(records.notes)}

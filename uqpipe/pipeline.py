@@ -6,12 +6,12 @@ from uqpipe.analysis.fit import fit_study
 from uqpipe.analysis.nominal import compare_objectives, one_at_a_time, solve
 from uqpipe.analysis.sensitivity import convergence, sample
 from uqpipe.analysis.spread import spread
+from uqpipe.frames import frame
 from uqpipe.result import Result
 from uqpipe.runs.checkpoint import Checkpoint
 from uqpipe.runs.parallel import Workers
 from uqpipe.runs.provenance import provenance
 from uqpipe.study import Study
-from uqpipe.tables import frame
 from uqpipe.version import FORMAT
 
 

@@ -10,14 +10,14 @@ from typing import Any
 
 import pandas as pd
 
-from uqpipe.analysis.fit import extrapolation_warnings, fit_study
-from uqpipe.analysis.tags import analyse_tag, totals
+from uqpipe.analysis.tags import Fits, analyse_tag, totals
 from uqpipe.report.fleet_table import fields
 from uqpipe.report.spreadsheet import write_csv, write_workbook
 from uqpipe.runs.checkpoint import Checkpoint
-from uqpipe.runs.folder import FLEET_CSV, FLEET_FILES, FLEET_JSON, FLEET_XLSX, REPORT, publishing
+from uqpipe.runs.folder import FLEET_CSV, FLEET_FILES, FLEET_JSON, FLEET_XLSX, REPORT
 from uqpipe.runs.parallel import Workers
 from uqpipe.runs.provenance import provenance
+from uqpipe.runs.publishing import publishing
 from uqpipe.study import Study
 from uqpipe.study.register import Register
 from uqpipe.tasks import Tasks
@@ -59,47 +59,33 @@ def fleet(
     checkpoint: Checkpoint | None = None,
 ) -> Fleet:
     """Analyse every tag of a register. The other arguments are those of `uqpipe.run`."""
-    # Tags whose rows are alike share one analysis.
+    # Tags whose rows are alike share one analysis, and those of one class share one fit.
     meanings = [repr(keys) for keys in register.rows]
     distinct = list({meaning: row for row, meaning in enumerate(meanings)}.values())
-    names, fits, classes = [], dict[int, dict[str, Any]](), dict[int, tuple[int, Study]]()
+    names, with_data = [], {}
     for row in distinct:
         study = register.study(row)
         names.append(f"tag {study.digest()} {study.data_digest}")
         if study.evidence:
-            if (learnt := id(study.evidence.learnt)) not in fits:
-                fits[learnt] = fit_study(study, study.evidence) | {
-                    "where": study.evidence.table.where
-                }
-            classes[row] = learnt, study
+            with_data[row] = study
 
     def task(k: int) -> partial[dict[str, Any]]:
         return partial(analyse_tag, register.study(distinct[k]).travelling())
 
     tasks = Tasks("Analysing tags", names, task, lambda row: json.dumps(row).encode(), json.loads)
-    found = {}
-    for row, result in zip(
-        distinct, Workers(jobs, scheduler, progress, checkpoint)(tasks), strict=True
-    ):
-        if row in classes and "T" in result:
-            learnt, study = classes[row]
-            said = [
-                result["warnings"],
-                *fits[learnt]["warnings"],
-                *extrapolation_warnings(study, result | {"N": result["N"] or 1}),
-            ]
-            result["warnings"] = " ".join(filter(None, said))
-        found[meanings[row]] = result
-    rows = [
-        {"tag": tag, **found[meaning]} for tag, meaning in zip(register.tags, meanings, strict=True)
-    ]
+    results = Workers(jobs, scheduler, progress, checkpoint)(tasks)
+    found = {meanings[row]: result for row, result in zip(distinct, results, strict=True)}
+    fits = Fits()
+    for row, study in with_data.items():
+        found[meanings[row]] = fits.with_warnings(study, found[meanings[row]])
+    rows = [{"tag": tag, **found[key]} for tag, key in zip(register.tags, meanings, strict=True)]
     keys = [each.key for each in fields(register.base, rows)]
     summary = {
         "format": FORMAT,
         "study": register.base.heading(),
         "register": register.summary(),
         "totals": totals(rows),
-        "fits": list(fits.values()),
+        "fits": fits.by_class,
         "tags": [{key: row.get(key) for key in keys} for row in rows],
         "notes": [*register.base.notes, *register.notes],
         "warnings": list(register.warnings),

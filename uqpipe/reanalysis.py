@@ -1,26 +1,24 @@
 """Running a study again only if its meaning has changed, and judging the policy in force."""
 
 import os
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from uqpipe.analysis.decision.cautions import breaches
 from uqpipe.analysis.decision.pool import Pool
 from uqpipe.analysis.decision.pricing import compare, price_policy
-from uqpipe.analysis.limits import pair_text
+from uqpipe.analysis.wording import breaches, pair_text
 from uqpipe.digits import exact_percent, plain
 from uqpipe.errors import InputError
 from uqpipe.models.optima import INFEASIBLE
+from uqpipe.runs.changes import since_last_run
 from uqpipe.runs.checkpoint import Checkpoint
 from uqpipe.runs.folder import REPORT, RUNS, exclusive
-from uqpipe.runs.history import in_brief, past_runs, read_summary, since_last_run
+from uqpipe.runs.history import in_brief, past_runs, read_summary
 from uqpipe.runs.provenance import fingerprint
 from uqpipe.study import Study
-
-Row = Mapping[str, Any]
+from uqpipe.summaries import Row
 
 
 def reanalyse(
@@ -37,7 +35,8 @@ def reanalyse(
             # Here, so that skipping a study does not wait for these imports.
             from uqpipe.pipeline import run
 
-            result = run(study, jobs, progress=True, checkpoint=(checkpoint := Checkpoint(folder)))
+            checkpoint = Checkpoint(folder)
+            result = run(study, jobs, progress=True, checkpoint=checkpoint)
             summary = result.summary
             moved = since_last_run(folder, runs, summary, study.resolved())
             if moved and not study.plan.current:
@@ -65,7 +64,8 @@ def reanalyse(
 def _is_current(study: Study, summary: Row, folder: Path, runs: list[dict[str, Any]]) -> bool:
     """Whether the folder shows this very study, and has not lost its report."""
     last = in_brief(summary)
-    lost = runs and (folder / RUNS / runs[-1]["id"] / REPORT).exists() > (folder / REPORT).exists()
+    had_report = runs and (folder / RUNS / runs[-1]["id"] / REPORT).exists()
+    lost = had_report and not (folder / REPORT).exists()
     known = last["study_sha256"], last["data_sha256"], last["version"]
     return known == fingerprint(study) and not lost
 
@@ -93,7 +93,9 @@ def _reasons(study: Study, decision: Row, in_force: Row | None) -> list[str]:
     if "excess" not in in_force:
         return ["The model or its units changed, so the previous decision cannot be priced."]
     policy = f"The policy in force ({pair_text(study, in_force)})"
-    found = [f"{policy} breaks the limits: {breaches(study, in_force)}."] * bool(in_force["breaks"])
+    found = (
+        [f"{policy} breaks the limits: {breaches(study, in_force)}."] if in_force["breaks"] else []
+    )
     if in_force["excess"] > (alert := study.reanalysis.alert_regret) + 1e-9:
         worse = "costs" if study.optimiser.objective.name == "cost_rate" else "loses"
         found.append(
@@ -107,9 +109,11 @@ def _surprises(summary: Row, moved: Row | None) -> list[str]:
     if moved is None:
         return []
     before, after = (moved["decision"][key]["T"] for key in ("before", "after"))
-    found = ["A policy now meets the limits, where none did."] * (
-        before is None and after is not None
+    found = (
+        ["A policy now meets the limits, where none did."]
+        if before is None and after is not None
+        else []
     )
-    if moved["added"].get("records", 0) < 0 == summary["fit"]["records"]:
+    if moved["added"].get("records", 0) < 0 and not summary["fit"]["records"]:
         found.append("All the records are gone, so the policy rests on the prior alone.")
     return found

@@ -13,8 +13,10 @@ import tomli_w
 from uqpipe.report.spreadsheet import write_numbers
 from uqpipe.report.words import Words
 from uqpipe.runs.assistant import Assistant
-from uqpipe.runs.folder import REPORT, RUNS, SAMPLES, STUDY, SUMMARY, publishing
-from uqpipe.runs.history import Past, in_brief, past_runs, since_last_run
+from uqpipe.runs.changes import Past, since_last_run
+from uqpipe.runs.folder import REPORT, RUNS, SAMPLES, STUDY, SUMMARY
+from uqpipe.runs.history import in_brief, past_runs
+from uqpipe.runs.publishing import publishing
 from uqpipe.study import Study
 
 
@@ -37,10 +39,8 @@ class Result:
         with publishing(folder, self.summary["provenance"]["time"]) as draft:
             summary = json.dumps(self.summary, indent=2, allow_nan=False)
             (draft / SUMMARY).write_text(summary + "\n", encoding="utf-8")
-            for name, content in {
-                STUDY: tomli_w.dumps(resolved).encode(),
-                **self.study.files,
-            }.items():
+            stored = {STUDY: tomli_w.dumps(resolved).encode(), **self.study.files}
+            for name, content in stored.items():
                 (draft / RUNS / name).parent.mkdir(parents=True, exist_ok=True)
                 (draft / RUNS / name).write_bytes(content)
             write_samples = partial(write_numbers, self.samples, draft / SAMPLES)

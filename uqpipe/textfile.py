@@ -56,7 +56,9 @@ def decode(
 
     `key` is how the user can give the encoding, if there is a way.
     """
-    remedy = "save it as UTF-8" + f', or name its encoding with {key}, such as "cp1250"' * bool(key)
+    remedy = "save it as UTF-8"
+    if key:
+        remedy += f', or name its encoding with {key}, such as "cp1250"'
     try:
         encoding = _encoding(data, given)
         text = data.decode(encoding)

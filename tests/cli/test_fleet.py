@@ -101,7 +101,7 @@ def test_a_register_as_people_save_it(fleet, cli):
     assert rows(fleet, saved.encode("cp1252")) == clean
     assert "Site" in cli("check", "relief_valve", "r.csv")[1]
     assert "--decimal" in fleet("tag;Ci\nA;1,500")[2]
-    for header in ("Cp ($ per year)", "Cp (kUSD)", "Cp (€)", "P (bar)", "p (%)", "policy.step (a)"):
+    for header in ("Ci ($ per year)", "Cp (€)", "P (bar)", "p (%)", "policy.step (a)"):
         assert fleet(f"tag,{header}\nA,1")[0] == 2
     Path("r.csv").write_text(
         'tag,Cp (USD/month),max_interval,Set.Pressure,note\nA,1,5,3,"x\nB,1,1,1,3"'

@@ -96,6 +96,7 @@ def test_numbers_read_the_same(with_data, content, sets):
     [
         ("time;event\n1,234;1\n950;0", '"1,234" could mean 1.234 or 1234. Set data.decimal'),
         ("time;event\n1.234;1\n950;0", "data.decimal"),
+        ("unit;age;set;as found\nA;5;950 kPa;1.250 kPa", '"1.250" could mean 1.250 or 1250'),
         ("time;event\n1.5;1\n2,5;0", "Write all numbers in one way"),
         ("time,event\n1,5,1\n", "row 2 has more cells than the header"),
         ('time,event,note\n1,1,"2 inch\n2,0,x\n', "row 2 has a stray or unclosed quote"),

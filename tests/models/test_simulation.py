@@ -6,8 +6,8 @@ import pytest
 from pytest import approx
 
 import uqpipe
-from uqpipe.analysis.simulation import write_log
 from uqpipe.models.periodic_check import PeriodicCheck
+from uqpipe.report.simulated_log import write_log
 
 LIFETIMES = {
     "weibull": "alpha=100, beta=2.2",

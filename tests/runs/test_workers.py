@@ -125,7 +125,7 @@ def test_an_unreachable_scheduler_and_a_missing_extra_name_the_remedy(cli, monke
     status, _, err = cli(*command)
     assert (status, "dask scheduler" in err) == (2, True)
     monkeypatch.setitem(sys.modules, "distributed", None)
-    assert 'pip install ".[dask]"' in cli(*command)[2]
+    assert 'pip install "uqpipe[dask]"' in cli(*command)[2]
 
 
 def test_an_assistant_shares_the_work_and_its_death_loses_nothing():

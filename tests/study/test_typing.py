@@ -127,6 +127,6 @@ def test_a_file_past_a_limit_is_refused_unread(with_data, tmp_path, monkeypatch)
         file.truncate(2**21)
     with pytest.raises(uqpipe.InputError, match="limit of 1 MB"):
         uqpipe.load_study(file.name)
-    monkeypatch.setattr("uqpipe.tabular.files.MOST_ROWS", 2)
+    monkeypatch.setattr("uqpipe.tabular.rows.MOST_ROWS", 2)
     with pytest.raises(uqpipe.InputError, match="limit of 2 rows"):
         with_data("time,event 1,1 2,1 3,1")

@@ -19,11 +19,9 @@ def _edges(rows: Rows) -> Array:
     """Bands of age that split the failures evenly, or the observed range if there are few."""
     if rows.failures < 3 * _BANDS:
         return np.linspace(0, rows.oldest, _BANDS + 1)
-    ages, weights, shares = (
-        rows.last[rows.failed],
-        rows.count[rows.failed],
-        np.arange(1, _BANDS) / _BANDS,
-    )
+    ages = rows.last[rows.failed]
+    weights = rows.count[rows.failed]
+    shares = np.arange(1, _BANDS) / _BANDS
     inner = np.quantile(ages, shares, weights=weights, method="inverted_cdf")
     rounded = [float(f"{age:.2g}") for age in inner]
     return np.unique(np.clip([0, *rounded, rows.oldest], 0, rows.oldest))

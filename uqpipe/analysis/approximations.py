@@ -1,20 +1,20 @@
 """The papers' approximations, beside the exact optimum."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from uqpipe.models.base import Approximation, ScheduledModel
 from uqpipe.study import Study
+from uqpipe.summaries import Row
 
 
-def declared(study: Study, best: Mapping[str, Any]) -> list[Approximation]:
+def declared(study: Study, best: Row) -> list[Approximation]:
     with np.errstate(all="ignore"):
         return study.model.approximations(study.draws(), study.optimiser.objective, best)
 
 
-def approximations(study: Study, best: Mapping[str, Any]) -> dict[str, Any]:
+def approximations(study: Study, best: Row) -> dict[str, Any]:
     """`approximations` of T, priced by the exact model, and `approximate_outputs`."""
     found: dict[str, Any] = {}
     for each in declared(study, best):
@@ -29,7 +29,7 @@ def approximations(study: Study, best: Mapping[str, Any]) -> dict[str, Any]:
     return found
 
 
-def _priced(study: Study, best: Mapping[str, Any], each: Approximation) -> dict[str, Any]:
+def _priced(study: Study, best: Row, each: Approximation) -> dict[str, Any]:
     model, objective = study.model, study.optimiser.objective.name
     x, N = study.draws(), np.array([each.N])
     T = model.interval(x, N) if isinstance(model, ScheduledModel) else np.array([each.value])

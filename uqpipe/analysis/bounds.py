@@ -39,6 +39,11 @@ def bounds(values: Array, tails: tuple[float, float]) -> Bounds:
     }
 
 
+def finite_bounds(values: Array, tails: tuple[float, float]) -> Bounds | None:
+    """An output that is infinite in any draw has none."""
+    return bounds(values, tails) if np.isfinite(values).all() else None
+
+
 def share_error(share: float, draws: int) -> float:
     """The sampling error of a share: the longer arm of Wilson's interval."""
     prior = Z95**2 / draws

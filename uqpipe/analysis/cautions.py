@@ -1,27 +1,25 @@
 """The summary's warnings. Each says what is wrong, and what to do."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 
 from uqpipe.analysis.approximations import declared
 from uqpipe.analysis.decision.cautions import decision_notes, decision_warnings
 from uqpipe.analysis.draws import Draws
 from uqpipe.analysis.fit import extrapolation_warnings
-from uqpipe.analysis.limits import limit_warnings, range_warnings
 from uqpipe.analysis.rules import infeasible_warnings
+from uqpipe.analysis.search_limits import limit_warnings, range_warnings
 from uqpipe.analysis.sobol import departures
 from uqpipe.digits import listed, percent, plain, significant
 from uqpipe.quantities import Output
 from uqpipe.study import Study
+from uqpipe.summaries import Row
 
 _FEW_CHANGES = 100
 _FEW_IN_A_TAIL = 10
 _WIDE_INTERVAL = 0.15
 
 
-def nominal_warnings(study: Study, nominal: Mapping[str, Any]) -> list[str]:
+def nominal_warnings(study: Study, nominal: Row) -> list[str]:
     found = [nominal["message"]] if "message" in nominal else []
     found += range_warnings(study, nominal) + study.model.cautions(study.nominal, nominal)
     found += [each.warning for each in declared(study, nominal) if each.warning]
@@ -29,7 +27,7 @@ def nominal_warnings(study: Study, nominal: Mapping[str, Any]) -> list[str]:
     return found + [_infinite(output, "") for output in infinite]
 
 
-def warnings(study: Study, draws: Draws, summary: Mapping[str, Any]) -> list[str]:
+def warnings(study: Study, draws: Draws, summary: Row) -> list[str]:
     nominal = summary["nominal"]
     found = decision_warnings(study, summary["decision"], nominal)
     found += summary.get("fit", {}).get("warnings", [])
@@ -54,7 +52,7 @@ def _infinite(output: Output, where: str) -> str:
     )
 
 
-def notes(study: Study, summary: Mapping[str, Any]) -> list[str]:
+def notes(study: Study, summary: Row) -> list[str]:
     """How the study was understood, and what does not apply to it."""
     if not study.uncertain:
         return [
@@ -64,7 +62,7 @@ def notes(study: Study, summary: Mapping[str, Any]) -> list[str]:
         ]
     return [
         *study.notes,
-        *[_tolerance(summary["sampling"])] * summary["sampling"].get("reached", False),
+        *([_tolerance(summary["sampling"])] if summary["sampling"].get("reached", False) else []),
         *decision_notes(study, summary["decision"]),
         *(
             f"{output.name} is constant because the study fixes it, so it has no Sobol indices."
@@ -74,7 +72,7 @@ def notes(study: Study, summary: Mapping[str, Any]) -> list[str]:
     ]
 
 
-def _tolerance(sampling: Mapping[str, Any]) -> str:
+def _tolerance(sampling: Row) -> str:
     return (
         f"sampling.tolerance was {'reached' if sampling.get('reached') else 'not reached'}: with "
         f"{sampling['samples']:,} base points, the widest interval of an index is "
@@ -82,7 +80,7 @@ def _tolerance(sampling: Mapping[str, Any]) -> str:
     )
 
 
-def _overflowing(study: Study, summary: Mapping[str, Any]) -> list[str]:
+def _overflowing(study: Study, summary: Row) -> list[str]:
     if study.optimiser.has_rules or "by_N" not in summary:
         return []
     lost = sorted(set(study.optimiser.listed.tolist()) - {row["N"] for row in summary["by_N"]})
@@ -95,7 +93,7 @@ def _overflowing(study: Study, summary: Mapping[str, Any]) -> list[str]:
     ]
 
 
-def _constant(study: Study, draws: Draws, summary: Mapping[str, Any]) -> list[str]:
+def _constant(study: Study, draws: Draws, summary: Row) -> list[str]:
     constant = [
         f"{output.name} ({plain(summary['outputs'][output.name]['median'], 4)})"
         for output in study.optimiser.outputs
@@ -112,7 +110,7 @@ def _constant(study: Study, draws: Draws, summary: Mapping[str, Any]) -> list[st
     ]
 
 
-def _imprecise(study: Study, draws: Draws, summary: Mapping[str, Any]) -> list[str]:
+def _imprecise(study: Study, draws: Draws, summary: Row) -> list[str]:
     found, widest = [], 0.0
     if not summary["sampling"].get("reached", True):
         found.append(

@@ -9,7 +9,7 @@ import numpy as np
 
 from uqpipe.analysis.design import Design
 from uqpipe.analysis.failures import Failures, optimise_or_refuse
-from uqpipe.arrays import Array, IntArray, Values, batches, join, repeat, size
+from uqpipe.arrays import Array, IntArray, Values, batches, join, power_of_two_within, repeat, size
 from uqpipe.models.optima import Optima
 from uqpipe.models.optimum import Optimiser
 from uqpipe.study import Study
@@ -97,7 +97,7 @@ def optimise_draws(study: Study, execute: Executor, earlier: Draws | None = None
     design = Design.of(study, 2 * done or None)
     new, listed = design.part(slice(done, None)), optimiser.listed
     affordable = min(_WORK_BY_N // int(listed.sum()), _CELLS_BY_N // (2 * len(listed)))
-    with_each_N = 1 << max(affordable, _FEWEST_POINTS_BY_N).bit_length() - 1
+    with_each_N = power_of_two_within(max(affordable, _FEWEST_POINTS_BY_N))
     length = min(_POINTS_IN_A_TASK, with_each_N, max(len(new) // 16, 32))
     parts = list(batches(len(new), length))
 

@@ -10,7 +10,7 @@ from scipy import special
 from uqpipe.analysis.adequacy import failures_by_age, misfit_warnings
 from uqpipe.analysis.bounds import bounds
 from uqpipe.data.records import Records
-from uqpipe.digits import listed, plain, significant
+from uqpipe.digits import counted, listed, plain, significant
 from uqpipe.lifetimes.likelihood import Likelihood
 from uqpipe.lifetimes.mle import Peak, maximise, why_no_fit
 from uqpipe.quantities import Kind
@@ -18,6 +18,7 @@ from uqpipe.study import Study
 from uqpipe.study.evidence import Evidence
 from uqpipe.study.inputs import Uncertain
 from uqpipe.study.priors import prior_score
+from uqpipe.summaries import Row
 
 _CONFLICT = 0.01
 _FAR_BEYOND = 1.5
@@ -56,7 +57,7 @@ def fit_records(
     }
     if rows.failures < _FEW_FAILURES:
         found["warnings"].append(
-            f"With only {rows.failures} failure{'s' * (rows.failures > 1)}, the maximum-likelihood "
+            f"With only {counted(rows.failures, 'failure')}, the maximum-likelihood "
             "fit and its bounds are rough. Go by a posterior with a considered prior."
         )
     return found, peak
@@ -86,9 +87,7 @@ def fit_study(study: Study, evidence: Evidence) -> dict[str, Any]:
     return found
 
 
-def _conflict(
-    study: Study, evidence: Evidence, found: Mapping[str, Any], peak: Peak | None
-) -> list[str]:
+def _conflict(study: Study, evidence: Evidence, found: Row, peak: Peak | None) -> list[str]:
     """Whether even the best compromise lies far out, in the prior and the likelihood together."""
     learnt = evidence.learnt
     scale, shape = learnt.logarithms(learnt.lattice(16))
@@ -135,10 +134,10 @@ def _left_out(study: Study, evidence: Evidence) -> list[str]:
     return found
 
 
-def extrapolation_warnings(study: Study, decision: Mapping[str, Any]) -> list[str]:
+def extrapolation_warnings(study: Study, decision: Row) -> list[str]:
     if not study.evidence or decision["T"] is None:
         return []
-    age = study.model.oldest_age(study.nominal, decision["T"], decision.get("N", 1))
+    age = study.model.oldest_age(study.nominal, decision["T"], decision.get("N") or 1)
     seen = study.evidence.records.rows.oldest
     if age is None or age <= _FAR_BEYOND * seen:
         return []

@@ -7,8 +7,8 @@ import numpy as np
 
 from uqpipe.analysis.approximations import approximations
 from uqpipe.analysis.failures import optimise_or_refuse
-from uqpipe.analysis.limits import explain_limit
 from uqpipe.analysis.rules import explain_rules
+from uqpipe.analysis.search_limits import explain_limit
 from uqpipe.models.optimum import Optimiser
 from uqpipe.study import Study
 

@@ -1,33 +1,20 @@
 """What `policy.max_interval` and `policy.max_pfd` cost, and why they may be out of reach."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from uqpipe.analysis.limits import policy_text
+from uqpipe.analysis.wording import policy_text, rules_text
 from uqpipe.arrays import Array
 from uqpipe.digits import percent, plain, significant
 from uqpipe.models.optima import INFEASIBLE, Optima
 from uqpipe.models.optimum import Optimiser
 from uqpipe.quantities import Kind
 from uqpipe.study import Study
-
-Row = Mapping[str, Any]
+from uqpipe.summaries import Row
 
 _SAME = 1e-7
-
-
-def rules_text(study: Study) -> str:
-    """ "interval at most 60 months, and worst-interval PFD at most 0.001"."""
-    search, rules = study.optimiser, []
-    if search.max_interval:
-        rules.append(f"interval at most {study.units.write(Kind.TIME, plain(search.max_interval))}")
-    if search.risk:
-        label = next(o.label for o in study.model.outputs if o.name == search.risk.measure)
-        rules.append(f"{label} at most {plain(search.risk.most)}")
-    return ", and ".join(rules)
 
 
 def explain_rules(study: Study, best: Row) -> dict[str, Any]:

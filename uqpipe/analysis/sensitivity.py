@@ -1,6 +1,5 @@
 """Which inputs matter: the Sobol indices of every output, and how the estimates converge."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from uqpipe.analysis.draws import Draws, optimise_draws
 from uqpipe.analysis.sobol import Indices, is_constant
 from uqpipe.quantities import Kind, Output
 from uqpipe.study import Study
+from uqpipe.summaries import Row
 from uqpipe.tasks import Executor
 
 _FEWEST_POINTS = 64
@@ -33,7 +33,7 @@ def sensitivity(study: Study, draws: Draws) -> dict[str, Any]:
     return {"sobol": single} | ({"sobol_pairs": pairs} if pairs else {})
 
 
-def widest_interval(indices: Mapping[str, Any]) -> float:
+def widest_interval(indices: Row) -> float:
     """The largest half-width among all the indices that `sensitivity` gave."""
     singles = (index for found in indices["sobol"].values() for index in (found or {}).values())
     pairs = (index for found in indices.get("sobol_pairs", {}).values() for index in found or ())

@@ -1,13 +1,11 @@
 """Checking a model's formula against its event simulation."""
 
-import csv
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from uqpipe.analysis.failures import optimise_or_refuse
-from uqpipe.errors import InputError, OutputError, Problem
+from uqpipe.errors import InputError, Problem
 from uqpipe.models.events import Simulator
 from uqpipe.quantities import Kind
 from uqpipe.study import Study
@@ -18,10 +16,9 @@ _BATCH = 100_000
 _MOST_TESTS = 40_000_000
 _PRECISE = 0.005
 _ENOUGH_FAILURES = 100
-_SIMULATED = "simulated-"
 
 
-def _simulator(study: Study) -> tuple[Simulator, dict[str, Any]]:
+def nominal_simulator(study: Study) -> tuple[Simulator, dict[str, Any]]:
     best = optimise_or_refuse(study, study.draws(), "the nominal values").row(0)
     simulator = study.at(best).model.simulator(study.nominal, best["T_opt"], best.get("N_opt", 1))
     if simulator is None:
@@ -37,7 +34,7 @@ def simulate(study: Study, cycles: int | None = None) -> dict[str, Any]:
     By default it runs until the cost rate is known to half a percent, or for a few seconds.
     `agree` is None if too few failures occurred to tell.
     """
-    simulator, best = _simulator(study)
+    simulator, best = nominal_simulator(study)
     rng = np.random.default_rng(study.sampling.seed)
     most = cycles or max(_MOST_TESTS // simulator.work, 1000)
     # By output: the sums of b, d, b², d² and b·d, with d = a − computed·b, for a ratio a/b.
@@ -54,11 +51,8 @@ def simulate(study: Study, cycles: int | None = None) -> dict[str, Any]:
                 sums[name] = sums.get(name, 0) + np.array([b, d, b * b, d * d, b * d]).sum(axis=1)
         outputs = {name: _compared(best[name], done, *each) for name, each in sums.items()}
         low, high = outputs["cost_rate"]["interval"]
-        if (
-            not cycles
-            and failures >= 10 * _ENOUGH_FAILURES
-            and high - low <= _PRECISE * (high + low)
-        ):
+        precise = high - low <= _PRECISE * (high + low) and failures >= 10 * _ENOUGH_FAILURES
+        if precise and not cycles:
             break
 
     for output in study.model.outputs:
@@ -101,35 +95,3 @@ def _compared(
         "interval": [computed + gap - margin, computed + gap + margin],
         "agree": abs(gap) <= margin,
     }
-
-
-def write_log(study: Study, path: Path, units: int) -> int:
-    """Write simulated failure data for the nominal optimum, as CSV. Gives the number of rows."""
-    _check_log_path(path)
-    simulator, _ = _simulator(study)
-    with np.errstate(all="ignore"):
-        records = simulator.records(units, np.random.default_rng(study.sampling.seed))
-        rows = sorted(records, key=lambda row: row["unit"])
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with path.open("w", newline="", encoding="utf-8") as file:
-            writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
-            writer.writeheader()
-            for row in rows:
-                numbers = {k: f"{v:.10g}" for k, v in row.items() if isinstance(v, float)}
-                name = f"{_SIMULATED}{row['unit'] + 1:0{len(str(units))}}"
-                writer.writerow(row | numbers | {"unit": name})
-    except OSError as error:
-        raise OutputError(f"Cannot write {path}: {error.strerror}. Try another path.") from error
-    return len(rows)
-
-
-def _check_log_path(path: Path) -> None:
-    """Refuse to replace anything but an earlier simulated log: the file could be real records."""
-    if not path.is_file() or not path.stat().st_size:
-        return
-    with path.open(encoding="utf-8", errors="replace") as file:
-        if next(file).startswith("unit,") and all(row.startswith(_SIMULATED) for row in file):
-            return
-    cause = "exists and is not a simulated log, so it was left as it is"
-    raise InputError(str(path), [Problem("", cause, "Give --log another path.")])

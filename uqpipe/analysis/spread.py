@@ -5,20 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from uqpipe.analysis.bounds import bounds, probabilities, share_error
+from uqpipe.analysis.bounds import bounds, finite_bounds, probabilities, share_error
 from uqpipe.analysis.draws import Draws
 from uqpipe.study import Study
 
 
 def spread(study: Study, draws: Draws) -> dict[str, Any]:
     """The summary's `draws`, `status` and `outputs`; and `modes` and `by_N` if there is an N."""
-    tails, values = (
-        study.sampling.tails,
-        {name: draws.counted(name) for name in draws.optima.outputs},
-    )
+    tails = study.sampling.tails
+    values = {name: draws.counted(name) for name in draws.optima.outputs}
     outputs: dict[str, Any] = {
-        name: bounds(column, tails) if np.isfinite(column).all() else None
-        for name, column in values.items()
+        name: finite_bounds(column, tails) for name, column in values.items()
     }
     statuses = Counter(draws.optima.status).most_common()
     found = {

@@ -1,17 +1,17 @@
 """One tag's analysis in brief, and a plant's totals."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from uqpipe.analysis.bounds import bounds
 from uqpipe.analysis.decision import decide
 from uqpipe.analysis.decision.cautions import decision_warnings
 from uqpipe.analysis.draws import independent_draws
+from uqpipe.analysis.fit import extrapolation_warnings, fit_study
 from uqpipe.errors import InputError
 from uqpipe.study import Study
-
-Row = Mapping[str, Any]
+from uqpipe.summaries import Row
 
 ERROR = "error"
 
@@ -44,11 +44,33 @@ def analyse_tag(study: Study) -> dict[str, Any]:
     if values := decision["evppi"]:
         best = max(values, key=values.get)
         row |= {"worth_learning": best, "evppi": values[best]} if values[best] else {}
-    return row | {"warnings": " ".join(decision_warnings(study, decision, {"status": ""}))}
+    return row | {"warnings": " ".join(decision_warnings(study, decision))}
 
 
 def _pfd(priced: Row) -> float | None:
     return priced["outputs"]["pfd"]["mean"] if "pfd" in priced["outputs"] else None
+
+
+class Fits:
+    """The fit of each class of tags, computed once."""
+
+    def __init__(self) -> None:
+        self._by_posterior: dict[int, dict[str, Any]] = {}
+
+    @property
+    def by_class(self) -> list[dict[str, Any]]:
+        return list(self._by_posterior.values())
+
+    def with_warnings(self, study: Study, row: dict[str, Any]) -> dict[str, Any]:
+        """A tag's row, with the warnings that only its data can give. Workers have no data."""
+        assert study.evidence
+        if (key := id(study.evidence.learnt)) not in self._by_posterior:
+            where = {"where": study.evidence.table.where}
+            self._by_posterior[key] = fit_study(study, study.evidence) | where
+        if row["status"] == ERROR:
+            return row
+        said = [*self._by_posterior[key]["warnings"], *extrapolation_warnings(study, row)]
+        return row | {"warnings": " ".join([row["warnings"], *said]).strip()}
 
 
 def totals(rows: Sequence[Row]) -> dict[str, Any]:

@@ -42,8 +42,8 @@ def run(
     from uqpipe.runs.assistant import Assistant
 
     # First of all, so that it imports the plotting code while this process does the analysis.
-    with Assistant(*_PLOTTING * (not no_report and jobs != 1)) as assistant:
-        from uqpipe.report import fonts, terminal
+    with Assistant(*(() if no_report or jobs == 1 else _PLOTTING)) as assistant:
+        from uqpipe.report import fonts, screens, terminal
         from uqpipe.report.answer import answer
         from uqpipe.report.words import Words
         from uqpipe.runs.folder import REPORT, RUN_FILES, SUMMARY
@@ -56,7 +56,7 @@ def run(
     if as_json:
         print_json(result.summary)
     else:
-        terminal.show_answer(study.title, answer(Words(study), result.summary))
+        screens.show_answer(study.title, answer(Words(study), result.summary))
     glyphs = [] if no_report else fonts.coverage(fonts.study_text(study)).warnings
     terminal.remark(result.summary["notes"], result.summary["warnings"] + glyphs)
     where = f"Results: {folder / SUMMARY}" if no_report else f"Report: {folder / REPORT}"
@@ -87,7 +87,7 @@ def fleet(
     Example: uqpipe fleet relief_valve studies/data/illustrative_register.csv
     """
     from uqpipe.analysis.tags import ERROR
-    from uqpipe.report import fonts, terminal
+    from uqpipe.report import fonts, screens, terminal
     from uqpipe.report.fleet_answer import fleet_answer, fleet_warnings
     from uqpipe.report.words import Words
     from uqpipe.runs.folder import FLEET_CSV, FLEET_FILES, FLEET_XLSX, REPORT
@@ -103,10 +103,10 @@ def fleet(
     if as_json:
         print_json(summary)
     else:
-        terminal.show_answer(study.title, fleet_answer(Words(study), summary))
+        screens.show_answer(study.title, fleet_answer(Words(study), summary))
     glyphs = [] if no_report else fonts.coverage(fonts.fleet_text(study, summary)).warnings
     terminal.remark(summary["notes"], fleet_warnings(summary) + glyphs)
-    files = ", ".join([FLEET_CSV, FLEET_XLSX, *[REPORT] * (not no_report)])
+    files = ", ".join([FLEET_CSV, FLEET_XLSX, *([REPORT] if not no_report else [])])
     terminal.say(f"Results in {folder}: {files}", stderr=as_json)
     if ERROR in summary["totals"]["status"]:
         raise typer.Exit(2)
@@ -118,7 +118,7 @@ def solve(name: StudyName, overrides: Overrides = None, as_json: AsJson = False)
     Example: uqpipe solve relief_valve --set policy.N=10
     """
     from uqpipe.analysis.cautions import nominal_warnings
-    from uqpipe.report import terminal
+    from uqpipe.report import screens, terminal
     from uqpipe.report.words import Words
 
     study = uqpipe.load_study(name, overrides or ())
@@ -126,7 +126,7 @@ def solve(name: StudyName, overrides: Overrides = None, as_json: AsJson = False)
     if as_json:
         print_json(solution)
     else:
-        terminal.show_solution(Words(study), solution)
+        screens.show_solution(Words(study), solution)
     terminal.remark(study.notes, nominal_warnings(study, solution))
 
 
@@ -149,8 +149,8 @@ def simulate(
 
     Example: uqpipe simulate relief_valve --log simulated_log.csv
     """
-    from uqpipe.analysis.simulation import write_log
-    from uqpipe.report import terminal
+    from uqpipe.report import screens, terminal
+    from uqpipe.report.simulated_log import write_log
     from uqpipe.report.words import Words
 
     study = uqpipe.load_study(name, overrides or ())
@@ -159,7 +159,7 @@ def simulate(
     if as_json:
         print_json(found)
     else:
-        terminal.show_simulation(Words(study), found)
+        screens.show_simulation(Words(study), found)
     terminal.remark(study.notes, found["warnings"])
     if log:
         terminal.say(f"Wrote {rows:,} simulated rows for {units:,} units: {log}", stderr=as_json)

@@ -37,7 +37,7 @@ def fit(
 
     Example: uqpipe fit tests.csv --time-unit month --set data.date_order=dmy
     """
-    from uqpipe.report import terminal
+    from uqpipe.report import screens, terminal
     from uqpipe.report.words import Words
     from uqpipe.study.files import is_study
 
@@ -54,7 +54,7 @@ def fit(
     if as_json:
         print_json(found)
     else:
-        terminal.show_fit(found, Words(study) if study else None)
+        screens.show_fit(found, Words(study) if study else None)
     terminal.remark(notes, found["warnings"])
 
 
@@ -77,7 +77,7 @@ def reanalyse(
 
     Example: uqpipe reanalyse valve_with_data --exit-code
     """
-    from uqpipe.report import terminal
+    from uqpipe.report import screens, terminal
     from uqpipe.report.words import Words
     from uqpipe.study.files import all_studies, folder_name
 
@@ -105,12 +105,12 @@ def reanalyse(
             terminal.say(f"Error: {message}", "red", stderr=True)
             continue
         if not as_json:
-            terminal.show_reanalysis(Words(study), entries[-1])
+            screens.show_reanalysis(Words(study), entries[-1])
         terminal.remark((), (f"{study.name}: {warning}" for warning in entries[-1]["warnings"]))
     attention = any(entry["attention"] for entry in entries)
     if as_json:
         print_json({"attention": attention, "studies": entries})
-    raise typer.Exit(max(failures, default=3 * (exit_code and attention)))
+    raise typer.Exit(max(failures, default=3 if exit_code and attention else 0))
 
 
 def history(name: StudyName, out: Out = None, as_json: AsJson = False) -> None:

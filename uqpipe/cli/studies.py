@@ -32,13 +32,11 @@ def check(
 
     Example: uqpipe check relief_valve
     """
-    from uqpipe.report import tables, terminal
+    from uqpipe.report import screens, tables, terminal
     from uqpipe.report.words import Words
 
-    study, dialect = (
-        uqpipe.load_study(name, overrides or ()),
-        Dialect("--", sheet, encoding, decimal),
-    )
+    study = uqpipe.load_study(name, overrides or ())
+    dialect = Dialect("--", sheet, encoding, decimal)
     read = register and uqpipe.load_register(name, register, overrides or (), dialect=dialect)
     parts = {"data": study.evidence and study.evidence.records, "register": read}
     notes = [*study.notes, *(read.notes if read else ())]
@@ -46,7 +44,7 @@ def check(
         found = {key: part.summary() for key, part in parts.items() if part}
         print_json({"study": study.resolved(), "nominal": study.nominal, **found, "notes": notes})
     else:
-        terminal.show_study(Words(study))
+        screens.show_study(Words(study))
         if read:
             terminal.show("", terminal.labelled(tables.register(read.summary())))
     terminal.remark(
@@ -66,7 +64,7 @@ def new(
     Example: uqpipe new valve --from relief_valve
     """
     from uqpipe.report.terminal import say
-    from uqpipe.study.files import new_study
+    from uqpipe.study.starting import new_study
 
     path = new_study(name, example)
     if as_json:
@@ -88,7 +86,7 @@ def models(as_json: AsJson = False) -> None:
         show_catalogue()
 
 
-def schema(as_json: AsJson = True) -> None:
+def schema(as_json: AsJson = True) -> None:  # every command takes --json
     """Print the JSON Schema of a study file, for editors.
 
     Example: uqpipe schema > study.schema.json

@@ -11,11 +11,14 @@ from uqpipe.data.source import Source
 from uqpipe.errors import Invalid
 from uqpipe.tabular.cells import named
 
+# Each file with what was read from it, indexed by its sheet's rows.
+Parts = Sequence[tuple[Source, pd.DataFrame]]
+
 
 class Histories:
     """`table` has the columns of each part, with `file` and `row` to say where a row came from."""
 
-    def __init__(self, parts: Sequence[tuple[Source, pd.DataFrame]], order: list[str]) -> None:
+    def __init__(self, parts: Parts, order: list[str]) -> None:
         self._sources = [source for source, _ in parts]
         frames = [part.assign(file=k, row=part.index) for k, (_, part) in enumerate(parts)]
         table = pd.concat(frames, ignore_index=True)

@@ -24,7 +24,7 @@ def _entries(source: Source) -> Array:
 
 
 def life_table(source: Source) -> tuple[Array, ...]:
-    time, entry = source.ages("time" if "time" in source else "age"), _entries(source)
+    time, entry = source.ages(source.age_role), _entries(source)
     event = (
         source.events(_EVENTS | {INSTALLED: _SURVIVED})
         if "event" in source
@@ -89,7 +89,7 @@ def checked(source: Source, entry: Array, lower: Array, upper: Array, count: Arr
 
 
 def pass_fail_counts(source: Source) -> Tally:
-    time, entry = source.ages("time" if "time" in source else "age"), _entries(source)
+    time, entry = source.ages(source.age_role), _entries(source)
     inspected, failed = source.counts("inspected"), source.counts("failed")
     source.sheet.refuse(
         failed > inspected,

@@ -4,21 +4,18 @@ A test shows only whether the unit has failed since the last test or renewal. A 
 age as it was, and an overhaul sets it to 0.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 
 from uqpipe.arrays import Array, BoolArray
-from uqpipe.data.histories import Histories
+from uqpipe.data.histories import Histories, Parts
+from uqpipe.data.kinds import FAIL, INSTALLED, KEPT, OVERHAUL, PASS
 from uqpipe.data.records import Tally
-from uqpipe.data.shop import FAIL, INSTALLED, KEPT, OVERHAUL, PASS
-from uqpipe.data.source import Source
 from uqpipe.errors import Invalid
 from uqpipe.lifetimes.rows import Rows
 
 
-def read_log(parts: Sequence[tuple[Source, pd.DataFrame]], day: float | None) -> Tally:
+def read_log(parts: Parts, day: float | None) -> Tally:
     """`day` is a day in the study's unit, for a log with dates."""
     parts = [
         (source, table.sort_values("own", ascending=False, kind="stable"))
@@ -34,7 +31,7 @@ def read_log(parts: Sequence[tuple[Source, pd.DataFrame]], day: float | None) ->
 
     _contradictions(log, that_day(PASS), that_day(KEPT))
     tested = np.isin(kind, (PASS, FAIL))
-    renews = (kind == FAIL) & ~that_day(KEPT) & parts[0][0].settings.renews
+    renews = (kind == FAIL) & ~that_day(KEPT) & parts[0][0].settings.renewal.when_found
     # An installation on the day of a replacement comes after that day's test, as the overhaul does.
     replaced = (kind == INSTALLED) & (that_day(OVERHAUL) | that_day(FAIL)) & ~log.first
     installed = (kind == INSTALLED) & ~replaced

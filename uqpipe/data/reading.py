@@ -5,31 +5,28 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from uqpipe.data import repairs
-from uqpipe.data.layouts import (
-    AGED_LOG,
-    DATED_LOG,
-    INTERVALS,
-    LIFE_TABLE,
-    REPAIRS,
-    layout_of,
-    read_layout,
-)
+from uqpipe.data.layouts import read_layout
 from uqpipe.data.logs import read_log
+from uqpipe.data.recognition import AGED_LOG, DATED_LOG, INTERVALS, LIFE_TABLE, REPAIRS, layout_of
 from uqpipe.data.records import Records, Settings, Tally
 from uqpipe.data.roles import find, is_header, may_matter
 from uqpipe.data.source import Source
 from uqpipe.errors import InputError, Invalid, Problem
-from uqpipe.lifetimes.rows import Rows
 from uqpipe.limits import MOST_ROWS
 from uqpipe.tabular.cells import Sheet, as_text
 from uqpipe.tabular.files import read_sheet
 
+# Life tables and intervals that name their units, so that overlapping exports can be told apart.
 _NAMED_LIVES = "named lives"
+
+# By layout: the files whose rows belong to named units, which are read together.
+Shared = dict[str, list[tuple[Source, pd.DataFrame]]]
 
 
 def open_sheet(content: bytes, name: str, settings: Settings) -> Sheet:
@@ -41,7 +38,7 @@ def read_records(sheets: Sequence[Sheet], settings: Settings) -> Records:
     problems: list[Problem] = []
     sources: list[tuple[Source, str]] = []
     tallies: list[Tally] = []
-    shared: dict[str, list[tuple[Source, pd.DataFrame]]] = defaultdict(list)
+    shared: Shared = defaultdict(list)
     if sum(map(len, sheets)) > MOST_ROWS:
         cause = f"the files have more than the limit of {MOST_ROWS:,} rows"
         raise InputError("data", [Problem("data.file", cause, "Leave some out.")])
@@ -69,27 +66,25 @@ def read_records(sheets: Sequence[Sheet], settings: Settings) -> Records:
     if problems:
         raise InputError("data", dict.fromkeys(problems))
 
-    counts = (
-        sum(getattr(each, name) for each in tallies) for name in ("units", "records", "tests")
-    )
-    files = [
-        {
-            "file": source.sheet.name,
-            "layout": layout,
-            "rows": len(source.sheet),
-            "rows_left_out": source.left_out,
-            "columns": source.used,
-            "ignored": [column.header for column in source.ignored],
-        }
-        for source, layout in sources
-    ]
+    files = [_understood(source, layout) for source, layout in sources]
     notes = dict.fromkeys(note for source, _ in sources for note in source.sheet.notes)
-    tally = Tally(Rows.joined([each.rows for each in tallies]), *counts)
-    return Records(tally, settings.units.time, files, list(notes), _warnings(sources, shared))
+    warnings = _warnings(sources, shared)
+    return Records(Tally.joined(tallies), settings.units.time, files, list(notes), warnings)
+
+
+def _understood(source: Source, layout: str) -> dict[str, Any]:
+    return {
+        "file": source.sheet.name,
+        "layout": layout,
+        "rows": len(source.sheet),
+        "rows_left_out": source.left_out,
+        "columns": source.used,
+        "ignored": [column.header for column in source.ignored],
+    }
 
 
 def _gathered(
-    shared: dict[str, list[tuple[Source, pd.DataFrame]]],
+    shared: Shared,
     settings: Settings,
     problems: list[Problem],
 ) -> list[Tally]:
@@ -146,9 +141,7 @@ def _no_match(sheets: Sequence[Sheet], settings: Settings) -> Problem:
     )
 
 
-def _warnings(
-    sources: Sequence[tuple[Source, str]], shared: dict[str, list[tuple[Source, pd.DataFrame]]]
-) -> list[str]:
+def _warnings(sources: Sequence[tuple[Source, str]], shared: Shared) -> list[str]:
     found = [
         f'The column "{column.header}" of {source.sheet.name} is ignored, but may bear on the fit. '
         "If it does, give it a role with data.columns."

@@ -2,9 +2,9 @@
 
 import hashlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,22 +13,27 @@ from uqpipe.tabular.dialect import Dialect
 from uqpipe.units import Units
 
 
+class Renewal(NamedTuple):
+    """Whether a failure resets a unit's age: one that a test finds, and one in a repair history."""
+
+    when_found: bool
+    in_histories: bool
+
+
 @dataclass(frozen=True)
 class Settings:
     """`columns` maps a role to headers, `events` a user's word to an event, and `where` a header
-    to the values to keep. `renews` is whether a failure that a test finds resets the age, and
-    `renews_always` whether one in a repair history does."""
+    to the values to keep."""
 
     units: Units
     dialect: Dialect
-    time_unit: str | None = None
-    columns: Mapping[str, Sequence[str]] = field(default_factory=dict)
-    events: Mapping[str, str] = field(default_factory=dict)
-    where: Mapping[str, Sequence[str]] = field(default_factory=dict)
-    fail_ratio: float = 1.3
-    renews: bool = False
-    renews_always: bool = False
-    ignore: Sequence[str] = ()
+    renewal: Renewal
+    time_unit: str | None
+    columns: Mapping[str, Sequence[str]]
+    events: Mapping[str, str]
+    where: Mapping[str, Sequence[str]]
+    fail_ratio: float
+    ignore: Sequence[str]
 
 
 @dataclass(frozen=True)
@@ -39,6 +44,15 @@ class Tally:
     units: int
     records: int
     tests: int = 0
+
+    @classmethod
+    def joined(cls, parts: Sequence["Tally"]) -> "Tally":
+        return cls(
+            Rows.joined([part.rows for part in parts]),
+            sum(part.units for part in parts),
+            sum(part.records for part in parts),
+            sum(part.tests for part in parts),
+        )
 
 
 @dataclass(frozen=True)

@@ -1,17 +1,11 @@
 """Units with failures at known times: repair histories, and life tables that name their units."""
 
-from collections.abc import Sequence
-
 import numpy as np
-import pandas as pd
 
-from uqpipe.data.histories import Histories
+from uqpipe.data.histories import Histories, Parts
 from uqpipe.data.records import Tally
-from uqpipe.data.source import Source
 from uqpipe.errors import Invalid
 from uqpipe.lifetimes.rows import Rows
-
-Parts = Sequence[tuple[Source, pd.DataFrame]]
 
 COLUMNS = ["entry", "lower", "upper", "count"]
 
@@ -57,7 +51,7 @@ def repair_history(parts: Parts) -> Tally:
             "list the column of names in data.ignore."
         )
     start = np.where(first, 0, events.previous("lower"))
-    if parts[0][0].settings.renews_always:
+    if parts[0][0].settings.renewal.in_histories:
         events.refuse(
             failed & ((time == start) | (events["count"] > 1)),
             lambda k: Invalid(

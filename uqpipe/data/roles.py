@@ -122,7 +122,7 @@ def unit_of(column: Column) -> str:
     return calendar_unit(unit.removeprefix("in ")) or unit
 
 
-def is_header(text: str, chosen: Sequence[str]) -> bool:
+def is_header(text: str, chosen: Sequence[str] = ()) -> bool:
     return words(text) in map(words, chosen) or bool(_ranks(_name_and_unit(text)[0]))
 
 

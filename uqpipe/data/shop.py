@@ -7,19 +7,24 @@ import pandas as pd
 
 from uqpipe.arrays import BoolArray, IntArray
 from uqpipe.data import vocabulary as v
-from uqpipe.data.roles import unit_of
+from uqpipe.data.kinds import (
+    FAIL,
+    INSTALLED,
+    KEPT,
+    KINDS,
+    NOT_TESTED,
+    NOTHING,
+    OVERHAUL,
+    PASS,
+    UNKNOWN,
+)
+from uqpipe.data.pressures import on_the_bench
 from uqpipe.data.source import Source
 from uqpipe.errors import Invalid
-from uqpipe.tabular.cells import Cell, as_text, quoted
+from uqpipe.tabular.cells import Cell, is_error, quoted
 
-# In the order in which they happen within a day.
-INSTALLED, PASS, FAIL, NOT_TESTED, KEPT, OVERHAUL = range(6)
-_UNKNOWN, _NONE = -1, -2
-_EVENTS = {v.INSTALLED: INSTALLED, v.PASS: PASS, v.FAIL: FAIL, v.OVERHAUL: OVERHAUL}
-_EVENTS |= {v.NOT_TESTED: NOT_TESTED, v.LEFT: FAIL}
-_PRESSURE = re.compile(r"([>≥]=?)?\s*(.*?\d)\s*(psi[ga]?|bar[ga]?|[km]pa[ga]?)?", re.IGNORECASE)
 _MORE_THAN_A_RESULT = re.compile("overhaul|replac|rebuil|renew|plug|block")
-_BLANK = ("", "na", "n a", "-")
+_NAMES_SHOWN = (v.INSTALLED, v.PASS, v.FAIL, v.OVERHAUL, v.NOT_TESTED)
 
 
 def log_events(source: Source, dated: bool) -> pd.DataFrame:
@@ -58,7 +63,7 @@ def _flag(source: Source, role: str) -> IntArray:
         word = v.token(cell)
         if (yes := v.yes_or_no(word)) is not None:
             return int(yes)
-        if word in _BLANK:
+        if word in v.BLANK:
             return -1
         if word == role or (role == "overhauled" and v.event_named(word) == v.OVERHAUL):
             return 1
@@ -74,35 +79,17 @@ def _flag(source: Source, role: str) -> IntArray:
 
 
 def _kinds(source: Source) -> IntArray:
-    sheet, size = source.sheet, len(source.sheet)
-    bench = _bench(source) if "as_found" in source else np.full(size, _NONE)
-    said, plugged = np.full(size, _NONE), _flag(source, "plugged") == 1
+    """A plugged valve outranks the bench, and the bench outranks the stated result."""
+    sheet, nothing = source.sheet, np.full(len(source.sheet), NOTHING)
+    bench = on_the_bench(source) if "as_found" in source else nothing
+    plugged = _flag(source, "plugged") == 1
     if "event" in source:
-        column = source.column("event")
-        allowed = _EVENTS | {v.SURVIVED: PASS}
-
-        def kind(cell: Cell) -> int:
-            event = source.event_reader(cell)
-            # A survivor's "end" is no test, though a 0 under "failed" is.
-            idle = event == v.SURVIVED and v.event_named(v.token(cell)) == v.SURVIVED
-            return _UNKNOWN if idle else allowed.get(str(event), _UNKNOWN)
-
-        said = sheet.read(column, kind, _UNKNOWN)
-        plugged |= column.where(lambda cell: v.token(cell) in ("plugged", "blocked"))
-        # A pressure settles pass or fail, but not whether the valve was renewed.
-        vital = column.where(lambda cell: bool(_MORE_THAN_A_RESULT.search(v.token(cell))))
-        unread = (said == _UNKNOWN) & ~plugged
-        sheet.note(
-            unread & ~column.empty & ~vital & (bench != _NONE),
-            "the result is not understood, and the pressure decides",
-        )
-        sheet.refuse(
-            unread & ((bench == _NONE) | vital),
-            lambda row: _about(column.header, v.unknown_event(column[row], list(_EVENTS)[:-1])),
-        )
+        plugged |= source.column("event").where(lambda c: v.token(c) in ("plugged", "blocked"))
+        said = _stated(source, bench != NOTHING, plugged)
     else:
+        said = nothing
         sheet.refuse(
-            (bench == _NONE) & ~plugged,
+            (bench == NOTHING) & ~plugged,
             lambda _: Invalid("has no as-found pressure", 'Give it, or write "not tested".'),
         )
     tested = np.isin(bench, (PASS, FAIL))
@@ -113,9 +100,40 @@ def _kinds(source: Source) -> IntArray:
             "Give each event its own row, or clear the wrong cell.",
         ),
     )
-    kinds = np.where(
-        tested | ((bench == NOT_TESTED) & ~np.isin(said, (INSTALLED, OVERHAUL))), bench, said
+    skipped = (bench == NOT_TESTED) & ~np.isin(said, (INSTALLED, OVERHAUL))
+    kinds = np.where(tested | skipped, bench, said)
+    _note_the_rule(source, said, bench, kinds)
+    sheet.note(plugged & (kinds != FAIL), "the valve was plugged, which counts as a failure")
+    return np.where(plugged, FAIL, kinds)
+
+
+def _stated(source: Source, has_pressure: BoolArray, plugged: BoolArray) -> IntArray:
+    """What the column of events says. A word that is not understood needs a pressure beside it."""
+    sheet, column = source.sheet, source.column("event")
+
+    def kind(cell: Cell) -> int:
+        event = source.event_reader(cell)
+        if event == v.SURVIVED:  # a survivor's "end" is no test, though a 0 under "failed" is
+            return UNKNOWN if v.event_named(v.token(cell)) == v.SURVIVED else PASS
+        return KINDS.get(str(event), UNKNOWN)
+
+    said = sheet.read(column, kind, UNKNOWN)
+    unread = (said == UNKNOWN) & ~plugged & ~column.where(is_error)
+    # A pressure settles pass or fail, but not whether the valve was renewed.
+    settled = has_pressure & ~column.where(lambda c: bool(_MORE_THAN_A_RESULT.search(v.token(c))))
+    sheet.note(
+        unread & settled & ~column.empty, "the result is not understood, and the pressure decides"
     )
+    sheet.refuse(
+        unread & ~settled,
+        lambda row: v.unknown_event(column[row], _NAMES_SHOWN).about(column.header),
+    )
+    return said
+
+
+def _note_the_rule(source: Source, said: IntArray, bench: IntArray, kinds: IntArray) -> None:
+    """Say what counted as a failure."""
+    sheet = source.sheet
     if "as_found" in source:
         ratio = f"{source.settings.fail_ratio:g} times the set pressure"
         sheet.notes.append(
@@ -126,77 +144,10 @@ def _kinds(source: Source) -> IntArray:
             sheet.notes.append(f"In {sheet.name}, the pressures changed the result of 0 rows.")
         sheet.note(changed, "the pressures changed the stated result")
         sheet.note(
-            (bench == _NONE) & (said == FAIL), "a fail has no pressure, and counts as hidden"
+            (bench == NOTHING) & (said == FAIL), "a fail has no pressure, and counts as hidden"
         )
     elif (said == FAIL).any():
         sheet.notes.append(
             f"{sheet.name} has no pressures, so every fail counts as a hidden failure. A shop also "
             "fails a valve for a leak or for being slightly off: mark those as pass."
         )
-    sheet.note(plugged & (kinds != FAIL), "the valve was plugged, which counts as a failure")
-    return np.where(plugged, FAIL, kinds)
-
-
-def _about(header: str, invalid: Invalid) -> Invalid:
-    return Invalid(f"{header} {invalid.cause}", invalid.remedy)
-
-
-def _bench(source: Source) -> IntArray:
-    """What the as-found pressure shows."""
-    sheet, found = source.sheet, source.column("as_found")
-
-    def in_words(cell: Cell) -> int:
-        word = v.token(cell)
-        event = source.settings.events.get(word) or v.event_named(word)
-        if event in (v.FAIL, v.PASS, v.NOT_TESTED):
-            return _EVENTS[str(event)]
-        return FAIL if v.NO_LIFT_BY.fullmatch(word) else _NONE if word in _BLANK else _UNKNOWN
-
-    kinds = sheet.read(found, in_words, _UNKNOWN)
-    measured = kinds == _UNKNOWN
-    if not measured.any():
-        return kinds
-    if "%" in found.header or "percent" in unit_of(found):
-        raise Invalid(f'gives "{found.header}" as a percentage', "Give the pressure itself.")
-    if "set_pressure" not in source:
-        raise Invalid(
-            "has as-found pressures, and no set pressure", "Name data.columns.set_pressure."
-        )
-    (lifted, above, unit), (setting, _, set_unit) = (
-        _pressures(source, role, measured) for role in ("as_found", "set_pressure")
-    )
-    sheet.refuse(
-        measured & (unit != set_unit) & (unit != "") & (set_unit != ""),
-        lambda _: Invalid("has its two pressures in different units", "Convert one of them."),
-    )
-    fails = lifted >= source.settings.fail_ratio * setting * (1 - 1e-12)
-    sheet.refuse(
-        measured & above & ~fails,
-        lambda row: Invalid(
-            f"{found.header} {quoted(found[row])} leaves it open whether the valve failed",
-            'Write the pressure, "did not lift" or "not tested".',
-        ),
-    )
-    return np.where(measured, np.where(fails, FAIL, PASS), kinds)
-
-
-def _pressures(source: Source, role: str, needed: BoolArray) -> tuple[np.ndarray, ...]:
-    """Each pressure, whether it is only a lower bound, and its unit."""
-    column, number = source.column(role), source.number_reader(role)
-    values, errors = np.full(len(column.cells), np.nan), {}
-    above, units = np.zeros(len(values), dtype=bool), np.full(len(values), unit_of(column), object)
-    for k, cell in enumerate(column.cells):
-        match = _PRESSURE.fullmatch(as_text(cell))
-        try:
-            values[k] = number(match[2] if match and isinstance(cell, str) else cell)
-            if values[k] <= 0:
-                raise Invalid(f"{quoted(cell)} is not above 0", "Give the pressure.")
-        except Invalid as invalid:
-            words = ' Or write "did not lift" or "not tested".' * (role == "as_found")
-            errors[k] = _about(column.header, Invalid(invalid.cause, invalid.remedy + words))
-        if match:
-            above[k], units[k] = bool(match[1]), (match[3] or units[k]).lower()
-    bad = needed & np.isin(column.codes, list(errors))
-    source.sheet.refuse(bad, lambda row: errors[int(column.codes[row])])
-    gauge = np.array([unit.removesuffix("g") for unit in units], dtype=object)
-    return values[column.codes], above[column.codes], gauge[column.codes]

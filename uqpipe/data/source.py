@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -18,8 +19,13 @@ from uqpipe.tabular.dates import date_reader
 from uqpipe.tabular.numbers import number_reader
 from uqpipe.units import UNNAMED_TIME, Units
 
-_NUMERIC = ("time", "age", "entry", "lower", "upper", "count", "set_pressure", "as_found")
+_AGES = ("time", "age", "entry", "lower", "upper")
+_NUMERIC = (*_AGES, "count", "set_pressure", "as_found")
 _OPEN = ("", "inf", "infinity", "infinite", "∞", "na", "n a", "nan", "none", "null", "-", "*")
+
+
+def _is_open(cell: Cell) -> bool:
+    return isinstance(cell, str) and not cell[:1].isdigit() and token(cell) in _OPEN
 
 
 class Source:
@@ -28,21 +34,29 @@ class Source:
     def __init__(self, sheet: Sheet, settings: Settings) -> None:
         self.settings, self.units = settings, settings.units
         self.used: dict[str, str] = {}
-        filters = {name: headers.find(sheet, name, "data.where") for name in settings.where}
-        keep = np.ones(len(sheet), dtype=bool)
-        for name, column in filters.items():
-            wanted = set(map(token, settings.where[name]))
-            keep &= column.where(lambda cell, wanted=wanted: token(cell) in wanted)  # type: ignore[misc]
-            self.used[column.header] = "where"
-        self.sheet = sheet.take(keep)
-        self.left_out = len(sheet) - len(self.sheet)
-        taken = [headers.find(self.sheet, name, "") for name in filters]
-        taken = [column for column in taken if not headers.is_header(column.header, ())]
-        unwanted = set(map(words, settings.ignore))
-        self.set_aside = [c for c in self.sheet.columns if words(c.header) in unwanted]
         self.warnings = [*sheet.warnings]
-        taken += self.set_aside
-        self.roles = headers.assign(self.sheet, settings.columns, taken)
+        self.sheet = self._filtered(sheet)
+        self.left_out = len(sheet) - len(self.sheet)
+        unwanted = set(map(words, settings.ignore))
+        self._set_aside = [c for c in self.sheet.columns if words(c.header) in unwanted]
+        # A column that filters the rows can have a role too, if its header is a known one.
+        filters = (headers.find(self.sheet, name, "data.where") for name in settings.where)
+        taken = [column for column in filters if not headers.is_header(column.header)]
+        self.roles = headers.assign(self.sheet, settings.columns, taken + self._set_aside)
+
+    def _filtered(self, sheet: Sheet) -> Sheet:
+        """The rows that `data.where` keeps."""
+        checked, keep = replace(sheet, problems=[]), np.ones(len(sheet), dtype=bool)
+        for name, values in self.settings.where.items():
+            column = headers.find(sheet, name, "data.where")
+            keep &= np.isin(checked.read(column, token, object()), list(map(token, values)))
+            self.used[column.header] = "where"
+        return replace(sheet.take(keep), problems=checked.problems)
+
+    @property
+    def age_role(self) -> str:
+        """The role that gives each row's age, or "" if none does."""
+        return next((role for role in ("time", "age") if role in self), "")
 
     def __contains__(self, role: str) -> bool:
         return role in self.roles
@@ -59,7 +73,7 @@ class Source:
     @property
     def overlooked(self) -> list[Column]:
         """The ignored columns that the user has not asked to ignore."""
-        return [c for c in self.ignored if not any(c is other for other in self.set_aside)]
+        return [c for c in self.ignored if not any(c is other for other in self._set_aside)]
 
     def number_reader(self, role: str) -> Callable[[Cell], float]:
         others = [column for each in _NUMERIC for column in self.roles.get(each, ())]
@@ -70,12 +84,7 @@ class Source:
         column, number = self.column(role), self.number_reader(role)
 
         def age(cell: Cell) -> float:
-            if (
-                may_be_open
-                and isinstance(cell, str)
-                and not cell[:1].isdigit()
-                and token(cell) in _OPEN
-            ):
+            if may_be_open and _is_open(cell):
                 return math.inf
             if (value := number(cell)) < 0:
                 raise Invalid(f"{quoted(cell)} is negative", "An age counts from 0. Correct it.")
@@ -85,7 +94,7 @@ class Source:
 
     def _scale(self, column: Column) -> float:
         """A header with no unit shares that of the file's other ages."""
-        times = [c for role in _NUMERIC[:5] for c in self.roles.get(role, ())[:1]]
+        times = [c for role in _AGES for c in self.roles.get(role, ())[:1]]
         stated = next(filter(None, map(headers.unit_of, [column, *times])), "")
         unit = self.settings.time_unit or stated
         if unit and self.units.time == UNNAMED_TIME:
@@ -137,11 +146,13 @@ class Source:
 
     def events(self, allowed: Mapping[str, int]) -> NDArray[Any]:
         """Each row's code, from those of the events that the layout allows; −1 for any other."""
-        shown = [event for _, event in sorted({c: e for e, c in [*allowed.items()][::-1]}.items())]
+        first_names: dict[int, str] = {}
+        for event, number in allowed.items():
+            first_names.setdefault(number, event)
 
         def code(cell: Cell) -> int:
             if (event := self.event_reader(cell)) not in allowed:
-                raise unknown_event(cell, shown)
+                raise unknown_event(cell, first_names.values())
             return allowed[str(event)]
 
         return self.sheet.read(self.column("event"), code, -1)

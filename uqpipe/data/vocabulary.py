@@ -9,14 +9,14 @@ from uqpipe.tabular.cells import Cell, as_text, quoted, words
 FAIL, PASS, SURVIVED, LEFT, INTERVAL = "fail", "pass", "right", "left", "interval"
 INSTALLED, OVERHAUL, NOT_TESTED, REPAIR = "installed", "overhaul", "not_tested", "repair"
 
-NO_LIFT = re.compile(
+_NO_LIFT = (
     "fto|dnl|dno|no (lift|pop)|stuck( shut| closed)?|seized"
     "|(did not|didn t|would not|not|fail(ed|s|ure)? to) (lift(ed)?|open(ed)?|pop)"
 )
-NO_LIFT_BY = re.compile(rf"({NO_LIFT.pattern}) ((at|by|to|up to|below) )?\d.*")
+NO_LIFT_BY = re.compile(rf"({_NO_LIFT}) ((at|by|to|up to|below) )?\d.*")
 _WORDS = {
     FAIL: f"f|fail|failed|fails|failure|exact|dead|died|death|event|broken|nok|not ok|rejected"
-    f"|unsatisfactory|{NO_LIFT.pattern}",
+    f"|unsatisfactory|{_NO_LIFT}",
     PASS: "p|pass|passed|ok|okay|good|satisfactory|accepted",
     SURVIVED: "[scr]|cens|censor|censored|right|right censored|suspended|suspension|susp|survived"
     "|survivor|surviving|running|alive|working|in service|end|ended|end of observation|runout|mend",
@@ -29,10 +29,10 @@ _WORDS = {
 }
 EVENTS = (FAIL, PASS, OVERHAUL, INSTALLED, NOT_TESTED, LEFT, SURVIVED, INTERVAL)
 
-_YES, _NO = (
-    ("1", "yes", "y", "true", "t", "x", "ja", "oui"),
-    ("0", "no", "n", "false", "nein", "non"),
-)
+BLANK = ("", "na", "n a", "-")
+
+_YES = ("1", "yes", "y", "true", "t", "x", "ja", "oui")
+_NO = ("0", "no", "n", "false", "nein", "non")
 # What a yes means under these headers. Under any other, such as "cens" or "result", it is open.
 _YES_IS_A_FAILURE = "event|status|state|delta|observed|failures?|fail|failed|dead|death"
 _YES_IS_NO_FAILURE = "censored|suspended|suspension|pass|passed"

@@ -24,7 +24,10 @@ _WIDEST = 600.0
 
 @dataclass(frozen=True)
 class Peak:
-    """The highest likelihood. If it lies at an `edge`, "sharp" or "flat", it is no maximum."""
+    """The highest likelihood. It is no maximum if it lies at an `edge`.
+
+    That is "scale", or else the shape's "sharp" or "flat" end, or "any" if both ends do as well.
+    """
 
     scale: float
     shape: float

@@ -19,7 +19,7 @@ class Rows(NamedTuple):
     lower: Array
     upper: Array
     tested: Array
-    count: Array  # type: ignore[assignment]
+    count: Array  # type: ignore[assignment]  # hides tuple.count
 
     @classmethod
     def of(cls, entry: Array, lower: Array, upper: Array, count: Array, tested: bool) -> "Rows":

@@ -20,4 +20,7 @@ MODELS: dict[str, type[Model]] = {
     )
 }
 
-__all__ = ["MODELS", "Model", "TestAndOverhaul"]
+# The names that a policy can have beside T and N.
+SETTINGS = tuple(model.setting.name for model in MODELS.values() if model.setting)
+
+__all__ = ["MODELS", "SETTINGS", "Model", "TestAndOverhaul"]

@@ -123,9 +123,14 @@ class Model(ABC):
         self.lifetime = LIFETIMES[self.chosen.get("lifetime", LIFETIME.choices[0])]
 
     @property
+    def has_lifetime(self) -> bool:
+        """A user's own model may have none."""
+        return LIFETIME.name in self.chosen
+
+    @property
     def inputs(self) -> tuple[Input, ...]:
         """All inputs under the chosen options, the lifetime's first."""
-        return (*(self.lifetime.inputs if "lifetime" in self.chosen else ()), *self.own_inputs)
+        return (*(self.lifetime.inputs if self.has_lifetime else ()), *self.own_inputs)
 
     def with_losses(self, names: Sequence[str]) -> Self:
         model, own = copy(self), {each.name: each for each in self.own_inputs}

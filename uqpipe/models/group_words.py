@@ -24,7 +24,7 @@ def assumptions(used: Set[str], channels: int, needed: int) -> list[str]:
         "the others work. If all are needed and they are tested together, they share one outage. "
         "No channel ages or fails during a test or a repair.",
         "The group's downtime costs p × Cp per unit of time"
-        + ", and each demand on a failed group costs Ca" * ("Ca" in used)
+        + (", and each demand on a failed group costs Ca" if "Ca" in used else "")
         + ". Spurious trips are not modelled.",
         "Costs are long-run averages for one group, and are not discounted.",
     ]

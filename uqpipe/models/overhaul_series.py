@@ -60,7 +60,8 @@ def optimise(
     low, high = T_range
     T, loss = np.tile(low, (len(counts), 1)), np.full((len(counts), len(low)), np.inf)
     open_ = np.tile(draws, (len(counts), 1))
-    for part in batches(len(low) * (not always.all()), 2 * _CELLS_IN_CACHE // int(counts[-1])):
+    screened = 0 if always.all() else len(low)
+    for part in batches(screened, 2 * _CELLS_IN_CACHE // int(counts[-1])):
         span = low[part], high[part]
         open_[:, part] &= always[:, None] | may_win(take(x, part), grown, span, counts, risk)
     for terms, steps in _EFFORTS:

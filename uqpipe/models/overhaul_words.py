@@ -55,7 +55,7 @@ def assumptions(used: Set[str], as_new: bool) -> list[str]:
 
 def formulas(used: Set[str], chosen: Mapping[str, str], imperfect: bool) -> list[tuple[str, str]]:
     as_new = chosen["repair"] == "as_new"
-    accidents = ' + "Ca" dot "demand_rate" dot d_i' * ("Ca" in used)
+    accidents = ' + "Ca" dot "demand_rate" dot d_i' if "Ca" in used else ""
     availability = ("Availability", "1 - sum (s_i + d_i) slash L")
     if not (imperfect or as_new):
         return [
@@ -99,7 +99,8 @@ def formulas(used: Set[str], chosen: Mapping[str, str], imperfect: bool) -> list
         ),
         (
             "After test i",
-            "u_(i+1) = u_i + w_i F_i - f_i, quad w_(i+1) = w_i (1 - F_i)" + " + f_i" * (not as_new),
+            "u_(i+1) = u_i + w_i F_i - f_i, quad w_(i+1) = w_i (1 - F_i)"
+            + (" + f_i" if not as_new else ""),
         ),
         (
             "Time stopped, and failed unnoticed",

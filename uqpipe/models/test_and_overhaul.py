@@ -107,9 +107,8 @@ class TestAndOverhaul(OverhaulModel):
         test, dead = costs if key == "cost_rate" else (x["Ti"], np.ones_like(loss))
         guess, stop = np.sqrt(2 * test / dead * law.age_at(x, 1.0)), x["Ti"] + x["Tr"]
         weibull = law.as_weibull(x)
-        if (
-            weibull
-        ):  # where the first interval's downtime balances a test and a share of an overhaul
+        if weibull:
+            # Where the first interval's downtime balances a test and a share of an overhaul.
             beta, planned = weibull["beta"], test + x["Co"] / counts[-1] * (key == "cost_rate")
             balance = (
                 planned * (1 + 1 / beta) / (dead * weibull["alpha"]) / counts[-1] ** (beta - 1)

@@ -95,10 +95,8 @@ class VotingGroup(OverhaulModel):
         follow, up to the largest N.
         """
         assert self.value is not None, "a study that chooses the stagger evaluates its variants"
-        group, later = (
-            Group(self.lifetime, self.channels, self.needed, self.value),
-            np.arange(1, counts[-1]),
-        )
+        group = Group(self.lifetime, self.channels, self.needed, self.value)
+        later = np.arange(1, counts[-1])
         x = {**self.lifetime.own(x), "coverage": x["coverage"], "common_cause": x["common_cause"]}
         for m in range(self.channels):
             last = m == self.channels - 1
@@ -199,7 +197,7 @@ class VotingGroup(OverhaulModel):
         return VotingEvents(self.lifetime, x, T, N, self.chosen, self.value or 0.0)
 
     def instruction(self, interval: str, N: int) -> str:
-        how = f", {self.setting_text()}" * (self.channels > 1)
+        how = f", {self.setting_text()}" if self.channels > 1 else ""
         return f"Test each channel every {interval}{how}, and overhaul it at {which_test(N)}"
 
     def assumptions(self, used: Set[str]) -> list[str]:

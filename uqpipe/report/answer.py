@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from uqpipe.analysis.decision.cautions import breaches
 from uqpipe.analysis.decision.window import NEAR
-from uqpipe.analysis.rules import rules_text
-from uqpipe.digits import exact_percent, listed, percent, plain, supported
+from uqpipe.analysis.wording import breaches, rules_text
+from uqpipe.digits import exact_percent, listed, lower_first, percent, plain, supported
 from uqpipe.models.optima import AT_T_MAX, INFEASIBLE, SEARCH_LIMITS
 from uqpipe.quantities import Kind
 from uqpipe.report import optima
-from uqpipe.report.words import Row, Words
+from uqpipe.report.words import Words
+from uqpipe.summaries import Row
 
 _INPUTS_NAMED = 3
 
@@ -36,9 +36,9 @@ def answer(words: Words, summary: Row) -> Answer:
             **today,
             "If it is wrong": _regret(words, decision),
             "Worth learning": _information(words, decision),
-            "Nominal optimum": (optima.at_nominal_inputs(words, nominal) + aims)
-            * study.optimiser.searches,
         }
+        if study.optimiser.searches:
+            sections["Nominal optimum"] = optima.at_nominal_inputs(words, nominal) + aims
     if study.uncertain:
         sections["Spread of optima"] = optima.spread(words, summary)
         sections["What drives it"] = optima.drivers(words, summary)
@@ -62,11 +62,7 @@ def _headline(words: Words, decision: Row, nominal: Row) -> tuple[str, bool]:
         return f"{order}.", True
     if status == nominal["status"]:
         return optima.headline(words, nominal), False
-    return f"In the range searched: {_lower(order)}.", False
-
-
-def _lower(sentence: str) -> str:
-    return sentence[:1].lower() + sentence[1:]
+    return f"In the range searched: {lower_first(order)}.", False
 
 
 def _costs(words: Words, priced: Row, others: bool = True) -> str:
@@ -77,7 +73,7 @@ def _costs(words: Words, priced: Row, others: bool = True) -> str:
     if (per_year := words.units.per_year) not in (None, 1):
         year = supported(per_year * cost["mean"], per_year * cost["error"]["mean"], 3)
         said += f" ({words.units.write(Kind.MONEY, year)} a year)"
-    names = dict.fromkeys([*study.model.quoted, study.optimiser.objective.name] * others)
+    names = dict.fromkeys([*study.model.quoted, study.optimiser.objective.name] if others else [])
     extra = [f"{words.label(n)} {words.expected(n, outputs[n])}" for n in names if n != "cost_rate"]
     verb = "is expected to cost" if study.uncertain else "costs"
     return f"{verb} {said}" + (f", with {listed(extra)}" if extra else "")
@@ -87,20 +83,20 @@ def _adopt(words: Words, decision: Row) -> list[str]:
     study, search = words.study, words.study.optimiser
     if decision["status"] == INFEASIBLE:
         closest = decision["closest"]
-        order = _lower(words.policy(closest))
+        order = lower_first(words.policy(closest))
         return [
             f"The policy that comes closest is to {order}.",
             f"It does not comply, and is not recommended: {breaches(study, closest)}.",
             f"It {_costs(words, closest)}.",
         ]
-    terms = [f"within the limits ({rules_text(study)})"] * search.has_rules
+    terms = [f"within the limits ({rules_text(study)})"] if search.has_rules else []
     terms += [f"with the {output.label} fixed" for output in search.fixed]
     if study.plan.step:
         terms.append(f"in steps of {words.units.write(Kind.TIME, plain(study.plan.step))}")
-    over = " on average over the uncertain inputs" * bool(study.uncertain)
+    over = " on average over the uncertain inputs" if study.uncertain else ""
     first = ", ".join([f"This gives {search.objective.goal}{over}", *terms])
     if decision["status"] in SEARCH_LIMITS:
-        order = _lower(words.policy(decision))
+        order = lower_first(words.policy(decision))
         first = f"In the range searched, the best policy{over} is to {order}"
     if not search.searches:
         first = "The study fixes this policy, so nothing was optimised"
@@ -124,7 +120,7 @@ def _window(words: Words, decision: Row) -> list[str]:
     if high < 1.01 * low or decision["status"] == AT_T_MAX:
         return []
     search, near = words.study.optimiser, exact_percent(NEAR)
-    complies = "complies and " * search.has_rules
+    complies = "complies and " if search.has_rules else ""
     what = "that cost" if search.objective.name == "cost_rate" else f"its {words.loss_label}"
     if counts := decision.get("window_N"):
         return [f"Any N from {counts[0]} to {counts[1]} {complies}stays within {near} of {what}."]
@@ -136,7 +132,8 @@ def _today(words: Words, decision: Row) -> list[str]:
         return []
     policy = f"T = {words.units.write(Kind.TIME, words.interval(today['T']))}"
     policy += f" with N = {today['N']}" if "N" in today else ""
-    policy += f", {words.study.at(today).model.setting_text()}," * bool(words.study.setting)
+    if words.study.setting:
+        policy += f", {words.study.at(today).model.setting_text()},"
     sentences = [f"{policy} {_costs(words, today, others=False)}."]
     if "saving" in today:
         saving, per_year = today["saving"], words.units.per_year or 1
@@ -182,7 +179,8 @@ def _information(words: Words, decision: Row) -> list[str]:
     ranked = sorted(values, key=lambda group: -values[group])
     clear = [group for group in ranked[:_INPUTS_NAMED] if values[group] > errors[group]]
     if not clear:
-        most = words.gain(*[max(values[group] + errors[group] for group in ranked)] * 2)
+        ceiling = max(values[group] + errors[group] for group in ranked)
+        most = words.gain(ceiling, error=ceiling)  # to one digit
         return [f"No input is worth more than about {most} to learn on its own."]
     first, *rest = clear
     others = [f"{group} {words.gain(values[group], errors[group], brief=True)}" for group in rest]

@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Any
 
 from uqpipe.report.answer import Answer
-from uqpipe.report.tables import Grid
+from uqpipe.report.grid import Grid
 
 Block = dict[str, Any]
 
@@ -56,6 +56,6 @@ def opening(
     return [
         {"kind": "title", "text": title, "lines": lines},
         {"kind": "headline", "text": said.headline, "is_optimum": said.is_optimum},
-        labelled([*sections, *[("Warnings", "None.")] * (not warnings)], prominent=True),
-        *[{"kind": "warnings", "title": "Warnings", "items": warnings}] * bool(warnings),
+        labelled([*sections, *([("Warnings", "None.")] if not warnings else [])], prominent=True),
+        *([{"kind": "warnings", "title": "Warnings", "items": warnings}] if warnings else []),
     ]

@@ -60,7 +60,7 @@ def show_catalogue() -> None:
         if model["remark"]:
             show(text(model["remark"]), "")
     rows = [
-        [name * (k == 0), *_input_row(each)[:-1]]
+        ["" if k else name, *_input_row(each)[:-1]]
         for name, inputs in listing["lifetimes"].items()
         for k, each in enumerate(inputs)
     ]

@@ -5,9 +5,10 @@ from collections.abc import Callable
 from uqpipe.digits import percent, plain, significant
 from uqpipe.models.optima import AT_RISK_LIMIT, INFEASIBLE
 from uqpipe.report.blocks import Block, heading, paragraph, table
+from uqpipe.report.grid import Grid, numeric
 from uqpipe.report.protection import protection
-from uqpipe.report.tables import Grid
-from uqpipe.report.words import Row, Words, index_text
+from uqpipe.report.words import SYMBOLS, Words, index_text
+from uqpipe.summaries import Row
 
 
 def decision_section(
@@ -27,8 +28,8 @@ def decision_section(
                 leads=True,
             )
         )
-    caption = "The policies compared." + f" Ranges are {words.confidence} bounds." * bool(
-        study.uncertain
+    caption = "The policies compared." + (
+        f" Ranges are {words.confidence} bounds." if study.uncertain else ""
     )
     blocks += [table(_policies(words, summary), caption), *protection(words, summary)]
     if regret := figures("regret"):
@@ -65,11 +66,11 @@ def _policies(words: Words, summary: Row) -> Grid:
         cells += [plain(row[name]) for name in study.setting]
         for name in names:
             bounds = row["outputs"][name]
-            spread = f"\n{words.span(name, bounds, unit=False)}" * bool(study.uncertain)
+            spread = f"\n{words.span(name, bounds, unit=False)}" if study.uncertain else ""
             cells.append(words.estimate(name, bounds, "mean") + spread)
         return cells + ([percent(row["assurance"])] if chance else [])
 
-    averaged = "\nmean over the draws" * bool(study.uncertain)
+    averaged = "\nmean over the draws" if study.uncertain else ""
     if decision["status"] == INFEASIBLE:
         rows = [priced("Closest policy\ndoes not comply", decision["closest"])]
     else:
@@ -82,13 +83,16 @@ def _policies(words: Words, summary: Row) -> Grid:
             words.interval(nominal["T_opt"]),
             *(words.number(n, nominal[n]) for n in columns[1:]),
         ]
-        rows.append(["Nominal optimum\nat the nominal inputs", *cells, *["–"] * chance])
+        rows.append(["Nominal optimum\nat the nominal inputs", *cells, *(["–"] if chance else [])])
     if search.searches and study.uncertain and summary["status"].get(INFEASIBLE) != 1:
         cells = [words.span(name, summary["outputs"][name], unit=False) for name in columns]
-        rows.append(["Spread of optima\neach draw at its own best", *cells, *["–"] * chance])
-    head = ["", *(words.column(n, {"T_opt": "T", "N_opt": "N"}.get(n)) for n in columns)]
-    head += ["Meets the limit\nprobability"] * chance
-    return Grid(head, rows, "l".ljust(len(head), "r"))
+        rows.append(
+            ["Spread of optima\neach draw at its own best", *cells, *(["–"] if chance else [])]
+        )
+    head = ["", *(words.column(n, SYMBOLS.get(n)) for n in columns)]
+    if chance:
+        head.append("Meets the limit\nprobability")
+    return numeric(head, rows)
 
 
 def _information(words: Words, summary: Row) -> Grid:
@@ -111,4 +115,4 @@ def _information(words: Words, summary: Row) -> Grid:
     )
     head = ["Input", f"Value of learning\n{words.gain_unit}"]
     head += [f"Sobol index\nfor the {words.label(name)}" for name in names]
-    return Grid(head, rows, "l".ljust(len(head), "r"))
+    return numeric(head, rows)

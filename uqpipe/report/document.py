@@ -19,8 +19,9 @@ from uqpipe.report.decision import decision_section
 from uqpipe.report.evidence import evidence_section
 from uqpipe.report.history import history_section, what_moved
 from uqpipe.report.method import method, provenance
-from uqpipe.report.words import Row, Words
-from uqpipe.runs.history import Past
+from uqpipe.report.words import Words
+from uqpipe.runs.changes import Past
+from uqpipe.summaries import Row
 
 # In characters of text on page one.
 _ROOM_FOR_TWO_FIGURES = 1400
@@ -67,7 +68,7 @@ class Document:
         return blocks + (self._figures("value_of_information") if roomy else [])
 
     def _inputs(self) -> list[Block]:
-        unless = ", except those that are correlated or learnt together" * self._dependent
+        unless = ", except those that are correlated or learnt together" if self._dependent else ""
         caption = f"The inputs. Uncertain ones are independent of each other{unless}."
         notes = self._summary["notes"]
         return [
@@ -113,11 +114,10 @@ class Document:
         if self._study.optimiser.searches_N and summary["nominal"]["by_N"]:
             sampled = summary if self._study.uncertain else None
             grid = tables.by_N(words, summary["nominal"], sampled)
-            caption = (
-                "The optimum for each N"
-                + ", at the nominal inputs and over the draws" * bool(sampled)
+            caption = "The optimum for each N" + (
+                ", at the nominal inputs and over the draws" if sampled else ""
             )
-            some = " summary.json has more." * (len(grid.rows) < len(summary["by_N"]))
+            some = " summary.json has more." if len(grid.rows) < len(summary["by_N"]) else ""
             blocks += [
                 heading("If N is fixed beforehand", 2),
                 table(grid, f"{caption}.{some}"),
@@ -165,7 +165,9 @@ class Document:
                     "slightly negative index, or a first-order index slightly above the total, is "
                     "sampling noise.",
                     "Inputs that depend on each other form one group, since separate indices for "
-                    "them would be wrong." * self._dependent,
+                    "them would be wrong."
+                    if self._dependent
+                    else "",
                     leads=True,
                 ),
                 *self._figures("sobol"),
@@ -184,8 +186,7 @@ class Document:
         caption = (
             "The optimum with one input moved from low to high, and the others nominal. Uncertain "
             f"inputs move across their {words.confidence} bounds. Inputs of 0 are left out."
-            + " Dependent inputs move alone here."
-            * self._dependent
+            + (" Dependent inputs move alone here." if self._dependent else "")
         )
         grid = tables.one_at_a_time(words, summary)
         return [

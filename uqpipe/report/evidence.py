@@ -4,12 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from uqpipe.digits import exact_percent, listed, significant
+from uqpipe.digits import counted, exact_percent, first_few, listed, significant
 from uqpipe.quantities import Kind
 from uqpipe.report.blocks import Block, heading, labelled, paragraph, table
-from uqpipe.report.tables import Grid
-from uqpipe.report.words import Row, Words
+from uqpipe.report.grid import Grid, numeric
+from uqpipe.report.words import Words
 from uqpipe.study.inputs import Uncertain
+from uqpipe.summaries import Row
 from uqpipe.units import Units
 
 _FILES_SHOWN = 8
@@ -24,9 +25,8 @@ def what_was_read(read: Row) -> list[tuple[str, str]]:
         alike.setdefault("\n".join([file["layout"], roles, ignored]), []).append(file)
     rows = []
     for key, files in alike.items():
-        names = [f"{file['file']} ({file['rows']:,} rows)" for file in files[:_FILES_SHOWN]]
-        names += [f"{len(files) - _FILES_SHOWN} more"] * (len(files) > _FILES_SHOWN)
-        rows.append(("Data", listed(names)))
+        names = [f"{file['file']} ({counted(file['rows'], 'row')})" for file in files]
+        rows.append(("Data", listed(first_few(names, _FILES_SHOWN))))
         rows += zip(("Layout", "Columns", "Ignored columns"), key.split("\n"), strict=True)
         if left_out := sum(file["rows_left_out"] for file in files):
             rows.append(("Filtered out", f"{left_out:,} rows, by data.where"))
@@ -37,7 +37,7 @@ def what_was_read(read: Row) -> list[tuple[str, str]]:
     return [
         *rows,
         ("Units", f"{read['units']:,}"),
-        *[("Tests", f"{read['tests']:,}")] * bool(read["tests"]),
+        *([("Tests", f"{read['tests']:,}")] if read["tests"] else []),
         ("Failures", f"{read['failures']:,}"),
         ("Exposure", f"{exposure} in all, up to an age of {oldest}"),
     ]
@@ -70,11 +70,11 @@ def estimates(fit: Row, words: Words | None = None, apart: str = "\n") -> Grid:
         rows.append(row)
     head = [
         "Parameter",
-        *["Prior"] * bool(evidence),
+        *(["Prior"] if evidence else []),
         "Maximum likelihood",
-        *["Posterior"] * bool(posterior),
+        *(["Posterior"] if posterior else []),
     ]
-    return Grid(head, rows, "l".ljust(len(head), "r"))
+    return numeric(head, rows)
 
 
 def evidence_section(
@@ -93,7 +93,9 @@ def evidence_section(
         labelled(what_was_read(fit)),
         paragraph(
             "A test shows only whether the unit failed since the test before, so the likelihood "
-            "takes each failure to lie between the two." * bool(fit["tests"]),
+            "takes each failure to lie between the two."
+            if fit["tests"]
+            else "",
             "Every result in this report uses the posterior, which combines the study's prior with "
             "these records.",
         ),

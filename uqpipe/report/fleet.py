@@ -11,11 +11,12 @@ from uqpipe.report.figures import fleet as figures
 from uqpipe.report.figures.saving import save
 from uqpipe.report.fleet_answer import fleet_answer, fleet_warnings, tags_text
 from uqpipe.report.fonts import coverage, fleet_text
+from uqpipe.report.grid import numeric
 from uqpipe.report.method import assumptions, provenance
 from uqpipe.report.pdf import typeset
-from uqpipe.report.tables import Grid
-from uqpipe.report.words import Row, Words
+from uqpipe.report.words import Words
 from uqpipe.study import Study
+from uqpipe.summaries import Row
 
 _ROWS_SHOWN, _LONGEST_TAG = 12, 28
 
@@ -57,11 +58,13 @@ def _rankings(words: Words, rows: Sequence[Row]) -> list[Block]:
     head = ["Tag", f"Today\nT in {words.units.times}", f"To adopt\nT in {words.units.times}"]
 
     def start(row: Row) -> list[str]:
-        tag = " ".join(row["tag"].split())[:_LONGEST_TAG] + "…" * (len(row["tag"]) > _LONGEST_TAG)
+        tag = " ".join(row["tag"].split())[:_LONGEST_TAG] + (
+            "…" if len(row["tag"]) > _LONGEST_TAG else ""
+        )
         return [tag, _policy(row, "current_"), _policy(row)]
 
     def ranked(title: str, caption: str, more: list[str], cells: list[list[str]]) -> list[Block]:
-        grid = Grid(head + more, cells, "l".ljust(len(head + more), "r"))
+        grid = numeric(head + more, cells)
         return [heading(title), table(grid, caption)] if cells else []
 
     def saves(row: Row) -> float:
@@ -100,7 +103,7 @@ def _rankings(words: Words, rows: Sequence[Row]) -> list[Block]:
                     words.yearly_number(row["expected_cost_rate"]),
                     row["worth_learning"] or "–",
                 ]
-                for row in dearest * (not richest)
+                for row in ([] if richest else dearest)
             ],
         ),
         *ranked(
@@ -145,7 +148,7 @@ def _what_was_read(words: Words, summary: Row) -> list[Block]:
             for fit in fits
         ]
         head = ["Class", "Units", "Failures", *(words.column(name, name) for name in names)]
-        more = " fleet.json has the rest." * (len(fits) < len(summary["fits"]))
+        more = " fleet.json has the rest." if len(fits) < len(summary["fits"]) else ""
         caption = f"Each class's records, and the {words.confidence} bounds of its posterior.{more}"
-        blocks.append(table(Grid(head, rows, "l".ljust(len(head), "r")), caption))
+        blocks.append(table(numeric(head, rows), caption))
     return blocks + ([bullets(summary["notes"])] if summary["notes"] else [])

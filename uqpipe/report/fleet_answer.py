@@ -1,16 +1,17 @@
 """A fleet's totals in plain words. Its report and the terminal both show them."""
 
 from uqpipe.analysis.tags import ERROR
-from uqpipe.digits import listed
+from uqpipe.digits import counted, first_few, listed
 from uqpipe.models.optima import INFEASIBLE, RULES, SEARCH_LIMITS
 from uqpipe.report.answer import Answer
-from uqpipe.report.words import Row, Words
+from uqpipe.report.words import Words
+from uqpipe.summaries import Row
 
 _NAMED = 3
 
 
 def tags_text(count: int) -> str:
-    return f"{count:,} tag{'s' * (count != 1)}"
+    return counted(count, "tag")
 
 
 def fleet_answer(words: Words, summary: Row) -> Answer:
@@ -31,8 +32,8 @@ def fleet_answer(words: Words, summary: Row) -> Answer:
             "The saving is a mean, and leaves out what changing costs.",
         ]
     held = sum(status.get(each, 0) for each in RULES)
-    limits = [f"A code's interval or a risk limit sets the policy of {tags_text(held)}."] * bool(
-        held
+    limits = (
+        [f"A code's interval or a risk limit sets the policy of {tags_text(held)}."] if held else []
     )
     if breaking := totals["breaking_limits"]:
         limits.append(f"Today's policy breaks a limit for {tags_text(breaking)}.")
@@ -53,7 +54,7 @@ def fleet_warnings(summary: Row) -> list[str]:
     }
     for statuses, what in kinds.items():
         if tags := [row["tag"] for row in rows if row["status"] in statuses]:
-            some = ", ".join(tags[:_NAMED] + ["…"] * (len(tags) > _NAMED))
+            some = listed(first_few(tags, _NAMED))
             found.append(f"For {tags_text(len(tags))} ({some}), {what}. fleet.csv says what to do.")
     if others := sum(
         bool(row["warnings"]) and not any(row["status"] in s for s in kinds) for row in rows

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 
 from uqpipe.quantities import Kind
 from uqpipe.report.spreadsheet import Field
-from uqpipe.report.words import Row, Words
+from uqpipe.report.words import Words
 from uqpipe.study import Study
+from uqpipe.summaries import Row
 
 _SHARE, _SMALL, _SHOWN = "0%", "0.00E+00", "shown"
 
@@ -64,4 +65,4 @@ def fields(study: Study, rows: Sequence[Row]) -> list[Field]:
 def _digits(key: str, rows: Sequence[Row]) -> str:
     typical = statistics.median([abs(row[key]) for row in rows if row.get(key)] or [100])
     decimals = 2 - math.floor(math.log10(typical))
-    return _SMALL if decimals > 6 else "#,##0" + f".{'0' * decimals}" * (decimals > 0)
+    return _SMALL if decimals > 6 else f"#,##0.{'0' * decimals}".rstrip(".")

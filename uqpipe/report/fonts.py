@@ -1,13 +1,14 @@
 """Fonts for users' text. The bundled ones serve unless it needs a script that they lack."""
 
 import unicodedata
-from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from uqpipe.digits import first_few, listed
 from uqpipe.study import Study
+from uqpipe.summaries import Row
 
 _SHOWN = 8
 
@@ -22,11 +23,12 @@ class Coverage(NamedTuple):
     def warnings(self) -> list[str]:
         if not self.missing:
             return []
-        named = ", ".join(f"{c} (U+{ord(c):04X})" for c in self.missing[:_SHOWN])
+        named = [f"{c} (U+{ord(c):04X})" for c in self.missing]
+        characters = "characters" if len(named) > 1 else "character"
         return [
-            f"No font on this machine has the character{'s' * (len(self.missing) > 1)} {named}"
-            f"{' and more' * (len(self.missing) > _SHOWN)}, so the PDF shows boxes there. Install "
-            "a font such as Noto Sans for that script, or reword the text."
+            f"No font on this machine has the {characters} {listed(first_few(named, _SHOWN))}, "
+            "so the PDF shows boxes there. Install a font such as Noto Sans for that script, or "
+            "reword the text."
         ]
 
 
@@ -43,7 +45,7 @@ def study_text(study: Study) -> str:
     return str([study.resolved(), study.path.name, study.notes, own, files])
 
 
-def fleet_text(study: Study, summary: Mapping[str, Any]) -> str:
+def fleet_text(study: Study, summary: Row) -> str:
     return str([study_text(study), summary["register"], [row["tag"] for row in summary["tags"]]])
 
 
@@ -68,7 +70,8 @@ def _coverage(characters: str) -> Coverage:
             font = ft2font.FT2Font(file)
             if found := {c for c in left if font.get_char_index(ord(c))}:
                 left -= found
-                families += [family] * bool(family)
+                if family:
+                    families.append(family)
         if not left:
             break
     return Coverage(tuple(families), "".join(sorted(left)))

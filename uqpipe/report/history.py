@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Sequence
 
-from uqpipe.digits import listed, plain, significant
+from uqpipe.digits import first_few, listed, plain, significant
+from uqpipe.models import SETTINGS
 from uqpipe.quantities import Kind
 from uqpipe.report.blocks import Block, heading, paragraph, table
-from uqpipe.report.tables import Grid
-from uqpipe.report.words import Row, Words
-from uqpipe.runs.history import Past
+from uqpipe.report.grid import Grid
+from uqpipe.report.words import Words
+from uqpipe.runs.changes import Past
+from uqpipe.summaries import Row
 from uqpipe.units import Units
 
 _RUNS_LISTED, _KEYS_NAMED = 12, 5
@@ -17,12 +19,17 @@ def policy_in_brief(decision: Row, units: Units) -> str:
     if decision["T"] is None:
         return "none that complies"
     T = units.write(Kind.TIME, plain(decision["T"], 3))
-    others = (f"{key} = {plain(decision[key])}" for key in ("N", "stagger") if key in decision)
+    others = (f"{key} = {plain(decision[key])}" for key in ("N", *SETTINGS) if key in decision)
     return ", ".join([f"T = {T}", *others])
 
 
 def _span(bounds: Row) -> str:
     return " to ".join(dict.fromkeys(significant(bounds[end]) for end in ("lower", "upper")))
+
+
+def _median_and_span(bounds: Row) -> str:
+    median = significant(bounds["median"])
+    return f"{median} ({_span(bounds)})" if bounds["lower"] < bounds["upper"] else median
 
 
 def _causes(moved: Row) -> str:
@@ -36,11 +43,12 @@ def _causes(moved: Row) -> str:
         ]
         said.append(f"the data has {listed(counts)}" if counts else "the data changed")
     if "study" in moved["causes"]:
-        keys = moved["keys"][:_KEYS_NAMED] + ["more"] * (len(moved["keys"]) > _KEYS_NAMED)
+        keys = first_few(moved["keys"], _KEYS_NAMED)
         said.append(
             f"the study changed in {listed(keys)}" if keys else "the study or its model changed"
         )
-    said += ["uqpipe was updated"] * ("version" in moved["causes"])
+    if "version" in moved["causes"]:
+        said.append("uqpipe was updated")
     return f"Since the run of {moved['since'][:10]}, {'; '.join(said) or 'nothing has changed'}."
 
 
@@ -59,15 +67,11 @@ def what_moved(words: Words, moved: Row, in_full: bool = True) -> list[str]:
     sentences = [_causes(moved), policy if before != after else "The policy to adopt is the same."]
     for part in ("parameters", "bounds") if in_full else ():
         for name, pair in moved[part].items():
-            old, new = (
-                significant(pair[key]["median"])
-                + f" ({_span(pair[key])})" * (pair[key]["lower"] < pair[key]["upper"])
-                for key in ("before", "after")
-            )
-            lead = f"The best {words.label(name)}" if part == "bounds" else name
-            sentences += [f"{lead} went from {old} to {new} {words.unit(name)}".rstrip() + "."] * (
-                old != new
-            )
+            old, new = _median_and_span(pair["before"]), _median_and_span(pair["after"])
+            if old != new:
+                lead = f"The best {words.label(name)}" if part == "bounds" else name
+                now = f"{new} {words.unit(name)}".rstrip()
+                sentences.append(f"{lead} went from {old} to {now}.")
     return sentences
 
 
@@ -75,10 +79,8 @@ def runs_table(runs: Sequence[Row], first: int = 1) -> Grid:
     has_data = any(run["data"] for run in runs)
     rows = []
     for number, run in enumerate(runs, first):
-        units, cost = (
-            Units(run["time_unit"], run["currency"]),
-            run["decision"]["expected_cost_rate"],
-        )
+        units = Units(run["time_unit"], run["currency"])
+        cost = run["decision"]["expected_cost_rate"]
         counts = [
             f"{run['data'][key]:,}" if run["data"] else "–" for key in ("records", "failures")
         ]
@@ -89,7 +91,7 @@ def runs_table(runs: Sequence[Row], first: int = 1) -> Grid:
                 policy_in_brief(run["decision"], units),
                 "–" if cost is None else units.write(Kind.MONEY_RATE, significant(cost)),
                 _span(run["bounds"]["T_opt"]),
-                *counts * has_data,
+                *(counts if has_data else []),
             ]
         )
     head = [
@@ -98,7 +100,7 @@ def runs_table(runs: Sequence[Row], first: int = 1) -> Grid:
         "Policy to adopt",
         "Expected cost",
         "Best T",
-        *["Records", "Failures"] * has_data,
+        *(["Records", "Failures"] if has_data else []),
     ]
     return Grid(head, rows, "rll".ljust(len(head), "r"))
 

@@ -3,8 +3,9 @@
 from datetime import datetime
 
 from uqpipe.report.blocks import Block, bullets, heading, labelled, paragraph
-from uqpipe.report.words import Row, Words
+from uqpipe.report.words import Words
 from uqpipe.study import Study
+from uqpipe.summaries import Row
 
 _NO_RULES = "No code, insurer or risk target limits the policy. Check it against those that apply."
 _SEARCHES = {
@@ -17,20 +18,27 @@ _SEARCHES = {
 def assumptions(study: Study) -> list[str]:
     model = study.model
     return [
-        *[f"The time to failure of a new unit follows {model.lifetime.law}."]
-        * ("lifetime" in model.chosen),
-        *["Wherever p × Cp appears, it is the sum over the loss scenarios."] * bool(model.losses),
+        *(
+            [f"The time to failure of a new unit follows {model.lifetime.law}."]
+            if model.has_lifetime
+            else []
+        ),
+        *(
+            ["Wherever p × Cp appears, it is the sum over the loss scenarios."]
+            if model.losses
+            else []
+        ),
         *model.assumptions(study.in_use.keys()),
     ]
 
 
 def method(words: Words, summary: Row) -> list[Block]:
     study, model, used = words.study, words.study.model, words.study.in_use.keys()
-    formulas = [("Cumulative hazard", model.lifetime.formula)] * ("lifetime" in model.chosen)
+    formulas = [("Cumulative hazard", model.lifetime.formula)] if model.has_lifetime else []
     blocks = [
         heading("Method and assumptions"),
         heading("What must hold", 2),
-        bullets(assumptions(study) + [_NO_RULES] * (not study.optimiser.has_rules)),
+        bullets(assumptions(study) + ([_NO_RULES] if not study.optimiser.has_rules else [])),
         heading("The model", 2),
         paragraph(f"The formulas follow {model.source}.", leads=True),
         {"kind": "formulas", "rows": formulas + model.formulas(used)},
@@ -67,7 +75,7 @@ def provenance(summary: Row) -> list[Block]:
         ("Study file", record["study_file"]),
         ("Overridden keys", ", ".join(record["overridden"]) or "none"),
         ("SHA-256 of the study", record["study_sha256"]),
-        *[("SHA-256 of the data", record["data_sha256"])] * bool(record["data_sha256"]),
+        *([("SHA-256 of the data", record["data_sha256"])] if record["data_sha256"] else []),
         ("Seed", str(record["seed"])),
         ("Software", ", ".join(f"{n}\N{NO-BREAK SPACE}{v}" for n, v in record["versions"].items())),
         ("SHA-256 of the register", summary["register"]["sha256"])

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 
-from uqpipe.analysis.limits import pair_text, policy_text
-from uqpipe.analysis.rules import rules_text
-from uqpipe.digits import listed, percent
+from uqpipe.analysis.wording import pair_text, policy_text, rules_text
+from uqpipe.digits import listed, lower_first, percent
 from uqpipe.models.optima import AT_N_MAX, AT_T_MAX, AT_T_MIN, INFEASIBLE, OPTIMAL, RULES
-from uqpipe.report.words import Row, Words, index_text
+from uqpipe.report.words import Words, index_text
+from uqpipe.summaries import Row
 
 _MODES_NAMED = 3
 _RARE, _MOST_UNNAMED = 0.02, 0.25
@@ -31,7 +31,7 @@ def headline(words: Words, nominal: Row) -> str:
 def policy(words: Words, nominal: Row) -> list[str]:
     optimiser, order = words.study.optimiser, words.policy(nominal)
     at = " at the nominal inputs" if words.study.uncertain else ""
-    to = f"is to {order[:1].lower()}{order[1:]}"
+    to = f"is to {lower_first(order)}"
     if nominal["status"] == INFEASIBLE:
         first = f"The policy that comes closest{at}, and does not comply, {to}."
     elif not optimiser.searches:
@@ -41,7 +41,7 @@ def policy(words: Words, nominal: Row) -> list[str]:
     else:
         held = [output.label for output in optimiser.fixed]
         given = f", with the {listed(held)} fixed by the study" if held else ""
-        within = f" within the limits ({rules_text(words.study)})" * optimiser.has_rules
+        within = f" within the limits ({rules_text(words.study)})" if optimiser.has_rules else ""
         first = f"This gives {optimiser.objective.goal}{at}{within}{given}."
     quoted = dict.fromkeys([*words.study.model.quoted, optimiser.objective.name])
     others = [f"{words.label(n)} {words.amount(n, nominal[n])}" for n in quoted if n != "cost_rate"]
@@ -68,7 +68,7 @@ def at_nominal_inputs(words: Words, nominal: Row) -> list[str]:
     best = pair_text(words.study, nominal)
     if nominal["status"] == INFEASIBLE:
         return ["If every input had its nominal value, no policy would meet the limits."]
-    within = " in the range searched" * (not is_optimum(nominal))
+    within = " in the range searched" if not is_optimum(nominal) else ""
     return [
         f"If every input had its nominal value, the best{within} would be {best}, at "
         f"{words.amount('cost_rate', nominal['cost_rate'])}.",
@@ -123,7 +123,9 @@ def _counts(words: Words, summary: Row) -> list[str]:
         named = sorted(common, key=lambda mode: mode["N"])
         shares = [f"{mode['N']} in {words.share_of_draws(mode)}" for mode in named]
         shares[0] += " of draws"
-        sentences = [f"{lead} {listed(shares + [f'another in {percent(rest)}'] * (rest > 0))}."]
+        sentences = [
+            f"{lead} {listed(shares + ([f'another in {percent(rest)}'] if rest > 0 else []))}."
+        ]
 
     N, outputs = summary["nominal"]["N_opt"], summary["outputs"]
     varies = all(outputs[name]["lower"] < outputs[name]["upper"] for name in ("T_opt", "N_opt"))
@@ -156,7 +158,8 @@ def drivers(words: Words, summary: Row) -> list[str]:
             f"{group} ({index_text(index, 'ST')})"
             for group, index in leading(summary["sobol"][output.name])
         ]
-        said.append(f"the {what}{' depends most' * (not said)} on {listed(leaders)}")
+        verb = "on" if said else "depends most on"
+        said.append(f"the {what} {verb} {listed(leaders)}")
     return [f"By total Sobol index, {'; '.join(said)}."] if said else []
 
 

@@ -12,7 +12,7 @@ from uqpipe.report.document import Document
 from uqpipe.report.figures import Share, write_figures
 from uqpipe.report.figures.view import View
 from uqpipe.report.fonts import Coverage, bundled, coverage, study_text
-from uqpipe.report.words import Row
+from uqpipe.summaries import Row
 from uqpipe.version import __version__
 
 _TEMPLATE = Path(__file__).with_name("template.typ")

@@ -4,8 +4,9 @@ import math
 
 from uqpipe.digits import capital, plain, significant
 from uqpipe.report.blocks import Block, heading, paragraph, table
-from uqpipe.report.tables import Grid
-from uqpipe.report.words import Row, Words
+from uqpipe.report.grid import numeric
+from uqpipe.report.words import Words
+from uqpipe.summaries import Row
 
 _QUESTIONS = {
     "pfd": "…at a random moment of its whole service? This is PFDavg.",
@@ -38,25 +39,26 @@ def protection(words: Words, summary: Row) -> list[Block]:
             _QUESTIONS[name],
             words.estimate(name, outputs[name], "mean", 3),
         ]
-        + [words.span(name, outputs[name])] * bool(study.uncertain)
-        + [f"{risk.most:g}" if name == risk.measure else "–" for risk in filter(None, [risk])]
+        + ([words.span(name, outputs[name])] if study.uncertain else [])
+        + ([f"{risk.most:g}" if name == risk.measure else "–"] if risk else [])
         for name in measures
     ]
     head = ["Measure", f"How likely is the {study.model.subject} to be failed…"]
     head += ["Mean", f"{words.confidence} bounds"] if study.uncertain else ["Value"]
-    head += ["Limit"] * bool(risk)
+    if risk:
+        head.append("Limit")
     pfd, worst = outputs["pfd"]["mean"], outputs["pfd"]["upper"]
     factor = f"a risk reduction factor of {significant(1 / pfd, 2)}" if pfd else "no risk"
     return [
         heading("Will it work when needed?", 2),
         table(
-            Grid(head, rows, "ll".ljust(len(head), "r")),
+            numeric(head, rows, 2),
             f"The probability of failure on demand (PFD) under {which}.",
             [0, 1, *[0] * (len(head) - 2)],
         ),
         paragraph(
             f"The average PFD gives {factor}, and lies {sil_band(pfd)} for low-demand service.",
-            f"Its upper bound lies {sil_band(worst)}." * (sil_band(worst) != sil_band(pfd)),
+            f"Its upper bound lies {sil_band(worst)}." if sil_band(worst) != sil_band(pfd) else "",
             f"This covers the one {study.model.subject.replace('unit', 'device')}, leaves out "
             "time under test or repair, and is no SIL verification: that needs the whole safety "
             "function, its architecture and its systematic capability.",

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from uqpipe.arrays import batches
+from uqpipe.summaries import Row
 
 _ROWS_AT_ONCE = 2**14
 _WIDEST = 45
@@ -39,7 +40,7 @@ def write_numbers(table: pd.DataFrame, path: Path) -> None:
             file.write(text.replace(",nan", ","))
 
 
-def write_csv(fields: Sequence[Field], rows: Sequence[Mapping[str, Any]], path: Path) -> None:
+def write_csv(fields: Sequence[Field], rows: Sequence[Row], path: Path) -> None:
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(field.key for field in fields)
@@ -47,7 +48,7 @@ def write_csv(fields: Sequence[Field], rows: Sequence[Mapping[str, Any]], path: 
 
 
 def write_workbook(
-    fields: Sequence[Field], rows: Sequence[Mapping[str, Any]], time: datetime, path: Path
+    fields: Sequence[Field], rows: Sequence[Row], time: datetime, path: Path
 ) -> None:
     """The table with its header frozen and filters on, and a sheet that explains the columns."""
     import xlsxwriter

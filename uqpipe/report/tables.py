@@ -1,37 +1,18 @@
 """The tables that the report and the terminal show, as text."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from uqpipe.analysis.rules import rules_text
+from uqpipe.analysis.wording import rules_text
 from uqpipe.digits import capital, exact_percent, plain, significant
 from uqpipe.models.optima import INFEASIBLE, SEARCH_LIMITS
 from uqpipe.quantities import Kind
-from uqpipe.report.words import Row, Words, index_text
+from uqpipe.report.grid import Grid, marked, numeric
+from uqpipe.report.words import SYMBOLS, Words, index_text
+from uqpipe.summaries import Row
 
 _ROWS_BY_N = 10
 _PAIRS = 10
 _ROUNDING = 1e-8
-ON_LIMIT = "†"
-_SYMBOLS = {"T_opt": "T", "N_opt": "N"}
-
-
-class Grid(NamedTuple):
-    """`align` has an l or an r for each column."""
-
-    head: list[str]
-    rows: list[list[str]]
-    align: str
-
-    @property
-    def footnote(self) -> str:
-        marked = any(cell.startswith(ON_LIMIT) for row in self.rows for cell in row)
-        return f"{ON_LIMIT} marks an optimum on a search limit." if marked else ""
-
-
-def _numeric(head: list[str], rows: list[list[str]], text_columns: int = 1) -> Grid:
-    return Grid(head, rows, ("l" * text_columns).ljust(len(head), "r"))
 
 
 def inputs(words: Words) -> Grid:
@@ -105,10 +86,10 @@ def outputs(words: Words, summary: Row) -> Grid:
                     f"\n± {significant(error, 1)}" if error > _ROUNDING * abs(bounds[point]) else ""
                 )
                 row.append(words.estimate(name, bounds, point) + margin)
-    return _numeric(head, rows)
+    return numeric(head, rows)
 
 
-def near_the_best(rows: list[Row], best: int) -> list[Row]:
+def _near_the_best(rows: list[Row], best: int) -> list[Row]:
     """The rows by N around the best one, or a spread of all if those would tell little."""
     if len(rows) <= _ROWS_BY_N:
         return rows
@@ -134,9 +115,9 @@ def by_N(words: Words, nominal: Row, summary: Row | None = None) -> Grid:
     rows = []
     best = nominal["N_opt"]
     known = [row for row in nominal["by_N"] if row["N"] in (best, *sampled) or not sampled]
-    for row in near_the_best(known, best):
+    for row in _near_the_best(known, best):
         N = row["N"]
-        cells = [str(N), ON_LIMIT * row["at_limit"] + words.number("T_opt", row["T"])]
+        cells = [str(N), marked(words.number("T_opt", row["T"]), row["at_limit"])]
         cells += [words.number(name, row[name]) for name in ("cost_rate", *extra)]
         if summary:
             cells += [
@@ -145,14 +126,14 @@ def by_N(words: Words, nominal: Row, summary: Row | None = None) -> Grid:
             ]
             cells.append(words.share_of_draws(modes[N]) if N in modes else "0%")
         rows.append(cells)
-    return _numeric(head, rows, 0)
+    return numeric(head, rows, 0)
 
 
 def _optimum_cells(words: Words, optimum: Row, names: list[str]) -> list[str]:
     if optimum["status"] in ("failed", INFEASIBLE):
         return ["–"] * len(names)
     cells = [words.number(name, optimum[name]) for name in names]
-    return [ON_LIMIT * (optimum["status"] in SEARCH_LIMITS) + cells[0], *cells[1:]]
+    return [marked(cells[0], optimum["status"] in SEARCH_LIMITS), *cells[1:]]
 
 
 def objectives(words: Words, summary: Row) -> Grid:
@@ -160,14 +141,15 @@ def objectives(words: Words, summary: Row) -> Grid:
     names = [*(output.name for output in words.study.optimiser.policy), *goals]
     rows = [
         [
-            capital(goals[row["objective"]].removeprefix("the ")) + ", same N" * row["N_held"],
+            capital(goals[row["objective"]].removeprefix("the "))
+            + (", same N" if row["N_held"] else ""),
             *_optimum_cells(words, row, names),
             words.yearly_number(row["extra_cost_rate"]),
         ]
         for row in summary["objectives"]
     ]
-    head = [words.column(name, _SYMBOLS.get(name)) for name in names]
-    return _numeric(["Aim", *head, f"Extra cost\n{words.yearly_unit}"], rows)
+    head = [words.column(name, SYMBOLS.get(name)) for name in names]
+    return numeric(["Aim", *head, f"Extra cost\n{words.yearly_unit}"], rows)
 
 
 def approximations(words: Words, nominal: Row) -> Grid:
@@ -184,7 +166,7 @@ def approximations(words: Words, nominal: Row) -> Grid:
         for name, row in nominal["approximations"].items()
     ]
     head = ["Name", "Meant", words.column("T_opt", "T"), "Error in T", words.column(objective)]
-    return _numeric([*head, "Excess"], rows, 2)
+    return numeric([*head, "Excess"], rows, 2)
 
 
 def approximate_outputs(words: Words, nominal: Row) -> Grid:
@@ -194,7 +176,7 @@ def approximate_outputs(words: Words, nominal: Row) -> Grid:
         for name, row in found.items()
     ]
     output = next(iter(found.values()))["output"]
-    return _numeric(["Name", "Found", words.column(output), "Error"], rows, 2)
+    return numeric(["Name", "Found", words.column(output), "Error"], rows, 2)
 
 
 def _signed(share: float) -> str:
@@ -213,7 +195,7 @@ def sobol(words: Words, summary: Row, names: list[str]) -> Grid:
         ]
         for group in summary["sobol"][names[0]]
     ]
-    return _numeric(["Input", *(capital(words.label(name)) for name in names)], rows)
+    return numeric(["Input", *(capital(words.label(name)) for name in names)], rows)
 
 
 def sobol_pairs(words: Words, summary: Row, names: list[str]) -> Grid:
@@ -227,7 +209,7 @@ def sobol_pairs(words: Words, summary: Row, names: list[str]) -> Grid:
         ]
         for pair in sorted(pairs, key=lambda pair: -max(index["S2"] for index in pair))[:_PAIRS]
     ]
-    return _numeric(["Pair", *(capital(words.label(name)) for name in names)], rows)
+    return numeric(["Pair", *(capital(words.label(name)) for name in names)], rows)
 
 
 def one_at_a_time(words: Words, summary: Row) -> Grid:
@@ -240,8 +222,8 @@ def one_at_a_time(words: Words, summary: Row) -> Grid:
         ]
         cells = [" → ".join(pair) for pair in zip(*ends, strict=True)]
         rows.append([row["input"], "bounds" if row["uncertain"] else "±20%", *cells])
-    head = [words.column(name, _SYMBOLS.get(name)) for name in names]
-    return _numeric(["Input", "Moved by", "Low → high", *head], rows, 2)
+    head = [words.column(name, SYMBOLS.get(name)) for name in names]
+    return numeric(["Input", "Moved by", "Low → high", *head], rows, 2)
 
 
 def register(read: Row) -> list[tuple[str, str]]:

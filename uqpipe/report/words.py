@@ -2,8 +2,6 @@
 
 import decimal
 import math
-from collections.abc import Mapping
-from typing import Any
 
 from uqpipe.digits import (
     capital,
@@ -19,9 +17,10 @@ from uqpipe.models.optima import AT_RISK_LIMIT
 from uqpipe.quantities import Kind
 from uqpipe.study import Study
 from uqpipe.study.inputs import Uncertain
+from uqpipe.summaries import Row, policy_of
 from uqpipe.units import HOURS_A_YEAR
 
-Row = Mapping[str, Any]
+SYMBOLS = {"T_opt": "T", "N_opt": "N"}
 
 
 class Words:
@@ -158,9 +157,10 @@ class Words:
 
         Rounding never takes it over a risk limit.
         """
-        T, N = (policy.get(f"{name}_opt") or policy.get(name, 1) for name in "TN")
+        T, N = policy_of(policy)
         interval = self.interval(T, policy.get("status") == AT_RISK_LIMIT)
-        return self.study.at(policy).model.instruction(self.units.write(Kind.TIME, interval), N)
+        model = self.study.at(policy).model
+        return model.instruction(self.units.write(Kind.TIME, interval), N or 1)
 
     def share_of_draws(self, mode: Row) -> str:
         return percent(mode["share"], mode["share_error"])
@@ -169,7 +169,7 @@ class Words:
         """An input as the study gives it."""
         evidence = self.study.evidence
         if evidence and name in evidence.learnt.names:
-            weak = "weak " * (name in evidence.weak)
+            weak = "weak " if name in evidence.weak else ""
             return f"learnt from the data\n{weak}prior {self._given(evidence.learnt.priors[name])}"
         return self._given(self.study.given[name])
 

@@ -68,13 +68,15 @@ class Assistant:
         return pickle.load(self._process.stdout)
 
     def share(
-        self, function: Callable[[A], R], items: Sequence[A], first: Callable[[], object] = int
+        self,
+        function: Callable[[A], R],
+        items: Sequence[A],
+        first: Callable[[], object] = lambda: None,
     ) -> list[R]:
         """`map`, once, with each process taking the next item when it is free.
 
-        This process does `first` before it joins in.
-
-        Whatever the second process fails at is done here, where any error then shows plainly.
+        This process does `first` before it joins in. Whatever the second process fails at is done
+        here, where any error then shows plainly.
         """
         waiting, done, busy = deque(enumerate(items)), dict[int, R](), threading.Lock()
 

@@ -64,6 +64,6 @@ class Workers:
                 jobs = -1
         if done < len(left):
             # Here, since a short run need not wait for joblib to import.
-            from uqpipe.runs.pool import in_workers
+            from uqpipe.runs.processes import in_workers
 
             yield from in_workers(tasks, left[done:], jobs or -1, self.scheduler)

@@ -72,7 +72,7 @@ def canonical_names(declared: Iterable[Input]) -> dict[str, str]:
     return {alias: each.name for each in declared for alias in (each.name, *each.aliases)}
 
 
-def _key(name: str) -> str:
+def key_of(name: str) -> str:
     """Where an input stands in a study. Only a loss scenario's have a dot."""
     return f"losses.{name}" if "." in name else f"inputs.{name}"
 
@@ -106,7 +106,7 @@ def read_inputs(
             cause = f"is given more than once, as {' and '.join(keys)}"
             problems.append(Problem(f"inputs.{each.name}", cause, "Keep one of them."))
         elif keys:
-            value = read_input(raw[keys[0]], _key(keys[0]), each, units, problems, notes)
+            value = read_input(raw[keys[0]], key_of(keys[0]), each, units, problems, notes)
             if value is not None:
                 inputs[each.name] = value
         elif each.default is not None:
@@ -116,7 +116,7 @@ def read_inputs(
             scenario, _, name = each.name.rpartition(".")
             table = "its [[losses]]" if scenario else "[inputs]"
             remedy = f"Add {name} = … under {table}: a number or a distribution{if_none}."
-            problems.append(Problem(_key(each.name), f"is missing ({each.meaning})", remedy))
+            problems.append(Problem(key_of(each.name), f"is missing ({each.meaning})", remedy))
     return inputs
 
 

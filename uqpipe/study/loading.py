@@ -5,24 +5,31 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from uqpipe.arrays import power_of_two_within
 from uqpipe.errors import InputError, Invalid, Problem
 from uqpipe.limits import MOST_OPTIMISATIONS, MOST_STUDY_BYTES, MOST_UNCERTAIN_INPUTS
 from uqpipe.models import Model
 from uqpipe.quantities import Domain, Input, Kind
 from uqpipe.study.correlations import read_correlations
-from uqpipe.study.evidence import Memory, read_evidence
+from uqpipe.study.data_files import DataReader
+from uqpipe.study.evidence import read_evidence
 from uqpipe.study.files import find_study
 from uqpipe.study.inputs import Varying, canonical_names, nominal_values, read_input, read_inputs
 from uqpipe.study.losses import read_losses
+from uqpipe.study.memory import Memory
+from uqpipe.study.model import read_model
 from uqpipe.study.overrides import Overrides, overridden, parse_overrides
 from uqpipe.study.plan import read_plan
-from uqpipe.study.policy import read_model, read_policy
+from uqpipe.study.policy import read_policy
 from uqpipe.study.schema import Data, Document, Policy, Reanalysis, Report, Sampling
 from uqpipe.study.spelling import parse, respelt
 from uqpipe.study.study import Study
 from uqpipe.study.tables import as_table, read_table, sound_part
 from uqpipe.textfile import decode, read_bytes
 from uqpipe.units import Units
+
+# Follows the key of a problem that an override caused.
+BY_OVERRIDE = " (with --set)"
 
 
 def load_study(study: str | os.PathLike[str], overrides: Overrides = ()) -> Study:
@@ -52,9 +59,8 @@ class StudyFile:
         draft = overridden(self._document, pairs, {}, [])
         model = read_model(draft.get("model"), draft.get("options", {}), path.parent, problems)
         names = canonical_names(model.inputs) if model else {}
-        document = respelt(
-            overridden(respelt(self._document, names), pairs, names, problems), names
-        )
+        document = overridden(respelt(self._document, names), pairs, names, problems)
+        document = respelt(document, names)  # for the tables that overrides brought
         keys = tuple(dict.fromkeys(key for key, _ in pairs))
         built = _build(path, document, model, keys, problems, [*self._notes], self._memory)
         if built is None:
@@ -90,8 +96,8 @@ def _build(
     ranks = read_correlations(head.correlations, model.inputs, inputs, problems) if model else {}
     evidence = None
     if head.data is not None:
-        place = path.parent, units, memory
-        evidence = read_evidence(head.data, model, inputs, ranks, place, problems)
+        reader = DataReader(path.parent, units, memory)
+        evidence = read_evidence(head.data, model, inputs, ranks, reader, problems)
     known: dict[str, float | Varying] = dict(inputs)
     if evidence and model:
         notes += evidence.records.notes
@@ -114,7 +120,7 @@ def _build(
     if problems or optimiser is None or plan is None or sampling is None or report is None:
         return None
 
-    size = 1 << (sampling.samples - 1).bit_length()
+    size = power_of_two_within(2 * sampling.samples - 1)
     if size != sampling.samples:
         notes.append(
             f"sampling.samples was rounded up from {sampling.samples:,} to {size:,}, because a "
@@ -144,11 +150,10 @@ def _too_large(uncertain: int, sampling: Sampling) -> list[Problem]:
         cause = f"{uncertain} are uncertain, and the limit is {MOST_UNCERTAIN_INPUTS}"
         return [Problem("inputs", cause, "Fix those that matter least.")]
     rows = 2 + uncertain * (1 + sampling.second_order)
-    most = 1 << (MOST_OPTIMISATIONS // rows).bit_length() - 1
-    sizes = {
-        "samples": sampling.samples,
-        "max_samples": sampling.max_samples * bool(sampling.tolerance),
-    }
+    most = power_of_two_within(MOST_OPTIMISATIONS // rows)
+    sizes = {"samples": sampling.samples}
+    if sampling.tolerance:
+        sizes["max_samples"] = sampling.max_samples
     return [
         Problem(
             f"sampling.{key}",
@@ -163,7 +168,7 @@ def _too_large(uncertain: int, sampling: Sampling) -> list[Problem]:
 
 def _declared(model: Model, has_data: bool) -> tuple[Input, ...]:
     """With data, the lifetime's inputs may be left out."""
-    learnt = model.lifetime.inputs if has_data and "lifetime" in model.chosen else ()
+    learnt = model.lifetime.inputs if has_data and model.has_lifetime else ()
     return tuple(replace(each, optional=True) if each in learnt else each for each in model.inputs)
 
 
@@ -186,5 +191,5 @@ def _placed(problem: Problem, keys: tuple[str, ...], inputs: list[str]) -> Probl
                 break
     own = f"{problem.key}.".replace("[", ".")
     if any(own.startswith(f"{key}.") or key.startswith(own) for key in keys):
-        return replace(problem, key=f"{problem.key} (with --set)")
+        return replace(problem, key=problem.key + BY_OVERRIDE)
     return problem

@@ -1,88 +1,19 @@
-"""The model, its options and the `[policy]` table: what to optimise, and over which policies."""
+"""The `[policy]` table: what to optimise, and over which policies."""
 
-from collections.abc import Callable, Iterator, Mapping
-from difflib import get_close_matches
-from functools import partial
-from pathlib import Path
+from collections.abc import Iterator
 from typing import TypeVar
 
 from uqpipe.digits import plain
-from uqpipe.errors import Invalid, Problem, suggest
-from uqpipe.limits import MOST_STUDY_BYTES
-from uqpipe.models import MODELS, Model
+from uqpipe.errors import Problem
+from uqpipe.models import Model
 from uqpipe.models.base import RiskLimit, ScheduledModel
 from uqpipe.models.optimum import Optimiser
-from uqpipe.models.own import OwnModel
-from uqpipe.study.inputs import not_had
 from uqpipe.study.schema import CountRange, IntervalRange, Policy, Range
-from uqpipe.study.tables import as_table, read_table
-from uqpipe.study.values import shown, whole
-from uqpipe.textfile import read_bytes
+from uqpipe.study.tables import read_table
+from uqpipe.study.values import chosen_from
 from uqpipe.units import Units
 
 R = TypeVar("R", bound=Range)
-V = TypeVar("V")
-
-
-def _chosen(raw: object, key: str, choices: Mapping[str, V], problems: list[Problem]) -> V | None:
-    if isinstance(raw, str) and raw.strip().lower() in choices:
-        return choices[raw.strip().lower()]
-    cause = "is missing" if raw is None else f"{shown(raw)} is not known"
-    problems.append(Problem(key, cause, suggest(str(raw or ""), choices)))
-    return None
-
-
-def _model(name: object, folder: Path, problems: list[Problem]) -> Callable[..., Model] | None:
-    """What makes the model from its options."""
-    if not isinstance(name, str) or ".py" not in name:
-        if model := _chosen(name, "model", MODELS, problems):
-            return model
-        # Check the rest against the model that was most likely meant.
-        nearest = get_close_matches(str(name).lower(), MODELS, n=1, cutoff=0.8)
-        return MODELS[nearest[0]] if nearest else None
-    file, _, class_name = name.strip().rpartition(":")
-    if not file.endswith(".py") or not class_name:
-        raise Invalid(f"{shown(name)} names no class", 'Write it like "my_model.py:MyModel".')
-    try:
-        source = read_bytes(folder / file, MOST_STUDY_BYTES)
-    except Invalid as invalid:
-        remedy = "Give its path from the study's own folder."
-        raise Invalid(f"{folder / file} {invalid.cause}", remedy) from None
-    return partial(OwnModel, folder / file, source, class_name)
-
-
-def read_model(
-    name: object, raw_options: object, folder: Path, problems: list[Problem]
-) -> Model | None:
-    try:
-        make = _model(name, folder, problems)
-        if make is None:
-            return None
-        plain_model = make()
-    except Invalid as invalid:
-        problems.append(invalid.at("model"))
-        return None
-    options = {option.name: option for option in plain_model.options}
-    chosen = {}
-    for key, raw in as_table(raw_options, "options", problems).items():
-        if key not in options:
-            remedy = suggest(key, options) if options else "This model has none."
-            problems.append(Problem(f"options.{key}", not_had(plain_model, key, "option"), remedy))
-            continue
-        choices = {choice: choice for choice in options[key].choices}
-        if all(map(str.isdigit, choices)):
-            try:
-                raw = str(whole(raw, 1, len(choices)))
-            except Invalid as invalid:
-                problems.append(invalid.at(f"options.{key}"))
-                continue
-        if choice := _chosen(raw, f"options.{key}", choices, problems):
-            chosen[key] = choice
-    try:
-        return make(**chosen) if chosen else plain_model
-    except Invalid as invalid:
-        problems.append(invalid.at("options"))
-        return plain_model
 
 
 def _range(
@@ -109,7 +40,9 @@ def _risk(policy: Policy, model: Model, problems: list[Problem]) -> RiskLimit | 
         problems.append(Problem(key, f"{model.name} has no PFD to limit", "Leave this key out."))
         return None
     named = model.risk_measures[0] if policy.pfd_measure is None else policy.pfd_measure
-    measure = _chosen(named, "policy.pfd_measure", {m: m for m in model.risk_measures}, problems)
+    measure = chosen_from(
+        named, "policy.pfd_measure", {m: m for m in model.risk_measures}, problems
+    )
     return RiskLimit(measure, policy.max_pfd) if measure and policy.max_pfd else None
 
 
@@ -122,7 +55,7 @@ def _misfits(policy: Policy, T: IntervalRange | None, model: Model) -> Iterator[
     if isinstance(model, ScheduledModel) and policy.T is not None:
         remedy = "Set policy.N, or policy.max_interval."
         yield Problem("policy.T", f"in {model.name}, T follows from N", remedy)
-    if T and "lifetime" not in model.chosen and None in (T.min, T.max):
+    if T and not model.has_lifetime and None in (T.min, T.max):
         cause = "has no default range, since the model has no lifetime"
         yield Problem("policy.T", cause, "Give { min = …, max = … }.")
     if T and T.min and policy.max_interval and T.min > policy.max_interval:
@@ -141,7 +74,7 @@ def read_policy(
     risk = _risk(policy, model, problems)
     objectives = {objective.name: objective for objective in model.objectives}
     named = model.objectives[0].name if policy.objective is None else policy.objective
-    objective = _chosen(named, "policy.objective", objectives, problems)
+    objective = chosen_from(named, "policy.objective", objectives, problems)
     if N is None:
         return None
     N_min, N_max = (N.min or model.default_N[0], N.max or model.default_N[1]) if model.N else (1, 1)

@@ -63,10 +63,8 @@ def _prior(given: float | Uncertain, is_log: bool) -> Prior:
 def _copula(
     law: Lifetime, priors: Mapping[str, float | Uncertain], rank: float
 ) -> Callable[[Array, Array], Array]:
-    rho, given = (
-        normal_correlation(rank),
-        {k: v for k, v in priors.items() if isinstance(v, Uncertain)},
-    )
+    rho = normal_correlation(rank)
+    given = {k: v for k, v in priors.items() if isinstance(v, Uncertain)}
     if abs(rank) == 1 or any(isinstance(each.distribution, Discrete) for each in given.values()):
         raise Invalid(
             "with [data], the prior cannot have a rank of ±1, or correlate a discrete input",

@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -13,6 +13,8 @@ from uqpipe.study.tables import Table
 
 # What word processors and web pages put in place of plain characters.
 _PLAIN = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u200b": "", "“": '"', "”": '"', "−": "-"})
+# A distribution, in a loss scenario, in the list of them.
+_DEEPEST = 3
 _TABLES: tuple[type[Table], ...] = (
     schema.Document,
     schema.Policy,
@@ -51,28 +53,48 @@ def parse(text: str) -> dict[str, Any]:
         raise Invalid(cause, remedy) from None
 
 
-def respelt(
-    table: Mapping[str, Any], names: Iterable[str] = (), parent: str = "", depth: int = 0
-) -> dict[str, Any]:
-    """The table with its keys in their own letter case. `names` are the model's inputs.
+def respelt(document: Mapping[str, Any], inputs: Iterable[str] = ()) -> dict[str, Any]:
+    """The study with its keys in their own letter case. `inputs` are the names of the model's."""
+    names = list(inputs)
+    by_case = {name.lower(): name for name in names}
 
-    A key that is given twice in that way stays as it is, and is then refused as unknown.
-    """
-    names, found = list(names), {}
-    known = {name.lower(): name for name in names} if parent == "inputs" else _KEYS
-    for key, value in table.items():
-        own = key.lower() if parent in ("options", "columns") else known.get(key.lower(), key)
-        if (
-            parent in ("where", "events")
-            or own in table
-            or own in found
-            or (parent == "inputs" and key in names)
-        ):
-            own = key
-        inner = own if depth < 2 and parent != "inputs" else ""
-        if isinstance(value, dict) and depth < 3:
-            value = respelt(value, names, inner, depth + 1)
-        elif isinstance(value, list) and not depth:
-            value = [respelt(each, (), "", 2) if isinstance(each, dict) else each for each in value]
-        found[own] = value
+    def input_name(key: str) -> str:
+        return key if key in names else by_case.get(key.lower(), key)
+
+    found = _renamed(document, _schema_key)
+    for key, value in found.items():
+        if key == "inputs" and isinstance(value, dict):
+            found[key] = {name: _nested(v) for name, v in _renamed(value, input_name).items()}
+        elif key == "options":
+            found[key] = _renamed(value, str.lower)
+        elif key == "data" and isinstance(value, dict):  # its other tables hold the user's words
+            found[key] = table = _renamed(value, _schema_key)
+            if "columns" in table:
+                table["columns"] = _renamed(table["columns"], str.lower)
+        else:
+            found[key] = _nested(value)
     return found
+
+
+def _schema_key(key: str) -> str:
+    return _KEYS.get(key.lower(), key)
+
+
+def _renamed(table: Any, spell: Callable[[str], str]) -> Any:
+    """A key that would then be there twice stays as it is, and is later refused as unknown."""
+    if not isinstance(table, Mapping):
+        return table
+    found: dict[str, Any] = {}
+    for key, value in table.items():
+        own = spell(key)
+        found[key if own in table or own in found else own] = value
+    return found
+
+
+def _nested(value: Any, depth: int = _DEEPEST) -> Any:
+    """With the schema's spelling in every table within it."""
+    if depth and isinstance(value, list):
+        return [_nested(each, depth - 1) for each in value]
+    if depth and isinstance(value, dict):
+        return {k: _nested(v, depth - 1) for k, v in _renamed(value, _schema_key).items()}
+    return value

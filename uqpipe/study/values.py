@@ -3,12 +3,16 @@
 import json
 import math
 import re
+from collections.abc import Mapping
 from numbers import Integral, Real
+from typing import TypeVar
 
 from uqpipe.digits import plain
-from uqpipe.errors import Invalid
+from uqpipe.errors import Invalid, Problem, suggest
 from uqpipe.quantities import Input, Kind
 from uqpipe.units import Units
+
+V = TypeVar("V")
 
 _NUMBER_AND_UNIT = re.compile(
     r"\s*([-+]?(?:[0-9]+(?:_[0-9]+)*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)\s*([^\W\d_].*?)?\s*"
@@ -70,3 +74,13 @@ def in_domain(value: float, declared: Input) -> float:
             f"It must be {declared.domain}.{hint}",
         )
     return value
+
+
+def chosen_from(
+    raw: object, key: str, choices: Mapping[str, V], problems: list[Problem]
+) -> V | None:
+    if isinstance(raw, str) and raw.strip().lower() in choices:
+        return choices[raw.strip().lower()]
+    cause = "is missing" if raw is None else f"{shown(raw)} is not known"
+    problems.append(Problem(key, cause, suggest(str(raw or ""), choices)))
+    return None

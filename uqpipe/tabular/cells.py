@@ -17,7 +17,13 @@ from uqpipe.errors import Invalid, Problem
 # Text has no spaces around it, and an empty cell is "".
 Cell = str | float | date
 
+SPACES = " \t\n\v\f\u00a0\u2007\u2009\u202f\u200b\ufeff\u3000"
+# Stands for a formula that was saved without its value.
+NOT_CALCULATED = "#NOT CALCULATED!"
+
 _ROWS_NAMED = 10
+# What spreadsheets show for an error, in any language, and for a column that is too narrow.
+_ERROR = re.compile(r"#(N/[AD]|NV|N/B|[¡¿]?[^\W\d_][\w/ ]*[!?]|#{3,})|(Err|Fehler):\d+")
 _UNIT = re.compile(r"(.*?\S)\s*[(\[]([^()\[\]]*)[)\]]\W*")
 
 
@@ -42,6 +48,20 @@ def as_text(cell: Cell) -> str:
 def quoted(cell: Cell) -> str:
     text = as_text(cell)
     return f'"{text}"' if len(text) <= 40 else f'"{text[:37]}..."'
+
+
+def is_error(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(_ERROR.fullmatch(cell))
+
+
+def sound(cell: Cell) -> Cell:
+    """The cell, unless it holds a spreadsheet's error, which must never pass for a value."""
+    if cell == NOT_CALCULATED:
+        remedy = "Open the workbook in a spreadsheet program, recalculate it, and save it."
+        raise Invalid("is a formula that was saved without its value", remedy)
+    if is_error(cell):
+        raise Invalid(f"is the spreadsheet error {cell}", "Mend the formula, or type the value.")
+    return cell
 
 
 @dataclass(frozen=True)
@@ -114,10 +134,10 @@ class Sheet:
         values, errors = [], {}
         for code, cell in enumerate(column.cells):
             try:
-                values.append(parse(cell))
+                values.append(parse(sound(cell)))
             except Invalid as invalid:
                 values.append(bad)
-                errors[code] = Invalid(f"{column.header} {invalid.cause}", invalid.remedy)
+                errors[code] = invalid.about(column.header)
         if errors:
             failed = np.isin(column.codes, list(errors))
             self.refuse(failed, lambda row: errors[int(column.codes[row])])

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from uqpipe.errors import Invalid
 from uqpipe.tabular.cells import Cell, Column, Sheet, quoted
@@ -19,6 +19,9 @@ _FORMS = {
     for mark, other in (".,", ",.")
 }
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
+# Nobody writes these with three decimals after a comma.
+_DOLLARS = re.compile(r"[$£]\s*[1-9]\d{0,2},\d{3}")
+_DRESSED = re.compile(r"([^\d+−.,-]{0,4}?)\s*([-+−.,]*\d(?:.*\d)?[.]?)\s*(\D*)")
 
 
 def parse_number(text: str, mark: str) -> float | None:
@@ -29,45 +32,71 @@ def parse_number(text: str, mark: str) -> float | None:
     return float((text.replace(match[1], "") if match[1] else text).replace(mark, "."))
 
 
-def _evidence(cells: Iterable[Cell]) -> set[str]:
+def split_number(text: str) -> tuple[str, str, str] | None:
+    """What stands before a number, the number, and its unit: "$", "1,200.50" and ""."""
+    match = _DRESSED.fullmatch(text)
+    return (match[1], match[2], match[3]) if match else None
+
+
+def _bare(cells: Iterable[Cell]) -> Iterator[str]:
+    """The numbers that are written as text, without their signs of currency and their units."""
+    for cell in cells:
+        if isinstance(cell, str) and cell:
+            if cell[0].isdigit() and cell[-1].isdigit():
+                yield cell
+            elif parts := split_number(cell):
+                yield parts[1]
+
+
+def _evidence(column: Column) -> set[str]:
     """The decimal marks that some cell can be read with, and with no other."""
     found: set[str] = set()
-    for cell in cells:
-        if isinstance(cell, str) and ("," in cell or ("." in cell and "." not in found)):
-            text = cell.lstrip("<>≥= ").partition(" ")[0] if cell[-1].isalpha() else cell
+    for text in _bare(column.cells):
+        if "," in text or ("." in text and "." not in found):
             fits = {mark for mark in _FORMS if parse_number(text, mark) is not None}
             found |= fits if len(fits) == 1 else set()
+    if not found and any(isinstance(c, str) and _DOLLARS.fullmatch(c) for c in column.cells):
+        return {"."}
     return found
+
+
+def _point_is_plain(sheet: Sheet, column: Column) -> bool:
+    """Whether 1.234 has a decimal point: only where nothing suggests a European file."""
+    if any(isinstance(cell, str) and cell.endswith(("€", "EUR")) for cell in column.cells):
+        return False
+    has_whole_numbers = any(map(str.isdigit, _bare(column.cells)))
+    return sheet.delimiter == "," or (sheet.delimiter != ";" and not has_whole_numbers)
 
 
 def number_reader(
     sheet: Sheet, column: Column, others: Sequence[Column], dialect: Dialect
 ) -> Callable[[Cell], float]:
     """Reads a cell. The decimal mark is the one that the column shows, or else that `others` do."""
-    marks = {dialect.decimal} if dialect.decimal else _evidence(column.cells)
-    unclear = any(isinstance(cell, str) and _EITHER.fullmatch(cell) for cell in column.cells)
-    if not marks and unclear:
-        marks = set().union(*(_evidence(other.cells) for other in others))
-    mark = "," if marks == {","} else "."
-    # Without evidence, 1.234 has a decimal point only where nothing suggests a European file.
-    whole = unclear and any(isinstance(cell, str) and cell.isdigit() for cell in column.cells)
-    point_is_plain = sheet.delimiter == "," or (sheet.delimiter != ";" and not whole)
-    settle = f'Set {dialect.prefix}decimal to "." or ",".'
+    marks = {dialect.decimal} if dialect.decimal else _evidence(column)
+    unclear = len(marks) != 1 and any(map(_EITHER.fullmatch, _bare(column.cells)))
+    if unclear and not marks:
+        marks = set().union(*map(_evidence, others))
+        unclear = len(marks) != 1
+    mark, other_mark = (",", ".") if marks == {","} else (".", ",")
+    point_is_plain = unclear and not marks and _point_is_plain(sheet, column)
+
+    def from_text(text: str) -> float | None:
+        if not text:
+            raise Invalid("is empty", "Fill it in, or remove the row.")
+        either = _EITHER.fullmatch(text) if unclear else None
+        if either and not (either[1] == "." and point_is_plain):
+            small, large = text.replace(",", "."), text.replace(either[1], "")
+            remedy = f'Set {dialect.prefix}decimal to "." or ",".'
+            raise Invalid(f"{quoted(text)} could mean {small} or {large}", remedy)
+        value = parse_number(text, mark)
+        if value is None and parse_number(text, other_mark) is not None:
+            cause = f'{quoted(text)} does not fit the decimal mark "{mark}" of the other cells'
+            raise Invalid(cause, "Write all numbers in one way.")
+        return value
 
     def read(cell: Cell) -> float:
-        value = cell if isinstance(cell, float) else None
-        if isinstance(cell, str):
-            if not cell:
-                raise Invalid("is empty", "Fill it in, or remove the row.")
-            either = unclear and len(marks) != 1 and _EITHER.fullmatch(cell)
-            if either and (marks or either[1] == "," or not point_is_plain):
-                small, large = cell.replace(",", "."), re.sub("[.,]", "", cell)
-                raise Invalid(f"{quoted(cell)} could mean {small} or {large}", settle)
-            value = parse_number(cell, mark)
-            if value is None and parse_number(cell, "." if mark == "," else ",") is not None:
-                cause = f'{quoted(cell)} does not fit the decimal mark "{mark}" of the other cells'
-                raise Invalid(cause, "Write all numbers in one way.")
-        if value is None or not math.isfinite(value):
+        value = from_text(cell) if isinstance(cell, str) else cell
+        if not isinstance(value, float) or not math.isfinite(value):
             raise Invalid(f"{quoted(cell)} is not a number", "Write one like 1500 or 0.25.")
         return value
 

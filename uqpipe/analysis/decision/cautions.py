@@ -1,43 +1,22 @@
 """Warnings and notes about the decision."""
 
-from collections.abc import Mapping
-from typing import Any
-
-from uqpipe.analysis.limits import LIMITS, pair_text
-from uqpipe.analysis.rules import rules_text
-from uqpipe.digits import exact_percent, percent, plain, significant
+from uqpipe.analysis.search_limits import LIMITS
+from uqpipe.analysis.wording import breaches, pair_text, rules_text
+from uqpipe.digits import exact_percent, significant
 from uqpipe.models.optima import AT_N_MAX, INFEASIBLE, SEARCH_LIMITS
-from uqpipe.quantities import Kind
 from uqpipe.study import Study
-
-Row = Mapping[str, Any]
-
-
-def breaches(study: Study, priced: Row) -> str:
-    """How a policy breaks the limits: "its interval is longer than 60 months"."""
-    search, said = study.optimiser, []
-    if search.max_interval and "max_interval" in priced["breaks"]:
-        longest = study.units.write(Kind.TIME, plain(search.max_interval))
-        said.append(f"its interval is longer than {longest}")
-    if search.risk and "max_pfd" in priced["breaks"]:
-        chance, asked = percent(priced["assurance"]), exact_percent(study.plan.assurance)
-        said.append(
-            f"it meets policy.max_pfd with a probability of {chance}, where {asked} is required"
-            if study.uncertain
-            else f"its PFD is {significant(priced['assured_pfd'])}, above policy.max_pfd"
-        )
-    return ", and ".join(said)
+from uqpipe.summaries import Row
 
 
-def decision_warnings(study: Study, decision: Row, nominal: Row) -> list[str]:
-    """Those that the `nominal` optimum has not raised. With no status, it has raised none."""
-    found = []
+def decision_warnings(study: Study, decision: Row, nominal: Row | None = None) -> list[str]:
+    """All of them; or, given the `nominal` optimum, those that it has not raised."""
+    found, nominal_status = [], nominal["status"] if nominal else None
     if decision["status"] == INFEASIBLE:
-        if study.uncertain or nominal["status"] != INFEASIBLE:
+        if study.uncertain or nominal_status != INFEASIBLE:
             found.append(_out_of_reach(study, decision["closest"]))
     else:
-        found += _on_a_limit(study, decision, nominal)
-        if not (nominal["status"] and study.model.cautions(study.nominal, nominal)):
+        found += _on_a_limit(study, decision, nominal_status)
+        if not (nominal and study.model.cautions(study.nominal, nominal)):
             means = {name: each["mean"] for name, each in decision["outputs"].items() if each}
             found += study.model.cautions(study.nominal, means)
     if (current := decision.get("current")) and current["breaks"]:
@@ -67,12 +46,12 @@ def _out_of_reach(study: Study, closest: Row) -> str:
     )
 
 
-def _on_a_limit(study: Study, decision: Row, nominal: Row) -> list[str]:
+def _on_a_limit(study: Study, decision: Row, nominal_status: str | None) -> list[str]:
     """Unless the nominal optimum lies on the same limit, and has said all there is to say."""
     search, status = study.optimiser, decision["status"]
     if status not in SEARCH_LIMITS and search.searches_N and decision["N"] == search.N_max:
         status = AT_N_MAX
-    if status not in SEARCH_LIMITS or status == nominal["status"]:
+    if status not in SEARCH_LIMITS or status == nominal_status:
         return []
     limit, further, remedy = LIMITS[status]
     return [
@@ -84,10 +63,9 @@ def _on_a_limit(study: Study, decision: Row, nominal: Row) -> list[str]:
 def decision_notes(study: Study, decision: Row) -> list[str]:
     if not study.uncertain or decision["status"] == INFEASIBLE:
         return []
-    found = []
-    if decision["regret"]["mean"] < 0 or decision["regret"]["lower"] < 0:
-        found.append(
-            "Regret is negative where the policy to adopt breaks policy.max_pfd, since complying "
-            "would cost more. Knowing an input can then be worth more for safety than it saves."
-        )
-    return found
+    if min(decision["regret"]["mean"], decision["regret"]["lower"]) >= 0:
+        return []
+    return [
+        "Regret is negative where the policy to adopt breaks policy.max_pfd, since complying "
+        "would cost more. Knowing an input can then be worth more for safety than it saves."
+    ]

@@ -81,7 +81,7 @@ def choose(pool: Pool, region: Region, key: str, risk: RiskLimit | None) -> Choi
 
 def _on_steps(pool: Pool, region: Region, key: str, risk: RiskLimit | None) -> Array:
     """The best multiple of the step and its loss, for each N: scan, then close in."""
-    step, keys = region.step or 1, [key, *(risk[:1] if risk else ())]
+    step, keys = region.step or 1, [key, *([risk.measure] if risk else [])]
 
     def scan(k: Array, counts: IntArray) -> Array:
         values = pool.for_each_N(_ONE_DRAW, k * step, counts, keys)

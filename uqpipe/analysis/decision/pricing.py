@@ -1,16 +1,16 @@
 """What one given policy costs and risks over the draws, and how it compares with another."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from uqpipe.analysis.bounds import bounds, share_error
+from uqpipe.analysis.bounds import bounds, finite_bounds, share_error
 from uqpipe.analysis.decision.pool import Pool, assured
 from uqpipe.arrays import Values
 from uqpipe.digits import plain
 from uqpipe.errors import InputError, Problem
+from uqpipe.summaries import Row
 
 
 def price(pool: Pool, T: float, N: int) -> tuple[dict[str, Any], Values]:
@@ -18,7 +18,7 @@ def price(pool: Pool, T: float, N: int) -> tuple[dict[str, Any], Values]:
     study, search = pool.study, pool.study.optimiser
     results = pool.apply(T, N)
     if not all(np.isfinite(results[key]).all() for key in ("cost_rate", *search.keys)):
-        policy = f"T = {plain(T)}" + f" and N = {N}" * bool(study.model.N)
+        policy = f"T = {plain(T)}" + (f" and N = {N}" if study.model.N else "")
         cause = f"the model gives no finite result for {policy} in some draws"
         remedy = "Check policy.current, and narrow any distribution that reaches absurd values."
         raise InputError(str(study.path), [Problem("policy", cause, remedy)])
@@ -26,9 +26,8 @@ def price(pool: Pool, T: float, N: int) -> tuple[dict[str, Any], Values]:
     if search.scheduled:
         longest, T = (p.interval({}, np.array([N])).item() for p in (pool, Pool(study, {}, 1)))
     outputs = {
-        output.name: bounds(values, study.sampling.tails) if np.isfinite(values).all() else None
+        output.name: finite_bounds(results[output.name], study.sampling.tails)
         for output in study.model.outputs
-        for values in [results[output.name]]
     }
     cost = outputs["cost_rate"] or {}
     found: dict[str, Any] = {
@@ -37,19 +36,20 @@ def price(pool: Pool, T: float, N: int) -> tuple[dict[str, Any], Values]:
         **study.setting,
         "expected_cost_rate": cost["mean"],
         "outputs": outputs,
-        "breaks": ["max_interval"] * (not search.short_enough(longest)),
+        "breaks": ["max_interval"] if not search.short_enough(longest) else [],
         "error": {"expected_cost_rate": cost["error"]["mean"]},
     }
     if search.risk:
         risks, most = results[search.risk.measure], search.risk.most * (1 + 1e-9)
         found["assurance"] = float(np.mean(risks <= most))
         found["assured_pfd"] = assured(risks, study.plan.assurance).item()
-        found["breaks"] += ["max_pfd"] * (found["assured_pfd"] > most)
+        if found["assured_pfd"] > most:
+            found["breaks"].append("max_pfd")
         found["error"]["assurance"] = _share_error(found["assurance"], pool)
     return found, results
 
 
-def price_policy(pool: Pool, policy: Mapping[str, Any]) -> tuple[dict[str, Any], Values]:
+def price_policy(pool: Pool, policy: Row) -> tuple[dict[str, Any], Values]:
     """`price`, for a policy as the summary gives it."""
     return price(replace(pool, study=pool.study.at(policy)), policy["T"], policy.get("N", 1))
 
@@ -58,7 +58,7 @@ def _share_error(share: float, pool: Pool) -> float:
     return share_error(share, pool.count) if pool.inputs else 0.0
 
 
-def compare(pool: Pool, policy: Mapping[str, Any], decided: Values) -> dict[str, Any]:
+def compare(pool: Pool, policy: Row, decided: Values) -> dict[str, Any]:
     """`price`, with what is saved by changing to the policy whose results are `decided`."""
     study, key = pool.study, pool.study.optimiser.objective.loss
     found, results = price_policy(pool, policy)

@@ -11,7 +11,7 @@ import numpy as np
 
 from uqpipe.analysis.decision.choice import Region
 from uqpipe.analysis.decision.pool import Pool, assured
-from uqpipe.arrays import Array, BoolArray, IntArray
+from uqpipe.arrays import Array, BoolArray, IntArray, power_of_two_within
 
 _MOST_N, _MOST_T, _MOST_CELLS = 32, 96, 2**22
 _FEWEST_DRAWS, _USUAL_DRAWS, _SHARE_OF_DRAWS = 512, 4096, 8
@@ -41,7 +41,7 @@ class Survey:
         T, keys = np.unique(T), pool.study.optimiser.keys
         wanted = max(_USUAL_DRAWS, pool.count // _SHARE_OF_DRAWS)
         affordable = max(_MOST_CELLS // (len(counts) * len(T) * len(keys)), _FEWEST_DRAWS)
-        some = pool.first(1 << min(wanted, affordable).bit_length() - 1)
+        some = pool.first(power_of_two_within(min(wanted, affordable)))
         return cls(pool, counts, T, cls.table(some, T, counts))
 
     @staticmethod

@@ -16,7 +16,7 @@ _FINE = 400
 def _excess(pool: Pool, best: Choice, values: Array) -> Array:
     """By key: the logarithm of each value over the most that the window allows."""
     risk = pool.study.optimiser.risk
-    most = np.array([(1 + NEAR) * best.loss, *(risk[1:] if risk else ())])
+    most = np.array([(1 + NEAR) * best.loss, *([risk.most] if risk else [])])
     tiny = np.finfo(float).tiny
     return np.log(np.maximum(values, tiny) / np.maximum(most, tiny)[:, None]).clip(-50, 50)
 

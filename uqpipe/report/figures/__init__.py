@@ -5,7 +5,17 @@ from functools import partial
 from pathlib import Path
 
 from uqpipe.report.blocks import Block
-from uqpipe.report.figures import curves, decision, drivers, evidence, history, optimum, spreads
+from uqpipe.report.figures import (
+    by_N,
+    convergence,
+    curves,
+    decision,
+    drivers,
+    evidence,
+    history,
+    optimum,
+    spreads,
+)
 from uqpipe.report.figures.saving import save
 from uqpipe.report.figures.style import Plate
 from uqpipe.report.figures.view import View
@@ -26,14 +36,14 @@ _FIGURES: tuple[Callable[[View], Plate | None], ...] = (
     optimum.cost_surface,
     optimum.cost_breakdown,
     optimum.unavailability,
-    spreads.T_by_N,
-    spreads.cost_by_N,
+    by_N.T_by_N,
+    by_N.cost_by_N,
     spreads.T_opt_distribution,
     spreads.N_opt_frequency,
     drivers.sobol,
     drivers.T_opt_against_inputs,
     drivers.tornado,
-    drivers.convergence,
+    convergence.convergence,
 )
 
 

@@ -45,7 +45,7 @@ def intervals(view: View, points: int) -> Array:
 def interval_axis(view: View, axes: Axes, low: float, high: float) -> None:
     axes.set(xscale="log", xlim=(low, high))
     text = view.words.titled("T_opt", f"{capital(view.words.label('T_opt'))} T")
-    label(axes.xaxis, f"{text}, log scale", 8, log=True)
+    label(axes.xaxis, text, 8, log=True)
 
 
 def ruled_out(view: View, T: Array, outputs: Values) -> BoolArray:
@@ -78,7 +78,7 @@ def _free_curves(view: View, axes: Axes, name: str) -> list[Values]:
             axes.plot(T, curve[name], c=band.colour, ls=dashes, alpha=0.3)
         curves.append(curve)
     own_curve = curves[[band.N for band in view.bands].index(view.N)]
-    at_N = f" at N = {view.N}" * bool(search.risk and len(curves) > 1)
+    at_N = f" at N = {view.N}" if search.risk and len(curves) > 1 else ""
     shade(axes, T, ruled_out(view, T, own_curve), f"Ruled out{at_N}", PALETTE[5])
     shade(axes, T, ((T < low) | (T > high)) & search.searches_T, "Not searched", GREY)
     interval_axis(view, axes, T[0], T[-1])
@@ -151,7 +151,11 @@ def _window(view: View) -> str:
 def cost_against_T(view: View) -> Plate:
     cost = view.words.amount("cost_rate", view.nominal["cost_rate"])
     said = f"At the nominal inputs, {view.best} costs {cost}."
-    faint = "Faint parts break a limit." * (view.study.optimiser.has_rules and len(view.bands) > 1)
+    faint = (
+        "Faint parts break a limit."
+        if view.study.optimiser.has_rules and len(view.bands) > 1
+        else ""
+    )
     return plate(_against_T(view, "cost_rate"), said, _window(view), faint)
 
 

@@ -65,7 +65,9 @@ def expected_cost(view: View) -> Plate | None:
     at_N = f", at N = {decision['N']}" if study.model.N and not search.scheduled else ""
     (axes,) = panels(f"Expected {words.label(name)} against the {words.label('T_opt')}{at_N}", 2.05)
     axes.fill_between(T, *band, color=SKY, alpha=0.3, lw=0, label=f"{words.confidence} bounds")
-    axes.plot(T, value(mean), color=BLUE, marker="o" * search.scheduled, ms=2.5, label="Expected")
+    axes.plot(
+        T, value(mean), color=BLUE, marker="o" if search.scheduled else "", ms=2.5, label="Expected"
+    )
     low, high = decision["window"]
     near = f"Within {exact_percent(NEAR)}"
     if low < high:
@@ -79,7 +81,7 @@ def expected_cost(view: View) -> Plate | None:
     shown = [*value(mean[mean <= _WORST_SHOWN * mean[own]]), *band[:, own]]
     if (today := decision.get("current")) and T[0] <= today["T"] <= T[-1]:
         shown.append(today["outputs"][name]["mean"])
-        text = "Today" + f" (N = {today.get('N')})" * (today.get("N") != decision.get("N"))
+        text = "Today" + (f" (N = {today.get('N')})" if today.get("N") != decision.get("N") else "")
         text += "".join(f",\n{study.at(today).model.setting_text()}" for _ in study.setting)
         axes.plot(today["T"], shown[-1], "s", ms=5, mfc=ORANGE, mec=INK, mew=0.5, label=text)
     if (margin := 0.12 * np.ptp(shown)) > 1e-9 * np.abs(shown).max():
@@ -92,7 +94,7 @@ def expected_cost(view: View) -> Plate | None:
         axes,
         f"At the policy to adopt, the {words.label(name)} lies within "
         f"{words.span(name, decision['outputs'][name])} in {words.confidence} of draws.",
-        f"The green window is {window_text(words, decision)}." * (low < high),
+        f"The green window is {window_text(words, decision)}." if low < high else "",
     )
 
 
@@ -125,7 +127,9 @@ def regret(view: View) -> Plate | None:
         axes,
         f"Regret is at most {median} in half of the draws, and {upper} in {words.tails[1]}.",
         f"In {percent(negative)} it is negative: there the policy is cheaper only because it "
-        "breaks the risk limit." * bool(negative),
+        "breaks the risk limit."
+        if negative
+        else "",
     )
 
 

@@ -1,22 +1,18 @@
-"""Which inputs move the optimum, and whether the sample was large enough to tell."""
+"""Which inputs move the optimum."""
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from uqpipe.analysis.sobol import is_constant
-from uqpipe.digits import capital, listed, significant
+from uqpipe.digits import capital, listed
 from uqpipe.report.figures.spreads import extent
 from uqpipe.report.figures.style import (
     BLUE,
-    DASHES,
     INK,
     ORANGE,
-    PALETTE,
     SKY,
     WHISKERS,
     Plate,
     label,
-    legend,
     panels,
     plate,
     shared_legend,
@@ -29,12 +25,8 @@ _DOTS = 512
 _BINS = 12
 
 
-def _varying(view: View) -> list[str]:
-    return [o.name for o in view.study.optimiser.headline if view.summary["sobol"][o.name]]
-
-
 def sobol(view: View) -> Plate | None:
-    names, indices, words = _varying(view), view.summary["sobol"], view.words
+    names, indices, words = view.varying, view.summary["sobol"], view.words
     if not names or len(indices[names[0]]) < 2:
         return None
     groups = sorted(indices[names[0]], key=lambda group: indices[names[0]][group]["ST"])
@@ -136,7 +128,9 @@ def tornado(view: View) -> Plate | None:
             place, height = y + split * 0.175 * (1 - 2 * k), np.where(split, 0.35, 0.7)
             axes.barh(place, shifts[order, k], height, nominal[name], color=colour, label=text)
         axes.axvline(nominal[name], color=INK, lw=0.8)
-        axes.set_yticks(y, [rows[k]["input"] + " ±20%" * (not rows[k]["uncertain"]) for k in order])
+        axes.set_yticks(
+            y, [rows[k]["input"] + (" ±20%" if not rows[k]["uncertain"] else "") for k in order]
+        )
         axes.tick_params(axis="y", length=0)
         axes.use_sticky_edges = False
         label(axes.xaxis, words.titled(name), 5)
@@ -148,50 +142,3 @@ def tornado(view: View) -> Plate | None:
         )
     shared_legend(all_axes[0])
     return plate(all_axes[0], f"Moved alone, {'; '.join(said)}.")
-
-
-def convergence(view: View) -> Plate | None:
-    steps, names, words = view.summary["convergence"], _varying(view), view.words
-    names = [name for name in names if name != "N_opt"] or names
-    if len(steps) < 2 or not names:
-        return None
-    name, sizes = names[0], [step["samples"] for step in steps]
-    indices = view.summary["sobol"][name]
-    all_axes = panels("Convergence", 1.9, 1 + (len(indices) > 1))
-    points = {"upper": f"{words.tails[1]} point", "median": "Median"}
-    points["lower"] = f"{words.tails[0]} point"
-    for k, (point, text) in enumerate(points.items()):
-        bounds = [step["outputs"][name] for step in steps]
-        track = [(each[point], each["error"][point]) for each in bounds]
-        _track(all_axes[0], sizes, track, k, text, BLUE)
-    label(all_axes[0].yaxis, words.titled(name), 5)
-    error = max(view.summary["outputs"][name]["error"][end] for end in ("lower", "upper"))
-    margin = words.units.write(words.kind(name), significant(error, 1))
-    said = f"the bounds on the {words.label(name)} are known to ±{margin}"
-
-    if len(indices) > 1:
-        known = [step for step in steps if step["sobol"][name]]
-        for k, group in enumerate(sorted(indices, key=lambda g: -indices[g]["ST"])[: len(DASHES)]):
-            found = [step["sobol"][name][group] for step in known]
-            track = [(index["ST"], index["ST_interval"][1] - index["ST"]) for index in found]
-            _track(all_axes[1], [step["samples"] for step in known], track, k, group, PALETTE[k])
-        all_axes[1].set_ylim(0, min(all_axes[1].get_ylim()[1], 1.2))
-        label(all_axes[1].yaxis, "Total index", 5)
-        widest = max(index["ST_interval"][1] - index["ST"] for index in indices.values())
-        said += f", and its total indices to ±{significant(widest, 1)}"
-    for axes in all_axes:
-        axes.set(xscale="log", xlim=(sizes[0], sizes[-1]))
-        label(axes.xaxis, "Base points, log scale", log=True)
-        axes.set_xticks(sizes[:: -(len(sizes) // 2)])
-        legend(axes)
-    return plate(
-        all_axes[0], f"Bands are sampling errors. With all {sizes[-1]:,} base points, {said}."
-    )
-
-
-def _track(
-    axes: Axes, sizes: list[int], track: list[tuple[float, float]], k: int, text: str, colour: str
-) -> None:
-    value, error = np.array(track).T
-    axes.fill_between(sizes, value - error, value + error, color=colour, alpha=0.18, lw=0)
-    axes.plot(sizes, value, color=colour, ls=DASHES[k], label=text)

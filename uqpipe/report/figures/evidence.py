@@ -55,7 +55,7 @@ def prior_and_posterior(view: View) -> Plate | None:
         if low < high:
             axes.set_xlim(low, high)
         axes.spines["left"].set_visible(False)
-        label(axes.xaxis, words.titled(name) + ", log scale" * log, 3, log=log)
+        label(axes.xaxis, words.titled(name), 3, log=log)
     if len(priors) == 2:
         all_axes[2].plot(
             *learnt.transform(learnt.lattice(_JOINT_DOTS)), ".", ms=2.2, mew=0, color=BLUE
@@ -69,7 +69,8 @@ def prior_and_posterior(view: View) -> Plate | None:
         all_axes[0],
         "What was believed before the data, and after it.",
         "The dots are joint draws of the posterior: its two parameters depend on each other."
-        * (len(priors) == 2),
+        if len(priors) == 2
+        else "",
     )
 
 
@@ -101,5 +102,6 @@ def failures_by_age(view: View) -> Plate | None:
         f"were seen. Whiskers are {words.confidence} ranges, and {inside} of the {len(bands)} "
         "counts lie within them, to the nearest whole failure.",
         "A failure that a test found counts at the age of that test."
-        * bool(view.summary["fit"]["tests"]),
+        if view.summary["fit"]["tests"]
+        else "",
     )

@@ -7,7 +7,8 @@ import numpy as np
 from uqpipe.digits import capital, percent
 from uqpipe.quantities import Kind
 from uqpipe.report.figures.style import BLUE, INK, ORANGE, Plate, label, legend, panels, plate
-from uqpipe.report.words import Row, Words
+from uqpipe.report.words import Words
+from uqpipe.summaries import Row
 
 _MOST_OF_IT = 0.8
 
@@ -28,7 +29,7 @@ def intervals(words: Words, rows: Sequence[Row]) -> Plate | None:
     axes.set_xscale("log" if log else "linear")
     label(
         axes.xaxis,
-        words.titled("T_opt", capital(words.label("T_opt"))) + ", log scale" * log,
+        words.titled("T_opt", capital(words.label("T_opt"))),
         8,
         log=log,
     )

@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 
 from uqpipe.report.figures.style import BLUE, INK, SKY, Plate, label, panels, plate, shared_legend
 from uqpipe.report.figures.view import View
-from uqpipe.report.words import Row
-from uqpipe.runs.history import comparable
+from uqpipe.runs.changes import comparable
+from uqpipe.summaries import Row
 
 _DATES_SHOWN = 4
 _WIDE_RATIO = 20
@@ -61,5 +61,7 @@ def history(view: View) -> Plate | None:
         all_axes[0],
         f"The runs, oldest first. The bounds on the {words.label('T_opt')} and the cost "
         "are those of the draws' own optima.",
-        f"Runs with another model or other units, {others} in all, are not shown." * bool(others),
+        f"Runs with another model or other units, {others} in all, are not shown."
+        if others
+        else "",
     )

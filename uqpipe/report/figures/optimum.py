@@ -31,7 +31,7 @@ def cost_surface(view: View) -> Plate | None:
         return None
     rows = [by_N[k] for k in np.unique(np.linspace(0, len(by_N) - 1, _MOST_ROWS).astype(int))]
     counts = np.unique(np.linspace(search.N_min, search.N_max, _MOST_ROWS).round().astype(int))
-    T, keys = intervals(view, 120), ["cost_rate", *(search.risk[:1] if search.risk else ())]
+    T, keys = intervals(view, 120), ["cost_rate", *search.keys[1:]]
     with np.errstate(all="ignore"):
         tables = view.model.for_each_N(view.study.draws(len(T)), T, counts, keys)
     cost = tables[0]

@@ -5,9 +5,8 @@ from matplotlib.axes import Axes
 
 from uqpipe.analysis.sobol import is_constant
 from uqpipe.arrays import Array
-from uqpipe.digits import capital, percent
+from uqpipe.digits import percent
 from uqpipe.report.figures.style import (
-    BLUE,
     DASHES,
     INK,
     SKY,
@@ -34,7 +33,7 @@ def extent(values: Array) -> tuple[float, float, bool]:
     return float(low), float(high), bool(0 < _WIDE_RATIO * low < high and skewed)
 
 
-def bin_edges(axes: Axes, values: Array, most: int) -> tuple[Array, bool]:
+def _bin_edges(axes: Axes, values: Array, most: int) -> tuple[Array, bool]:
     low, high, log = extent(values)
     bins = int(np.clip(len(values) ** 0.5 / 2, 8, most))
     if log:
@@ -54,7 +53,7 @@ def inputs(view: View) -> Plate | None:
         if len(distinct) <= _FEW_VALUES:
             axes.vlines(distinct, 0, times, color=SKY, lw=6)
         else:
-            edges, log = bin_edges(axes, values, 60)
+            edges, log = _bin_edges(axes, values, 60)
             axes.stairs(np.histogram(values, edges)[0], edges, fill=True, color=SKY)
         axes.axvline(given.nominal, color=INK, lw=1, label="Nominal value")
         for k, bound in enumerate(given.ppf(np.array(view.study.sampling.tails))):
@@ -62,12 +61,12 @@ def inputs(view: View) -> Plate | None:
             axes.axvline(bound, color=INK, lw=0.7, ls=DASHES[2], label=text)
         axes.set(yticks=[], ylim=(0, None))
         axes.spines["left"].set_visible(False)
-        label(axes.xaxis, view.words.titled(name) + ", log scale" * log, 3, log=log)
+        label(axes.xaxis, view.words.titled(name), 3, log=log)
     shared_legend(all_axes[0])
     return plate(
         all_axes[0],
         "The distribution of each uncertain input. Taller means likelier.",
-        "Those of the lifetime are posteriors." * bool(view.study.evidence),
+        "Those of the lifetime are posteriors." if view.study.evidence else "",
     )
 
 
@@ -76,7 +75,7 @@ def T_opt_distribution(view: View) -> Plate | None:
     if is_constant(T) or view.study.optimiser.scheduled:
         return None
     (axes,) = panels(f"The best {words.label('T_opt')}, over all draws", 2.05)
-    edges, log = bin_edges(axes, T, 70)
+    edges, log = _bin_edges(axes, T, 70)
     bands = [band for band in view.bands if band.draws.any()]
     floor = np.zeros(len(edges) - 1)
     for band in bands:
@@ -92,7 +91,7 @@ def T_opt_distribution(view: View) -> Plate | None:
         axes.axvline(bounds[end], color=INK, lw=0.8, ls=DASHES[2], label=text)
     axes.set_ylim(0, 1.05 * floor.max())
     title = words.titled("T_opt", f"Best {words.label('T_opt')}")
-    label(axes.xaxis, title + ", log scale" * log, 8, log=log)
+    label(axes.xaxis, title, 8, log=log)
     label(axes.yaxis, "Share of draws (%)", 5)
     legend(axes)
 
@@ -131,52 +130,6 @@ def N_opt_frequency(view: View) -> Plate | None:
     return plate(
         axes,
         f"N = {likeliest['N']} is best most often, in {words.share_of_draws(likeliest)} of draws.",
-        f"The {words.confidence} bounds are {span}." * (" to " in span),
+        f"The {words.confidence} bounds are {span}." if " to " in span else "",
         f"Rarer values, in {percent(hidden)} of draws, are not shown." if hidden else "",
     )
-
-
-def _by_N(view: View, name: str, key: str, title: str) -> Plate | None:
-    words, nominal = view.words, view.nominal.get("by_N", ())
-    sampled = view.summary.get("by_N", ())
-    if len(nominal) < 2:
-        return None
-    (axes,) = panels(title, 1.75)
-    dots = "o" if len(nominal) <= 40 else ""
-    shown = np.array([row[key] for row in nominal])
-    if view.study.uncertain and sampled:
-        N = [row["N"] for row in sampled]
-        lower, median, upper = ([r[key][p] for r in sampled] for p in ("lower", "median", "upper"))
-        text = f"{words.confidence} bounds"
-        axes.fill_between(N, lower, upper, color=SKY, alpha=0.35, lw=0, label=text)
-        axes.plot(N, median, color=BLUE, marker=dots, ms=3, label="Median")
-        shown = np.concatenate([shown, lower, upper])
-    counts = [row["N"] for row in nominal]
-    (line,) = axes.plot(counts, shown[: len(counts)], color=INK, label="At nominal inputs")
-    line.set(
-        **({"ls": DASHES[1], "lw": 0.9} if view.study.uncertain else {"marker": dots, "ms": 3})
-    )
-    log = bool(0 < _WIDE_RATIO * shown.min() < shown.max())
-    if log:
-        axes.set_yscale("log")
-    long = counts[-1] > _WIDE_RATIO * 2 * counts[0]
-    axes.set_xscale("log" if long else "linear")
-    text = f"{capital(words.label('N_opt'))} N" + ", log scale" * long
-    label(axes.xaxis, text, 10, whole=True, log=long)
-    label(axes.yaxis, words.titled(name) + ", log" * log, 5, log=log)
-    axes.grid(axis="y")
-    legend(axes)
-    first, last = (
-        f"{words.amount(name, r[key])} at N = {r['N']}" for r in (nominal[0], nominal[-1])
-    )
-    return plate(axes, f"At the nominal inputs it is {first}, and {last}.")
-
-
-def T_by_N(view: View) -> Plate | None:
-    if not view.study.optimiser.searches_T:
-        return None
-    return _by_N(view, "T_opt", "T", f"The best {view.words.label('T_opt')} for each N")
-
-
-def cost_by_N(view: View) -> Plate | None:
-    return _by_N(view, "cost_rate", "cost_rate", "The cost rate for each N")

@@ -70,7 +70,7 @@ def plate(axes: Axes, *sentences: str) -> Plate:
 
 def label(axis: Axis, text: str, ticks: int = 6, whole: bool = False, log: bool = False) -> None:
     """Name an axis, and give it ticks written in full. Call this after plotting."""
-    axis.set_label_text(text)
+    axis.set_label_text(f"{text}, log scale" if log and text else text)
     axis.set_major_formatter(FuncFormatter(lambda value, _: plain(value, 12).replace("-", "−")))
     if not log:
         steps = [1, 2, 5, 10]

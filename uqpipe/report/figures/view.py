@@ -11,9 +11,10 @@ from uqpipe.arrays import Array, BoolArray, IntArray
 from uqpipe.models import Model
 from uqpipe.models.optima import INFEASIBLE, RULES, SEARCH_LIMITS
 from uqpipe.report.figures.style import BLUE, PALETTE
-from uqpipe.report.words import Row, Words
-from uqpipe.runs.history import Past
+from uqpipe.report.words import Words
+from uqpipe.runs.changes import Past
 from uqpipe.study import Study
+from uqpipe.summaries import Row
 
 _BANDS = 5
 _MOST_DRAWS = 0.9
@@ -64,6 +65,11 @@ class View:
         if self.nominal["status"] == INFEASIBLE:
             return "the closest policy"
         return "the best in range" if self.nominal["status"] in SEARCH_LIMITS else "the optimum"
+
+    @property
+    def varying(self) -> list[str]:
+        """The main outputs that have Sobol indices."""
+        return [o.name for o in self.study.optimiser.headline if self.summary["sobol"][o.name]]
 
     def column(self, name: str) -> Array:
         """An input or output, in the draws that the bounds cover."""

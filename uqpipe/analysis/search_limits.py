@@ -1,20 +1,18 @@
 """What an optimum on a search limit means, and what to do about it."""
 
 from collections import Counter
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from uqpipe.digits import capital, listed, percent, plain, significant
+from uqpipe.analysis.wording import policy_text
+from uqpipe.digits import capital, percent
 from uqpipe.limits import LARGEST_N
 from uqpipe.models.optima import AT_N_MAX, AT_T_MAX, AT_T_MIN, INFEASIBLE, SEARCH_LIMITS, Optima
 from uqpipe.models.optimum import Optimiser
-from uqpipe.quantities import Kind
 from uqpipe.study import Study
-
-Row = Mapping[str, Any]
+from uqpipe.summaries import Row
 
 # By status: the limit in words, what lies beyond it, and how to move it.
 LIMITS = {
@@ -37,7 +35,7 @@ def _wider_N(search: Optimiser) -> Optimiser:
 def _wider_T(search: Optimiser) -> Optimiser:
     if not search.searches_T:
         return search
-    if search.T_min and search.T_max and "lifetime" not in search.model.chosen:
+    if search.T_min and search.T_max and not search.model.has_lifetime:
         return replace(search, T_min=search.T_min / _WIDER, T_max=search.T_max * _WIDER)
     return replace(search, T_min=None, T_max=None)
 
@@ -56,21 +54,6 @@ def _better(study: Study, wider: Optimiser, best: Row) -> Row | None:
             for row in (best, found.row(0))
         )
     return found.row(0) if new < old * (1 - _BETTER) else None
-
-
-def pair_text(study: Study, policy: Row) -> str:
-    """ "T = 51.1 months and N = 2", from an optimum or from a policy of the decision."""
-    T, N = (policy.get(f"{name}_opt") or policy.get(name) for name in "TN")
-    parts = [f"T = {study.units.write(Kind.TIME, plain(float(f'{T:.3g}')))}"]
-    parts += [f"N = {N:,}"] if N else []
-    return listed(parts + [f"{name} = {plain(policy[name])}" for name in study.setting])
-
-
-def policy_text(study: Study, row: Row) -> str:
-    """ "T = 51.1 months and N = 2 (cost rate $868.8 per month)"."""
-    goal = next(o for o in study.model.outputs if o.name == study.optimiser.objective.name)
-    value = study.units.write(goal.kind, significant(row[goal.name], 4))
-    return f"{pair_text(study, row)} ({goal.label} {value})"
 
 
 def explain_limit(study: Study, best: Row) -> dict[str, Any]:

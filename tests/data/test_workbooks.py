@@ -1,0 +1,133 @@
+"""A workbook reads as it looks. files/looks.xls and .ods are `workbook()`, saved by LibreOffice."""
+
+import io
+import zipfile
+from pathlib import Path
+
+import pytest
+import xlsxwriter
+
+import uqpipe
+from uqpipe.tabular.dialect import Dialect
+
+VALVE = Path(__file__).parents[2] / "studies" / "relief_valve.toml"
+LOG = "tag,age,event 007,10,pass 007,20,fail 007,30,pass 12,15,pass 12,25,pass"
+
+
+def workbook():
+    book = xlsxwriter.Workbook(file := io.BytesIO())
+    log, padded = book.add_worksheet("Log"), book.add_format({"num_format": "000"})
+    log.merge_range("B1:E1", "Age", None)
+    log.merge_range("B2:B3", "Tag", None)
+    log.write_row("C3", ["Age", "Event", "Remark"])
+    log.merge_range("B4:B6", 7, padded)
+    log.merge_range("B7:B8", 12, None)
+    log.write_column("C4", [10, 20, 30, 15, 25])
+    log.write_column("D4", ["pass", "fail"])
+    log.merge_range("D6:D8", "pass", None)
+    log.write_formula("E4", "=NA()", None, "#N/A")
+
+    intervals = book.add_worksheet("Intervals")
+    for row, cells in enumerate([("lower", "upper"), (1, 2), (3,), (4,), (5,)]):
+        intervals.write_row(row, 0, cells)
+    intervals.write_formula("B3", "=NA()", None, "#N/A")
+    intervals.write_formula("B5", "=1/0", None, "#DIV/0!")
+
+    for title in ("Register", "Broken"):
+        register = book.add_worksheet(title)
+        register.write_row("A1", ["tag", "Ci", "Cr", "Co"])
+        register.write_column("A2", [7, 8, 120], padded)
+        register.merge_range("B2:B3", 900, None)
+        register.merge_range("B4:C4", 1000, None)
+    register.write_formula("D3", "=1/0", None, "#DIV/0!")
+    book.close()
+    return file.getvalue()
+
+
+@pytest.fixture(params=["xlsx", "xls", "ods"])
+def content(request):
+    saved = Path(__file__).with_name("files") / f"looks.{request.param}"
+    return workbook() if request.param == "xlsx" else saved.read_bytes()
+
+
+@pytest.fixture
+def register(tmp_path):
+    def load(content, sheet=None):
+        (tmp_path / "r").write_bytes(content)
+        return uqpipe.load_register(VALVE, tmp_path / "r", dialect=Dialect("--", sheet))
+
+    return load
+
+
+def test_merged_cells_count_in_every_row_and_an_error_elsewhere_does_no_harm(with_data, content):
+    found = with_data(content, "data.sheet=Log").evidence.records
+    assert found.digest == with_data(LOG).evidence.records.digest
+    assert any("3 merged cells" in note for note in found.notes)
+
+
+def test_an_error_is_never_an_empty_cell(with_data, register, content):
+    with pytest.raises(uqpipe.InputError) as raised:
+        with_data(content, "data.sheet=Intervals")
+    rows = {problem.key[-1]: problem.cause for problem in raised.value.problems}
+    assert rows == {
+        "3": "upper is the spreadsheet error #N/A",
+        "5": "upper is the spreadsheet error #DIV/0!",
+    }
+    with pytest.raises(uqpipe.InputError, match=r"008 \(row 3\), inputs.Co: is the spread"):
+        register(content, "Broken")
+
+
+def test_a_register_keeps_its_zeros_and_its_merged_values(register, content):
+    found = register(content, "Register")
+    assert found.tags == ["007", "008", "120"]
+    assert found.rows == [{"inputs.Ci": 900}] * 2 + [{"inputs.Ci": 1000, "inputs.Cr": 1000}]
+
+
+@pytest.mark.parametrize("value", [0, ""])
+def test_a_formula_that_was_never_calculated_is_refused(register, value):
+    book = xlsxwriter.Workbook(file := io.BytesIO())
+    sheet = book.add_worksheet()
+    sheet.write_column("A1", ["tag", "A"])
+    sheet.write("B1", "Ci")
+    sheet.write_formula("B2", "=2*450", None, value)
+    book.close()
+    with pytest.raises(uqpipe.InputError, match="saved without its value"):
+        register(file.getvalue())
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "lower,upper 1,#N/A",
+        "lower;upper 1;#NV",
+        "unit,age,event A,5,pass #REF!,9,fail",
+        "unit,age,event,overhauled A,5,pass,#N/A",
+        "unit,age,set,as_found A,5,10,#VALUE!",
+        "time,event,service 5,1,steam 9,1,#N/A",
+    ],
+)
+def test_an_error_that_was_exported_to_text_is_refused_once(with_data, text):
+    where = ["data.where.service=steam"] if "service" in text else []
+    with pytest.raises(uqpipe.InputError) as raised:
+        with_data(text, *where)
+    (problem,) = raised.value.problems
+    assert "is the spreadsheet error #" in problem.cause
+
+
+def test_a_stray_cell_far_away_is_refused_before_it_fills_the_memory(with_data):
+    book = xlsxwriter.Workbook(xlsx := io.BytesIO())
+    sheet = book.add_worksheet()
+    sheet.write("A1", "time")
+    sheet.write("XFD1000000", "stray")
+    book.close()
+    with zipfile.ZipFile(ods := io.BytesIO(), "w") as archive:
+        archive.writestr(
+            "content.xml",
+            '<t:table xmlns:t="urn:oasis:names:tc:opendocument:xmlns:table:1.0">'
+            '<t:table-row t:number-rows-repeated="999999"/><t:table-row>'
+            '<t:table-cell t:number-columns-repeated="1000"/><t:table-cell><p/></t:table-cell>'
+            "</t:table-row></t:table>",
+        )
+    for file in (xlsx, ods):
+        with pytest.raises(uqpipe.InputError, match="too large to open"):
+            with_data(file.getvalue())

@@ -1,0 +1,48 @@
+"""Policies and limits in words, as warnings and the report both quote them."""
+
+from uqpipe.digits import exact_percent, listed, percent, plain, significant
+from uqpipe.quantities import Kind
+from uqpipe.study import Study
+from uqpipe.summaries import Row, policy_of
+
+
+def pair_text(study: Study, policy: Row) -> str:
+    """ "T = 51.1 months and N = 2", from an optimum or from a policy of the decision."""
+    T, N = policy_of(policy)
+    parts = [f"T = {study.units.write(Kind.TIME, plain(float(f'{T:.3g}')))}"]
+    parts += [f"N = {N:,}"] if N else []
+    return listed(parts + [f"{name} = {plain(policy[name])}" for name in study.setting])
+
+
+def policy_text(study: Study, row: Row) -> str:
+    """ "T = 51.1 months and N = 2 (cost rate $868.8 per month)"."""
+    goal = next(o for o in study.model.outputs if o.name == study.optimiser.objective.name)
+    value = study.units.write(goal.kind, significant(row[goal.name], 4))
+    return f"{pair_text(study, row)} ({goal.label} {value})"
+
+
+def rules_text(study: Study) -> str:
+    """ "interval at most 60 months, and worst-interval PFD at most 0.001"."""
+    search, rules = study.optimiser, []
+    if search.max_interval:
+        rules.append(f"interval at most {study.units.write(Kind.TIME, plain(search.max_interval))}")
+    if search.risk:
+        label = next(o.label for o in study.model.outputs if o.name == search.risk.measure)
+        rules.append(f"{label} at most {plain(search.risk.most)}")
+    return ", and ".join(rules)
+
+
+def breaches(study: Study, priced: Row) -> str:
+    """How a policy breaks the limits: "its interval is longer than 60 months"."""
+    search, said = study.optimiser, []
+    if search.max_interval and "max_interval" in priced["breaks"]:
+        longest = study.units.write(Kind.TIME, plain(search.max_interval))
+        said.append(f"its interval is longer than {longest}")
+    if search.risk and "max_pfd" in priced["breaks"]:
+        chance, asked = percent(priced["assurance"]), exact_percent(study.plan.assurance)
+        said.append(
+            f"it meets policy.max_pfd with a probability of {chance}, where {asked} is required"
+            if study.uncertain
+            else f"its PFD is {significant(priced['assured_pfd'])}, above policy.max_pfd"
+        )
+    return ", and ".join(said)

@@ -1,0 +1,132 @@
+"""An asset register: one variant of a study for each tag."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from uqpipe.errors import InputError, Invalid, Problem
+from uqpipe.limits import MOST_TABLE_BYTES, MOST_TAGS
+from uqpipe.study.loading import StudyFile
+from uqpipe.study.overrides import Overrides, parse_overrides
+from uqpipe.study.register.checks import Keys, Mistakes, check_key
+from uqpipe.study.register.headers import is_header, near_misses, study_key, tag_column
+from uqpipe.study.register.values import ValueReader, holds_text
+from uqpipe.study.study import Study
+from uqpipe.tabular.cells import as_text
+from uqpipe.tabular.dialect import Dialect
+from uqpipe.tabular.files import read_sheet
+from uqpipe.textfile import read_bytes
+
+_AS_FOUND = Dialect("--")
+
+
+@dataclass(frozen=True)
+class Register:
+    """`rows` has each tag's own keys. `common` are the overrides that all tags share."""
+
+    file: StudyFile
+    common: Sequence[tuple[str, Any]]
+    base: Study
+    name: str
+    sha256: str
+    tags: Sequence[str]
+    rows: Sequence[Mapping[str, Any]]
+    columns: Mapping[str, str]
+    ignored: Sequence[str]
+    empty_cells: int
+    notes: Sequence[str]
+    warnings: Sequence[str]
+
+    def study(self, row: int) -> Study:
+        return self.file.load([*self.common, *self.rows[row].items()])
+
+    def summary(self) -> dict[str, Any]:
+        keys = "columns", "ignored", "empty_cells", "sha256"
+        return {"file": self.name, "tags": len(self.tags), **{k: getattr(self, k) for k in keys}}
+
+
+def load_register(
+    study: str | os.PathLike[str],
+    register: str | os.PathLike[str],
+    overrides: Overrides = (),
+    samples: int = 1024,
+    dialect: Dialect = _AS_FOUND,
+) -> Register:
+    """Read a register, and check every row against the study."""
+    file, path, problems = StudyFile(study), Path(register), list[Problem]()
+    common = [*parse_overrides(overrides, problems), ("sampling.samples", samples)]
+    if problems:
+        raise InputError(str(file.path), problems)
+    base = file.load(common)
+
+    def load(keys: Keys) -> Study:
+        return file.load([*common, *keys.items()])
+
+    try:
+        content = read_bytes(path, MOST_TABLE_BYTES)
+        sheet = read_sheet(content, path.name, dialect, partial(is_header, study=base))
+        if not 0 < len(sheet) <= MOST_TAGS:
+            raise Invalid(f"has {len(sheet):,} tags", f"Give from 1 to {MOST_TAGS:,}.")
+        tag = tag_column(sheet)
+    except Invalid as invalid:
+        raise InputError(str(path), [invalid.at("")]) from None
+
+    tags = [as_text(tag[row]) for row in range(len(sheet))]
+    others = [(c, study_key(c.header, base)) for c in sheet.columns if c is not tag]
+    keyed = [(column, key) for column, key in others if key]
+    ignored = [column.header for column, key in others if not key]
+    numeric = [column for column, key in keyed if not holds_text(key)]
+
+    rows: list[dict[str, Any]] = [{} for _ in tags]
+    mistakes, columns = Mistakes(sheet, tags), {tag.header: "tag"}
+    for column, key in keyed:
+        try:
+            if key in columns.values():
+                raise Invalid(f"sets {key} again", "Keep one of the two columns.")
+            check_key(load, key)
+            read = ValueReader(sheet, column, key, numeric, base, dialect)
+        except Invalid as invalid:
+            problems.append(invalid.at(f"column {column.header}"))
+            continue
+        columns[column.header] = key
+        for row in np.flatnonzero(~column.empty).tolist():
+            try:
+                rows[row][key] = read(column[row])
+            except Invalid as invalid:
+                mistakes.add(row, invalid.at(key))
+    mistakes.check_tags()
+    mistakes.check_studies(load, rows)
+    if problems := [*problems, *mistakes]:
+        raise InputError(str(path), problems)
+
+    empty = sum(int(column.empty.sum()) for column, _ in keyed)
+    return Register(
+        file=file,
+        common=common,
+        base=base,
+        name=path.name,
+        sha256=sha256(content).hexdigest(),
+        tags=tags,
+        rows=rows,
+        columns=columns,
+        ignored=ignored,
+        empty_cells=empty,
+        notes=[*sheet.notes, *_notes(base, ignored, empty)],
+        warnings=near_misses(ignored, base) + sheet.warnings,
+    )
+
+
+def _notes(study: Study, ignored: Sequence[str], empty: int) -> Iterator[str]:
+    if ignored:
+        yield f"Ignored columns: {', '.join(ignored)}."
+    if empty:
+        keep = "cell keeps" if empty == 1 else "cells keep"
+        yield f"{empty:,} empty {keep} the study's value."
+    if study.sampling.tolerance:
+        yield "A fleet computes no Sobol indices, so sampling.tolerance does not apply."

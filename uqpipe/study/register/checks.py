@@ -1,0 +1,78 @@
+"""The mistakes in a register's rows, told by tag."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from uqpipe.digits import listed
+from uqpipe.errors import InputError, Invalid, Problem
+from uqpipe.study.loading import BY_OVERRIDE
+from uqpipe.tabular.cells import Sheet, words
+
+Keys = Mapping[str, Any]
+# Loads the study with a tag's own keys.
+Load = Callable[[Keys], object]
+
+_TAGS_NAMED = 50
+_LAST_ROWS = re.compile(r"((grand|sub) ?)?totals?|sum|summe|average|")
+
+
+def check_key(load: Load, key: str) -> None:
+    """Even a column with no values must name a real key."""
+    for problem in _problems(load, {key: "?"}):
+        if problem.cause.startswith(("unknown", "names no input")):
+            raise Invalid(f"{problem.cause} ({key})", problem.remedy)
+
+
+def _problems(load: Load, keys: Keys) -> list[Problem]:
+    try:
+        load(keys)
+    except InputError as error:
+        return [replace(p, key=p.key.removesuffix(BY_OVERRIDE)) for p in error.problems]
+    return []
+
+
+class Mistakes:
+    """Each mistake, with all the rows that share it."""
+
+    def __init__(self, sheet: Sheet, tags: Sequence[str]) -> None:
+        self._sheet, self._tags = sheet, tags
+        self._rows: dict[Problem, list[int]] = defaultdict(list)
+
+    def add(self, row: int, problem: Problem) -> None:
+        self._rows[problem].append(row)
+
+    def check_tags(self) -> None:
+        first: dict[str, int] = {}
+        for row, tag in enumerate(self._tags):
+            if not tag:
+                self.add(row, Problem("", "has no tag", "Name it, or remove the row."))
+            elif row == len(self._tags) - 1 and _LAST_ROWS.fullmatch(words(tag)):
+                remedy = "Remove it. If it is a real tag, move it up."
+                self.add(row, Problem("", "looks like the end of a table, and not a tag", remedy))
+            elif (earlier := first.setdefault(tag.casefold(), row)) != row:
+                cause = f"is a duplicate of the tag in row {self._sheet.rows[earlier]}"
+                self.add(row, Problem("", cause, "Keep one row for each tag."))
+
+    def check_studies(self, load: Load, rows: Sequence[Keys]) -> None:
+        """Rows that are alike are loaded only once."""
+        known: dict[str, list[Problem]] = {}
+        for row, keys in enumerate(rows):
+            if (meaning := repr(keys)) not in known:
+                known[meaning] = [*_overlaps(keys), *_problems(load, keys)]
+            for problem in known[meaning]:
+                self.add(row, problem)
+
+    def __iter__(self) -> Iterator[Problem]:
+        for problem, rows in self._rows.items():
+            places = [f"{self._tags[row]} (row {self._sheet.rows[row]})".lstrip() for row in rows]
+            where = "every tag" if len(rows) == len(self._tags) > _TAGS_NAMED else listed(places)
+            yield replace(problem, key=f"{where}, {problem.key}" if problem.key else where)
+
+
+def _overlaps(keys: Keys) -> Iterator[Problem]:
+    for key in keys:
+        if any(other.startswith(f"{key}.") for other in keys):
+            yield Problem(key, "is given both whole and in part", "Leave one of them empty.")

@@ -1,0 +1,66 @@
+"""Which key of the study each column of a register sets."""
+
+import re
+from collections.abc import Sequence
+from difflib import get_close_matches
+
+from uqpipe.data import roles
+from uqpipe.errors import Invalid
+from uqpipe.study.inputs import canonical_names, key_of
+from uqpipe.study.schema import Document, Policy
+from uqpipe.study.study import Study
+from uqpipe.tabular.cells import Column, Sheet, split_unit, words
+
+_DOTTED = re.compile(r"[A-Za-z_]\w+(\.[^.\s][^.]*)+")
+
+
+def study_key(header: str, study: Study) -> str | None:
+    """The key that a header sets, in the study's own letter case."""
+    name, names = split_unit(header)[0].strip(), canonical_names(study.model.inputs)
+    by_case = {alias.casefold(): own for alias, own in names.items()}
+    if own := names.get(name) or by_case.get(name.casefold()):
+        return key_of(own)
+    if not _DOTTED.fullmatch(name):
+        return None
+    first, *parts = name.casefold().split(".")
+    if not get_close_matches(first, Document.model_fields, n=1, cutoff=0.7):
+        return None  # such as "Set.Pressure"; a near miss is refused later, with a suggestion
+    spelling = {
+        "policy": {"t": "T", "n": "N"},
+        "inputs": by_case,
+        "losses": {part.casefold(): part for own in names.values() for part in own.split(".")},
+    }.get(first, {})
+    return ".".join([first, *(spelling.get(part, part) for part in parts)])
+
+
+def is_header(text: str, study: Study) -> bool:
+    return bool(study_key(text, study)) or roles.is_header(text)
+
+
+def tag_column(sheet: Sheet) -> Column:
+    found = roles.assign(sheet, {}, ())
+    if "unit" not in found:
+        headers = ", ".join(f'"{column.header}"' for column in sheet.columns)
+        raise Invalid(f"has no column tag, only {headers}", "Name the column of tags tag.")
+    exact = [column for column in found["unit"] if words(column.header) == "tag"]
+    if len(candidates := exact or found["unit"]) > 1:
+        raise Invalid("has several columns of tags", "Name the right one tag, and no other.")
+    return candidates[0]
+
+
+def near_misses(ignored: Sequence[str], study: Study) -> list[str]:
+    """A warning for each ignored header that looks like a key."""
+    keys = {each.name.rpartition(".")[2]: each.name for each in study.model.inputs}
+    keys |= {name: f"policy.{name}" for name in Policy.model_fields}
+    keys |= {name: f"options.{name}" for name in study.model.chosen}
+    keys = {words(name): key for name, key in keys.items() if len(name) > 1}
+    found = []
+    for header in ignored:
+        name = words(split_unit(header)[0])
+        near = get_close_matches(name, keys, n=1, cutoff=0.75)
+        near += [key for key in keys if name.startswith(f"{key} ")]
+        if near:
+            found.append(
+                f'The column "{header}" is ignored. If it means {keys[near[0]]}, name it so.'
+            )
+    return found

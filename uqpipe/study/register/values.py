@@ -1,0 +1,79 @@
+"""The cells of a register's column, as values of the key that it sets."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from uqpipe.errors import Invalid
+from uqpipe.quantities import Kind
+from uqpipe.study.overrides import ALWAYS_TEXT, toml_value
+from uqpipe.study.register.measures import factor, is_currency, is_percent, kind_of
+from uqpipe.study.study import Study
+from uqpipe.tabular.cells import Cell, Column, Sheet, as_text, quoted, sound, split_unit
+from uqpipe.tabular.dialect import Dialect
+from uqpipe.tabular.numbers import number_reader, split_number
+
+_TEXT_KEYS = ("data.where.", "data.file", "data.sheet", "data.columns.", "data.events.")
+_MONEY = (Kind.MONEY, Kind.MONEY_RATE)
+
+
+def holds_text(key: str) -> bool:
+    return key in ALWAYS_TEXT or key.startswith(_TEXT_KEYS)
+
+
+class ValueReader:
+    """`numeric` are the columns that may show the file's decimal mark."""
+
+    def __init__(
+        self,
+        sheet: Sheet,
+        column: Column,
+        key: str,
+        numeric: Sequence[Column],
+        study: Study,
+        dialect: Dialect,
+    ) -> None:
+        self._key, self._kind, self._units = key, kind_of(key, study), study.units
+        self._unit = "" if holds_text(key) else split_unit(column.header)[1]
+        self._factor = factor(self._unit, key, self._kind, study.units)
+        self._number = number_reader(sheet, column, numeric, dialect)
+        if is_percent(self._unit):
+            self._check_percentages(column)
+
+    def _check_percentages(self, column: Column) -> None:
+        """A spreadsheet shows 40% and stores 0.4, so a small number under (%) may be either."""
+        bare = [c for c in column.cells if isinstance(c, float) or str(c)[-1:].isdigit()]
+        if bare and max(map(self._number, bare)) <= 1:
+            raise Invalid(
+                f"is in %, and {quoted(bare[0])} could be a share or a percentage",
+                "If the numbers are shares from 0 to 1, remove the % from the header. If they are "
+                "percentages, divide them by 100 too.",
+            )
+
+    def __call__(self, cell: Cell) -> Any:
+        if holds_text(self._key):
+            return as_text(sound(cell))
+        if not isinstance(cell, str):
+            return self._scaled(cell, self._factor)
+        before, number, after = split_number(text := str(sound(cell))) or ("", "", "")
+        if self._kind in _MONEY and is_currency(before + after, self._units):
+            return self._scaled(number, self._factor)  # a sign only dresses the header's unit
+        if before or not number:
+            return self._word(text)
+        if not after:
+            return self._scaled(number, self._factor)
+        if self._kind is Kind.TIME or (self._kind is Kind.PROBABILITY and is_percent(after)):
+            return self._scaled(number, factor(after, self._key, self._kind, self._units))
+        raise Invalid(
+            f"{quoted(cell)} is not a plain number", "Give the number, with any unit in the header."
+        )
+
+    def _scaled(self, cell: Cell, by: float) -> float:
+        """To 15 digits, so that 7% is the 0.07 that a study would give."""
+        return self._number(cell) if by == 1 else float(f"{self._number(cell) * by:.15g}")
+
+    def _word(self, text: str) -> Any:
+        if self._factor != 1 and re.match(r"[{\[]", text):
+            cause = f'is a table in a column of "{self._unit}"'
+            raise Invalid(cause, "Remove the header's unit, and convert the values.")
+        return toml_value(text.lower() if text.lower() in ("true", "false") else text)

@@ -1,0 +1,96 @@
+"""From rows of cells to a table: finding the header, and the records below it."""
+
+from collections.abc import Callable, Iterable, Sequence
+from itertools import chain, islice
+from typing import NamedTuple
+
+import numpy as np
+
+from uqpipe.errors import Invalid
+from uqpipe.limits import MOST_ROWS
+from uqpipe.tabular.cells import Cell, Column, Sheet, as_text
+from uqpipe.units import calendar_unit
+
+ROWS_ABOVE_THE_HEADER = 40
+
+Cells = Sequence[Cell]
+# Whether a cell is a header that the reader knows.
+Known = Callable[[str], bool]
+
+
+class Header(NamedTuple):
+    """The numbers of `known` and of `filled` cells in the row at `place`."""
+
+    known: int
+    filled: int
+    place: int
+
+
+def find_header(rows: Sequence[Cells], known: Known) -> Header:
+    """The first row with the most known headers, or else with the most cells."""
+    headers = (
+        Header(
+            sum(isinstance(cell, str) and known(cell) for cell in row),
+            sum(cell != "" for cell in row),
+            place,
+        )
+        for place, row in enumerate(rows[:ROWS_ABOVE_THE_HEADER])
+    )
+    return max(headers, key=lambda each: (each.known, each.filled), default=Header(0, 0, 0))
+
+
+def too_many_rows() -> Invalid:
+    remedy = "Leave out the rows that are not needed, or merge equal ones with a count."
+    return Invalid(f"has more than the limit of {MOST_ROWS:,} rows", remedy)
+
+
+def _check_top(start: Sequence[Cells], header: Header) -> None:
+    if not header.filled:
+        raise Invalid("is empty", "Give it a row of headers, with the records below.")
+    above = start[header.place - 1][1:] if header.place else ()
+    units = [as_text(cell).strip("()[]") for cell in above if cell != ""]
+    if units and all(map(calendar_unit, units)):
+        raise Invalid(
+            f"has units in row {header.place}, above the header",
+            'Move each into its header: "Age (hours)".',
+        )
+
+
+def as_sheet(name: str, rows: Iterable[Cells], delimiter: str, known: Known) -> Sheet:
+    rows = iter(rows)
+    start = list(islice(rows, ROWS_ABOVE_THE_HEADER))
+    _check_top(start, found := find_header(start, known))
+    place, header = found.place, list(start[found.place])
+    width, notes = len(header), []
+    if any(cell != "" for row in start[:place] for cell in row):
+        notes.append(f"In {name} the header is row {place + 1}, and what is above it is skipped.")
+
+    numbers: list[int] = []
+    cells: list[list[Cell]] = [[] for _ in header]
+    repeats = 0
+    for number, row in enumerate(chain(start[place + 1 :], rows), place + 2):
+        if row.count("") == len(row):
+            continue
+        if row == header:
+            repeats += 1
+            continue
+        if len(row) != width and any(cell != "" for cell in row[width:]):
+            raise Invalid(
+                f"row {number} has more cells than the header",
+                f'Put quotes around any cell that holds a "{delimiter}", or name the column.',
+            )
+        numbers.append(number)
+        for column, cell in zip(cells, chain(row, [""] * (width - len(row))), strict=False):
+            column.append(cell)
+    if len(numbers) > MOST_ROWS:
+        raise too_many_rows()
+    if repeats:
+        notes.append(f"In {name}, rows that repeat the header are skipped: {repeats:,} in all.")
+
+    columns = []
+    for number, title in enumerate(header, 1):
+        # Each list is dropped as soon as it is coded, to save memory.
+        coded = Column.of(" ".join(as_text(title).split()) or f"column {number}", cells.pop(0))
+        if title != "" or not coded.empty.all():
+            columns.append(coded)
+    return Sheet(name, columns, np.array(numbers, dtype=int), delimiter, notes)

@@ -1,0 +1,65 @@
+"""The looks of an OpenDocument spreadsheet."""
+
+import re
+from itertools import product
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+from zipfile import ZipFile
+
+from uqpipe.limits import MOST_SHEET_CELLS
+from uqpipe.tabular.cells import NOT_CALCULATED, is_error
+from uqpipe.tabular.workbook.looks import Looks, Merge, too_large
+
+CONTENT = "content.xml"
+
+_TABLE, _OFFICE = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office")
+)
+
+
+def looks(archive: ZipFile) -> dict[str, Looks]:
+    found, own, row = {}, Looks(), 0
+    with archive.open(CONTENT) as file:
+        for _, element in ElementTree.iterparse(file):
+            if element.tag == f"{_TABLE}table-row":
+                rows = range(row, row + _count(element, "rows-repeated"))
+                _add_row(own, element, rows)
+                row = rows.stop
+                element.clear()
+            elif element.tag == f"{_TABLE}table":
+                found[element.get(f"{_TABLE}name", "")] = own
+                own, row = Looks(), 0
+    return found
+
+
+def _count(element: Element, what: str) -> int:
+    return int(element.get(f"{_TABLE}number-{what}", 1))
+
+
+def _add_row(own: Looks, cells: Element, rows: range) -> None:
+    """Equal rows and equal cells are stored once, with a count."""
+    columns = range(0)
+    for cell in cells:
+        columns = range(columns.stop, columns.stop + _count(cell, "columns-repeated"))
+        if not len(cell) and not {f"{_OFFICE}value-type", f"{_TABLE}formula"} & set(cell.keys()):
+            continue
+        if rows.stop * columns.stop > MOST_SHEET_CELLS:
+            raise too_large()
+        height, width = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
+        if height * width > 1:
+            own.merged.extend(
+                Merge(top, left, top + height - 1, left + width - 1)
+                for top, left in product(rows, columns)
+            )
+        if text := _shown(cell):
+            own.shown.update(dict.fromkeys(product(rows, columns), text))
+
+
+def _shown(cell: Element) -> str | None:
+    text = "".join(word for line in cell.iterfind("{*}p") for word in line.itertext())
+    kind = cell.get(f"{_OFFICE}value-type")
+    if f"{_TABLE}formula" in cell.attrib and not kind and not len(cell):
+        return NOT_CALCULATED
+    if re.fullmatch("0[0-9]+", text) and kind == "float":
+        return text if float(text) == float(cell.get(f"{_OFFICE}value", "nan")) else None
+    return text if is_error(text) else None

@@ -1,0 +1,32 @@
+"""The looks of an Excel 97 workbook."""
+
+import io
+
+from uqpipe.tabular.workbook.looks import Looks, Merge, padded, padded_width
+
+
+def looks(content: bytes) -> dict[str, Looks]:
+    import xlrd  # here, since few files need it
+
+    book = xlrd.open_workbook(
+        file_contents=content,
+        logfile=io.StringIO(),
+        formatting_info=True,
+        ragged_rows=True,
+        ignore_workbook_corruption=True,
+    )
+    formats = (book.format_map.get(style.format_key) for style in book.xf_list)
+    widths = [padded_width(each.format_str or "") if each else 0 for each in formats]
+    found = {}
+    for sheet in book.sheets():
+        merged = [Merge(top, left, b - 1, r - 1) for top, b, left, r in sheet.merged_cells]
+        found[sheet.name] = own = Looks(merged=merged)
+        for row, cells in enumerate(sheet.get_rows()):
+            for column, cell in enumerate(cells):
+                if cell.ctype == xlrd.XL_CELL_ERROR:
+                    own.shown[row, column] = xlrd.error_text_from_code.get(cell.value, "#N/A")
+                elif cell.ctype == xlrd.XL_CELL_NUMBER and (
+                    text := padded(cell.value, widths[cell.xf_index])
+                ):
+                    own.shown[row, column] = text
+    return found
