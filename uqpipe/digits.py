@@ -65,6 +65,11 @@ def percent(share: float, error: float = 0.0) -> str:
     return f"{100 * share:.0f}%"
 
 
+def chance(share: float, error: float = 0.0) -> str:
+    """A share of draws as a probability, which no sample can show to be 0 or 1."""
+    return "under 1%" if share < 0.01 else percent(min(share, 0.999), error)
+
+
 def exact_percent(share: float) -> str:
     """A share that was chosen, not estimated."""
     return f"{plain(100 * share)}%"
@@ -83,6 +88,12 @@ def listed(words: Sequence[str], last: str = "and") -> str:
 def first_few(words: Sequence[str], most: int) -> list[str]:
     """["a", "b", "7 more"]."""
     return [*words[:most], f"{len(words) - most:,} more"] if len(words) > most else list(words)
+
+
+def shortened(text: str, most: int) -> str:
+    """On one line, and cut after `most` characters."""
+    line = " ".join(text.split())
+    return line if len(line) <= most else f"{line[:most]}…"
 
 
 def capital(text: str) -> str:

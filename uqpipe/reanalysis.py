@@ -93,9 +93,9 @@ def _reasons(study: Study, decision: Row, in_force: Row | None) -> list[str]:
     if "excess" not in in_force:
         return ["The model or its units changed, so the previous decision cannot be priced."]
     policy = f"The policy in force ({pair_text(study, in_force)})"
-    found = (
-        [f"{policy} breaks the limits: {breaches(study, in_force)}."] if in_force["breaks"] else []
-    )
+    found = []
+    if in_force["breaks"]:
+        found.append(f"{policy} breaks the limits: {breaches(study, in_force)}.")
     if in_force["excess"] > (alert := study.reanalysis.alert_regret) + 1e-9:
         worse = "costs" if study.optimiser.objective.name == "cost_rate" else "loses"
         found.append(
@@ -109,11 +109,9 @@ def _surprises(summary: Row, moved: Row | None) -> list[str]:
     if moved is None:
         return []
     before, after = (moved["decision"][key]["T"] for key in ("before", "after"))
-    found = (
-        ["A policy now meets the limits, where none did."]
-        if before is None and after is not None
-        else []
-    )
+    found = []
+    if before is None and after is not None:
+        found.append("A policy now meets the limits, where none did.")
     if moved["added"].get("records", 0) < 0 and not summary["fit"]["records"]:
         found.append("All the records are gone, so the policy rests on the prior alone.")
     return found

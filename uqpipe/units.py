@@ -79,11 +79,17 @@ class Units:
         }
         return labels.get(kind, "")
 
+    @property
+    def _currency_leads(self) -> bool:
+        """ "$5" and "US$5"; but "5 EUR" and "5 k$"."""
+        letters, sign = self.currency[:-1], self.currency[-1:] or " "
+        is_multiple = letters in ("k", "K", "M")
+        return unicodedata.category(sign) == "Sc" and len(letters) <= 2 and not is_multiple
+
     def write(self, kind: Kind, *numbers: str) -> str:
         """A number or a range with its unit: "51 months", "$620 to $1,190 per month"."""
-        symbol = 0 < len(self.currency) <= 3 and unicodedata.category(self.currency[-1]) == "Sc"
         if kind in (Kind.MONEY, Kind.MONEY_RATE):
-            if symbol:
+            if self._currency_leads:
                 amount = " to ".join(self.currency + number for number in numbers)
             else:
                 amount = f"{' to '.join(numbers)} {self.currency}".rstrip()

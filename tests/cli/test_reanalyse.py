@@ -136,7 +136,13 @@ def test_two_jobs_at_once_add_one_run(cli):
 
 def test_check_and_fit_say_how_the_data_was_understood(cli):
     out = cli("check", STUDY.stem)[1]
-    for words in ("test log with dates", '"date" is date', "Ignored columns", "Tests", "Exposure"):
+    for words in (
+        "test log with dates",
+        "event; date; unit",
+        "Ignored columns",
+        "Tests",
+        "Exposure",
+    ):
         assert words in out
     status, _, err = cli("fit", LOG)
     assert (status, "--time-unit" in err) == (2, True)

@@ -151,7 +151,7 @@ def test_limits_data_the_report_and_the_fleet(cli):
             p.extract_text() for p in PdfReader("outputs/redundant_pair/report.pdf").pages
         ).split()
     )
-    for words in ("evenly staggered", "Tested together instead", "common-cause share of the PFD"):
+    for words in ("evenly staggered", "Tested together instead", "common-cause share 0."):
         assert words in text
     Path("r.csv").write_text("tag,options.channels,policy.stagger\nA,2,best\nB,3,0.5")
     tags = json.loads(

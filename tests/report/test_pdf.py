@@ -123,3 +123,50 @@ def test_a_study_with_nothing_to_search_or_sample_shows_what_applies(valve, tmp_
     assert "cost_against_T" in drawn
     assert not drawn & {"sobol", "inputs", "convergence", "T_by_N", "T_opt_distribution"}
     assert "nothing was optimised" in pages(tmp_path)[0]
+
+
+def test_no_page_is_half_empty_and_no_text_reaches_the_footer(written):
+    for page in PdfReader(written / "report.pdf").pages:
+        heights = []
+
+        def visit(text, matrix, own, font, size, heights=heights):
+            # Figures have another font, and the footer a smaller one.
+            if text.strip() and "Libertinus" in font["/BaseFont"] and size > 9:
+                heights.append(matrix[5] + matrix[3] * own[5])
+
+        page.extract_text(visitor_text=visit)
+        assert 50 < min(heights) < page.mediabox.height * 0.45
+
+
+def test_many_inputs_fit_on_the_page(valve, tmp_path):
+    loss = '{{name="s{}", p=0.01, Cp={{dist="uniform", low=1, high={}e5}}}}'
+    losses = "losses=[" + ",".join(loss.format(k, k) for k in range(1, 31)) + "]"
+    inputs = "inputs={alpha=3571, beta=1.5, Ci=500, Cr=5000, Co=20000}"
+    uqpipe.run(valve(inputs, losses, "sampling.samples=16"), jobs=1).write(tmp_path)
+    for path in (tmp_path / "figures").iterdir():
+        assert PdfReader(path).pages[0].mediabox.height < 600
+    text = " ".join(pages(tmp_path))
+    assert "Of 30, only the 12 that matter most" in text
+    assert all(f"s{k}.Cp" in text for k in range(1, 31))
+
+
+@pytest.mark.parametrize(
+    ("name", "sets", "words"),
+    [
+        ("relief_valve", "policy.T.max=20 policy.current={T=50,N=2}", "Keep today's policy"),
+        ("relief_valve", "policy.T=20 policy.N=2 policy.current={T=50,N=2}", "Keep today's"),
+        ("relief_valve", "policy.current={T=12,N=1}", "It raises the average PFD from"),
+        ("redundant_pair", "options.channels=1", "Test every"),
+    ],
+)
+def test_the_answer_never_hides_what_matters(cli, name, sets, words):
+    flags = (f"--set={each}" for each in (*sets.split(), "sampling.samples=32"))
+    said = " ".join(cli("run", name, "--no-report", "--jobs=1", *flags)[1].split())
+    assert words in said
+    assert "stagger" not in said
+
+
+def test_a_change_that_the_domain_cuts_short_is_labelled_as_it_is(valve, tmp_path):
+    inputs = "inputs={alpha=3571, beta=1.5, Ci=500, Cr=5000, Co=20000, Cp=3e5, p=0.9}"
+    uqpipe.run(valve(inputs)).write(tmp_path)
+    assert "p −20%, +5.6% 0.72 → 0.95" in " ".join(pages(tmp_path))

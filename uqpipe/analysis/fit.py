@@ -143,8 +143,7 @@ def extrapolation_warnings(study: Study, decision: Row) -> list[str]:
         return []
     planned, oldest = (study.units.write(Kind.TIME, significant(each)) for each in (age, seen))
     return [
-        f"The policy keeps a unit to an age of {planned} before its overhaul, far beyond the "
-        f"oldest age observed, {oldest}. That extrapolates the fitted law, and no record can show "
-        "wear-out there. Lengthen the cycle in steps, or lower policy.N.max or "
-        "policy.max_interval."
+        f"The policy keeps a unit to an age of {planned}, far beyond the oldest age observed, "
+        f"{oldest}. That extrapolates the fitted law, and no record can show wear-out there. "
+        "Approach that age in steps, or narrow the range under [policy]."
     ]

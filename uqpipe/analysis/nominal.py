@@ -12,7 +12,7 @@ from uqpipe.analysis.search_limits import explain_limit
 from uqpipe.models.optimum import Optimiser
 from uqpipe.study import Study
 
-FIXED_INPUT_CHANGE = 0.2
+_FIXED_INPUT_CHANGE = 0.2
 
 
 class Solution(dict[str, Any]):
@@ -52,7 +52,7 @@ def one_at_a_time(study: Study) -> list[dict[str, Any]]:
         if name in study.uncertain:
             ends = study.uncertain[name].ppf(np.array(study.sampling.tails))
         elif value:
-            ends = value + abs(value) * FIXED_INPUT_CHANGE * np.array([-1, 1])
+            ends = value + abs(value) * _FIXED_INPUT_CHANGE * np.array([-1, 1])
             edges = np.array([domains[name].low, domains[name].high])
             ends = np.where(domains[name].contains(ends), ends, (value + edges) / 2)
         else:

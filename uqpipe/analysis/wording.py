@@ -11,7 +11,9 @@ def pair_text(study: Study, policy: Row) -> str:
     T, N = policy_of(policy)
     parts = [f"T = {study.units.write(Kind.TIME, plain(float(f'{T:.3g}')))}"]
     parts += [f"N = {N:,}"] if N else []
-    return listed(parts + [f"{name} = {plain(policy[name])}" for name in study.setting])
+    if study.model.setting_text():
+        parts += [f"{name} = {plain(policy[name])}" for name in study.setting]
+    return listed(parts)
 
 
 def policy_text(study: Study, row: Row) -> str:

@@ -153,6 +153,7 @@ class Model(ABC):
         return model
 
     def setting_text(self) -> str:
+        """How the tests are spread, to follow "tested"; or nothing, if it makes no difference."""
         return ""
 
     def loss_rate(self, x: Values) -> Array:

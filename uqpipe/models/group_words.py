@@ -30,7 +30,7 @@ def assumptions(used: Set[str], channels: int, needed: int) -> list[str]:
     ]
 
 
-def formulas(growth: str) -> list[tuple[str, str]]:
+def formulas(used: Set[str], growth: str) -> list[tuple[str, str]]:
     return [
         (
             "Channel j of n: its age, and that at its last test",
@@ -46,7 +46,7 @@ def formulas(growth: str) -> list[tuple[str, str]]:
         ),
         ("The group's unavailability", 'U(t) = C + (1 - C) Pr("too few work" | F_1, ..., F_n)'),
         ("Time failed, and average PFD", "d = integral_0^(N T) U(t) dif t, quad d slash (N T)"),
-        prices(growth),
+        prices(growth, used),
         (
             "Cost rate; stops take the time s, and stop the group for o",
             '(n ("Co" + sum "Ci"_i) + "repairs" + p dot "Cp" dot (d + o)'

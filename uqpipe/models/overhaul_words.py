@@ -5,7 +5,9 @@ from collections.abc import Mapping, Set
 _GROWTH = {"linear": "m i", "exponential": "m^i", "power": "i^m"}
 
 
-def prices(growth: str) -> tuple[str, str]:
+def prices(growth: str, used: Set[str]) -> tuple[str, str]:
+    if not {"Ci_growth", "Cr_growth"} & set(used):
+        return "Costs at test i", '"Ci"_i = "Ci", quad "Cr"_i = "Cr"'
     added = _GROWTH[growth]
     formula = f'"Ci"_i = "Ci" + {added}, quad "Cr"_i = "Cr" + {added}'
     return "Costs at test i, each with its own growth m", formula
@@ -56,6 +58,7 @@ def assumptions(used: Set[str], as_new: bool) -> list[str]:
 def formulas(used: Set[str], chosen: Mapping[str, str], imperfect: bool) -> list[tuple[str, str]]:
     as_new = chosen["repair"] == "as_new"
     accidents = ' + "Ca" dot "demand_rate" dot d_i' if "Ca" in used else ""
+    repaired = "" if as_new else " + f_i"
     availability = ("Availability", "1 - sum (s_i + d_i) slash L")
     if not (imperfect or as_new):
         return [
@@ -65,7 +68,7 @@ def formulas(used: Set[str], chosen: Mapping[str, str], imperfect: bool) -> list
             ),
             ("Time under test and repair", 's_i = "Ti" + "Tr" dot F_i (T)'),
             ("Time failed unnoticed", "d_i = integral_0^T F_i (t) dif t"),
-            prices(chosen["growth"]),
+            prices(chosen["growth"], used),
             (
                 "Cost of interval i",
                 f'c_i = "Ci"_i + "Cr"_i dot F_i (T) + p dot "Cp" dot (s_i + d_i){accidents}',
@@ -99,14 +102,13 @@ def formulas(used: Set[str], chosen: Mapping[str, str], imperfect: bool) -> list
         ),
         (
             "After test i",
-            "u_(i+1) = u_i + w_i F_i - f_i, quad w_(i+1) = w_i (1 - F_i)"
-            + (" + f_i" if not as_new else ""),
+            f"u_(i+1) = u_i + w_i F_i - f_i, quad w_(i+1) = w_i (1 - F_i){repaired}",
         ),
         (
             "Time stopped, and failed unnoticed",
             's_i = r_i dot "Ti" + f_i dot "Tr", quad d_i = integral_0^T O_i (t) dif t',
         ),
-        prices(chosen["growth"]),
+        prices(chosen["growth"], used),
         (
             "Cost of interval i",
             f'c_i = r_i dot "Ci"_i + f_i dot "Cr"_i + p dot "Cp" dot (s_i + d_i){accidents}',

@@ -11,7 +11,7 @@ import numpy as np
 from uqpipe.arrays import Array, IntArray, Span, Values, batches, running, take
 from uqpipe.digits import plain
 from uqpipe.errors import Invalid
-from uqpipe.models import group_words
+from uqpipe.models import group_words, overhaul_words
 from uqpipe.models import vocabulary as v
 from uqpipe.models.base import LIFETIME, Option
 from uqpipe.models.group_events import VotingEvents
@@ -31,7 +31,7 @@ _STAGGERS = (0.0, 1.0, 0.75, 0.5, 0.25)
 _CELLS_AT_ONCE = 2**14
 _COMMON = Output(
     "common_cause_share",
-    "common-cause share of the PFD",
+    "common-cause share",
     Kind.PROBABILITY,
     "share of the group's failed time in which a common cause is at work",
 )
@@ -81,6 +81,8 @@ class VotingGroup(OverhaulModel):
             )
         common = share("common_cause", "share of the hazard that fails every channel at once", 0)
         self.own_inputs = self.inputs_with([common, COVERAGE])
+        if self.channels == 1:
+            self.quoted = OverhaulModel.quoted
 
     @property
     def variants(self) -> list[Self]:
@@ -189,7 +191,7 @@ class VotingGroup(OverhaulModel):
 
     def setting_text(self) -> str:
         if self.channels == 1:
-            return "one channel"
+            return ""
         value, named = self.value or 0.0, {0.0: "together", 1.0: "evenly staggered"}
         return named.get(value, f"with a stagger of {plain(value)}")
 
@@ -197,14 +199,18 @@ class VotingGroup(OverhaulModel):
         return VotingEvents(self.lifetime, x, T, N, self.chosen, self.value or 0.0)
 
     def instruction(self, interval: str, N: int) -> str:
-        how = f", {self.setting_text()}" if self.channels > 1 else ""
-        return f"Test each channel every {interval}{how}, and overhaul it at {which_test(N)}"
+        if self.channels == 1:
+            return f"Test every {interval}, and overhaul at {which_test(N)}"
+        how = self.setting_text()
+        return f"Test each channel every {interval}, {how}, and overhaul it at {which_test(N)}"
 
     def assumptions(self, used: Set[str]) -> list[str]:
+        if self.channels == 1:  # it is then test_and_overhaul
+            return overhaul_words.assumptions(used, as_new=False)
         return group_words.assumptions(used, self.channels, self.needed)
 
     def formulas(self, used: Set[str]) -> list[tuple[str, str]]:
-        return group_words.formulas(self.chosen["growth"])
+        return group_words.formulas(used, self.chosen["growth"])
 
     def cautions(self, x: Mapping[str, float], outputs: Mapping[str, float]) -> list[str]:
         found = super().cautions(x, outputs)

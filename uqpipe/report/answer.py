@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from uqpipe.analysis.decision.cautions import today_is_better
 from uqpipe.analysis.decision.window import NEAR
 from uqpipe.analysis.wording import breaches, rules_text
-from uqpipe.digits import exact_percent, listed, lower_first, percent, plain, supported
+from uqpipe.digits import chance, exact_percent, listed, lower_first, percent, plain, supported
 from uqpipe.models.optima import AT_T_MAX, INFEASIBLE, SEARCH_LIMITS
 from uqpipe.quantities import Kind
 from uqpipe.report import optima
@@ -27,7 +28,8 @@ def answer(words: Words, summary: Row) -> Answer:
     study, nominal, decision = words.study, summary["nominal"], summary["decision"]
     aims = optima.other_objectives(words, summary)
     today = {"Today's policy": _today(words, decision)}
-    if not (study.uncertain or study.plan.step):  # the decision is the nominal optimum
+    if not (study.uncertain or study.plan.step or today_is_better(decision)):
+        # The decision is the nominal optimum.
         sections = {"Policy to adopt": optima.policy(words, nominal) + aims, **today}
         sections["Policy to adopt"] += _window(words, decision)
     else:
@@ -37,17 +39,16 @@ def answer(words: Words, summary: Row) -> Answer:
             "If it is wrong": _regret(words, decision),
             "Worth learning": _information(words, decision),
         }
-        if study.optimiser.searches:
+        if study.optimiser.searches and (study.uncertain or study.plan.step):
             sections["Nominal optimum"] = optima.at_nominal_inputs(words, nominal) + aims
     if study.uncertain:
         sections["Spread of optima"] = optima.spread(words, summary)
         sections["What drives it"] = optima.drivers(words, summary)
     else:
         sections["How sure"] = ["The study gives every input as exact, so it cannot say."]
-    if decision["status"] == INFEASIBLE:
-        sections = {
-            key.replace("Policy to adopt", "Closest policy"): v for key, v in sections.items()
-        }
+    if decision["status"] == INFEASIBLE or today_is_better(decision):
+        title = "Closest policy" if decision["status"] == INFEASIBLE else "Best allowed"
+        sections = {title: sections.pop("Policy to adopt"), **sections}
     return Answer(*_headline(words, decision, nominal), {k: v for k, v in sections.items() if v})
 
 
@@ -57,6 +58,8 @@ def _headline(words: Words, decision: Row, nominal: Row) -> tuple[str, bool]:
         sure = words.study.uncertain and "max_pfd" in decision["closest"]["breaks"]
         level = f" with {exact_percent(words.study.plan.assurance)} assurance" if sure else ""
         return f"No policy meets the limits{level}.", False
+    if today_is_better(decision):
+        return "Keep today's policy: it is better than any that the study allows.", False
     order = words.policy(decision)
     if status not in SEARCH_LIMITS or (status == nominal["status"] and optima.is_optimum(nominal)):
         return f"{order}.", True
@@ -95,11 +98,13 @@ def _adopt(words: Words, decision: Row) -> list[str]:
         terms.append(f"in steps of {words.units.write(Kind.TIME, plain(study.plan.step))}")
     over = " on average over the uncertain inputs" if study.uncertain else ""
     first = ", ".join([f"This gives {search.objective.goal}{over}", *terms])
-    if decision["status"] in SEARCH_LIMITS:
+    if decision["status"] in SEARCH_LIMITS or today_is_better(decision):
         order = lower_first(words.policy(decision))
         first = f"In the range searched, the best policy{over} is to {order}"
     if not search.searches:
         first = "The study fixes this policy, so nothing was optimised"
+        if today_is_better(decision):
+            first = f"The study fixes the policy: {lower_first(words.policy(decision))}"
     sentences = [f"{first}.", f"It {_costs(words, decision)}."]
     if search.risk and study.uncertain:
         sentences.append(
@@ -132,26 +137,38 @@ def _today(words: Words, decision: Row) -> list[str]:
         return []
     policy = f"T = {words.units.write(Kind.TIME, words.interval(today['T']))}"
     policy += f" with N = {today['N']}" if "N" in today else ""
-    if words.study.setting:
-        policy += f", {words.study.at(today).model.setting_text()},"
+    if how := words.study.at(today).model.setting_text():
+        policy += f", tested {how},"
     sentences = [f"{policy} {_costs(words, today, others=False)}."]
     if "saving" in today:
-        saving, per_year = today["saving"], words.units.per_year or 1
-        number = supported(per_year * abs(saving), per_year * today["error"]["saving"], 3)
-        amount = f"{words.units.write(Kind.MONEY, number)} a year"
-        if not words.units.per_year:
-            amount = words.units.write(Kind.MONEY_RATE, number)
-        change = f"Changing {'saves' if saving >= 0 else 'costs'} {amount}"
-        if words.study.uncertain:
-            chance = percent(
-                today["probability_of_saving"], today["error"]["probability_of_saving"]
-            )
-            change += f" on average, and the probability that it saves money is {chance}"
-        same = abs(saving) <= 1e-9 * today["expected_cost_rate"]
-        sentences.append("Keep it." if same else f"{change}.")
+        same = abs(today["saving"]) <= 1e-9 * today["expected_cost_rate"]
+        sentences += ["Keep it."] if same else [_saving(words, today), *_risk(words, decision)]
     if today["breaks"]:
         sentences.append("It breaks the limits.")
     return sentences
+
+
+def _saving(words: Words, today: Row) -> str:
+    saving, errors, per_year = today["saving"], today["error"], words.units.per_year or 1
+    number = supported(per_year * abs(saving), per_year * errors["saving"], 3)
+    amount = f"{words.units.write(Kind.MONEY, number)} a year"
+    if not words.units.per_year:
+        amount = words.units.write(Kind.MONEY_RATE, number)
+    change = f"Changing {'saves' if saving >= 0 else 'costs'} {amount}"
+    if not words.study.uncertain:
+        return f"{change}."
+    probability = chance(today["probability_of_saving"], errors["probability_of_saving"])
+    return f"{change} on average, and the probability that it saves money is {probability}."
+
+
+def _risk(words: Words, decision: Row) -> list[str]:
+    """A cheaper policy can be a less safe one, which the reader must not have to find out."""
+    if "pfd" not in decision["outputs"]:
+        return []
+    old, new = decision["current"]["outputs"]["pfd"], decision["outputs"]["pfd"]
+    before, after = words.expected("pfd", old), words.expected("pfd", new)
+    verb = "raises" if new["mean"] > old["mean"] else "lowers"
+    return [] if before == after else [f"It {verb} the average PFD from {before} to {after}."]
 
 
 def _regret(words: Words, decision: Row) -> list[str]:
@@ -172,8 +189,13 @@ def _regret(words: Words, decision: Row) -> list[str]:
     ]
 
 
+def worth_learning(decision: Row) -> bool:
+    """Under a risk limit, one input can have a value though the EVPI is 0."""
+    return bool(decision["evpi"] or any((decision["evppi"] or {}).values()))
+
+
 def _information(words: Words, decision: Row) -> list[str]:
-    if not (words.study.uncertain and decision["evpi"]):
+    if not (words.study.uncertain and worth_learning(decision)):
         return []
     values, errors = decision["evppi"], decision["error"]["evppi"]
     ranked = sorted(values, key=lambda group: -values[group])

@@ -53,9 +53,11 @@ def opening(
     """The top of page one."""
     day = datetime.fromisoformat(time)
     lines = [*description.splitlines(), f"Analysed on {day.day} {day:%B %Y}."]
-    return [
+    top: list[Block] = [
         {"kind": "title", "text": title, "lines": lines},
         {"kind": "headline", "text": said.headline, "is_optimum": said.is_optimum},
-        labelled([*sections, *([("Warnings", "None.")] if not warnings else [])], prominent=True),
-        *([{"kind": "warnings", "title": "Warnings", "items": warnings}] if warnings else []),
     ]
+    if not warnings:
+        return [*top, labelled([*sections, ("Warnings", "None.")], prominent=True)]
+    box = {"kind": "warnings", "title": "Warnings", "items": warnings}
+    return [*top, labelled(sections, prominent=True), box]

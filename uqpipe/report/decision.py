@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from uqpipe.digits import percent, plain, significant
 from uqpipe.models.optima import AT_RISK_LIMIT, INFEASIBLE
+from uqpipe.report.answer import worth_learning
 from uqpipe.report.blocks import Block, heading, paragraph, table
 from uqpipe.report.grid import Grid, numeric
 from uqpipe.report.protection import protection
@@ -34,7 +35,7 @@ def decision_section(
     blocks += [table(_policies(words, summary), caption), *protection(words, summary)]
     if regret := figures("regret"):
         blocks += [heading("What it may cost to be wrong", 2), *regret]
-    if decision["evpi"]:
+    if worth_learning(decision):
         blocks += [
             heading("What is worth learning", 2),
             paragraph(

@@ -23,9 +23,6 @@ from uqpipe.report.words import Words
 from uqpipe.runs.changes import Past
 from uqpipe.summaries import Row
 
-# In characters of text on page one.
-_ROOM_FOR_TWO_FIGURES = 1400
-
 
 class Document:
     """`figures` has a block for each figure that suits the study, by name."""
@@ -63,9 +60,9 @@ class Document:
             sections.insert(1, ("What changed", " ".join(what_moved(self._words, moved, False))))
         blocks = opening(study.title, study.description, time, said, sections, warnings)
         blocks += self._figures("expected_cost") or self._figures("cost_against_T")
-        written = sum(map(len, [study.description, *(text for _, text in sections)]))
-        roomy = not warnings and written < _ROOM_FOR_TWO_FIGURES
-        return blocks + (self._figures("value_of_information") if roomy else [])
+        # This one stays in its section too. Paging keeps it here if there is room.
+        spare = self._unplaced.get("value_of_information")
+        return [*blocks, spare] if spare else blocks
 
     def _inputs(self) -> list[Block]:
         unless = ", except those that are correlated or learnt together" if self._dependent else ""
@@ -100,7 +97,7 @@ class Document:
         ]
         blocks = [
             heading("Results"),
-            table(tables.outputs(words, summary), caption),
+            table(tables.outputs(words, summary), caption) | {"leads": bool(meanings)},
             *([labelled(meanings)] if meanings else []),
             heading("At the nominal inputs" if self._study.uncertain else "Around the optimum", 2),
             *self._figures("cost_against_T", "cost_surface", "cost_breakdown"),
@@ -114,13 +111,11 @@ class Document:
         if self._study.optimiser.searches_N and summary["nominal"]["by_N"]:
             sampled = summary if self._study.uncertain else None
             grid = tables.by_N(words, summary["nominal"], sampled)
-            caption = "The optimum for each N" + (
-                ", at the nominal inputs and over the draws" if sampled else ""
-            )
+            both = ", at the nominal inputs and over the draws" if sampled else ""
             some = " summary.json has more." if len(grid.rows) < len(summary["by_N"]) else ""
             blocks += [
                 heading("If N is fixed beforehand", 2),
-                table(grid, f"{caption}.{some}"),
+                table(grid, f"The optimum for each N{both}.{some}"),
                 *self._figures("T_by_N", "cost_by_N"),
             ]
         return blocks

@@ -8,6 +8,7 @@ from uqpipe.digits import counted, exact_percent, first_few, listed, significant
 from uqpipe.quantities import Kind
 from uqpipe.report.blocks import Block, heading, labelled, paragraph, table
 from uqpipe.report.grid import Grid, numeric
+from uqpipe.report.tables import columns_text
 from uqpipe.report.words import Words
 from uqpipe.study.inputs import Uncertain
 from uqpipe.summaries import Row
@@ -20,7 +21,7 @@ def what_was_read(read: Row) -> list[tuple[str, str]]:
     """From `Records.summary`. Files that were understood alike share an entry."""
     alike: dict[str, list[Row]] = {}
     for file in read["files"]:
-        roles = "; ".join(f'"{header}" is {role}' for header, role in file["columns"].items())
+        roles = columns_text(file["columns"])
         ignored = ", ".join(f'"{header}"' for header in file["ignored"]) or "none"
         alike.setdefault("\n".join([file["layout"], roles, ignored]), []).append(file)
     rows = []

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from uqpipe.digits import percent, plain, significant
+from uqpipe.digits import chance, plain, shortened, significant
 from uqpipe.report import tables
 from uqpipe.report.blocks import Block, bullets, heading, labelled, opening, paragraph, table
 from uqpipe.report.figures import fleet as figures
@@ -58,9 +58,7 @@ def _rankings(words: Words, rows: Sequence[Row]) -> list[Block]:
     head = ["Tag", f"Today\nT in {words.units.times}", f"To adopt\nT in {words.units.times}"]
 
     def start(row: Row) -> list[str]:
-        tag = " ".join(row["tag"].split())[:_LONGEST_TAG] + (
-            "…" if len(row["tag"]) > _LONGEST_TAG else ""
-        )
+        tag = shortened(row["tag"], _LONGEST_TAG)
         return [tag, _policy(row, "current_"), _policy(row)]
 
     def ranked(title: str, caption: str, more: list[str], cells: list[list[str]]) -> list[Block]:
@@ -87,7 +85,7 @@ def _rankings(words: Words, rows: Sequence[Row]) -> list[Block]:
                 [
                     *start(row),
                     words.yearly_number(row["saving"]),
-                    percent(row["probability_of_saving"]),
+                    chance(row["probability_of_saving"]),
                     row["worth_learning"] or "–",
                 ]
                 for row in richest

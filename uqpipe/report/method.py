@@ -1,7 +1,9 @@
 """The report's closing sections: method, assumptions and provenance."""
 
+import re
 from datetime import datetime
 
+from uqpipe.digits import listed, plain
 from uqpipe.report.blocks import Block, bullets, heading, labelled, paragraph
 from uqpipe.report.words import Words
 from uqpipe.study import Study
@@ -16,32 +18,33 @@ _SEARCHES = {
 
 
 def assumptions(study: Study) -> list[str]:
-    model = study.model
-    return [
-        *(
-            [f"The time to failure of a new unit follows {model.lifetime.law}."]
-            if model.has_lifetime
-            else []
-        ),
-        *(
-            ["Wherever p × Cp appears, it is the sum over the loss scenarios."]
-            if model.losses
-            else []
-        ),
-        *model.assumptions(study.in_use.keys()),
-    ]
+    model, found = study.model, []
+    if model.has_lifetime:
+        found.append(f"The time to failure of a new unit follows {model.lifetime.law}.")
+    if model.losses:
+        found.append("Wherever p × Cp appears, it is the sum over the loss scenarios.")
+    return found + model.assumptions(study.in_use.keys())
+
+
+def _defaults(study: Study, formulas: list[tuple[str, str]]) -> str:
+    """The inputs that the formulas name, and that the table of inputs passes over."""
+    named = {word for _, formula in formulas for word in re.findall(r"\w+", formula)}
+    idle = [name for name in study.nominal if name in named and name not in study.in_use]
+    values = [f"{name} = {plain(study.nominal[name])}" for name in idle]
+    return f"This study has {listed(values)}." if values else ""
 
 
 def method(words: Words, summary: Row) -> list[Block]:
     study, model, used = words.study, words.study.model, words.study.in_use.keys()
     formulas = [("Cumulative hazard", model.lifetime.formula)] if model.has_lifetime else []
+    formulas += model.formulas(used)
     blocks = [
         heading("Method and assumptions"),
         heading("What must hold", 2),
-        bullets(assumptions(study) + ([_NO_RULES] if not study.optimiser.has_rules else [])),
+        bullets(assumptions(study) + ([] if study.optimiser.has_rules else [_NO_RULES])),
         heading("The model", 2),
-        paragraph(f"The formulas follow {model.source}.", leads=True),
-        {"kind": "formulas", "rows": formulas + model.formulas(used)},
+        paragraph(f"The formulas follow {model.source}.", _defaults(study, formulas), leads=True),
+        {"kind": "formulas", "rows": formulas},
         heading("The computation", 2),
         paragraph(
             "The search looks for the global optimum over the whole range of policies.",

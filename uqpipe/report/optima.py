@@ -68,7 +68,7 @@ def at_nominal_inputs(words: Words, nominal: Row) -> list[str]:
     best = pair_text(words.study, nominal)
     if nominal["status"] == INFEASIBLE:
         return ["If every input had its nominal value, no policy would meet the limits."]
-    within = " in the range searched" if not is_optimum(nominal) else ""
+    within = "" if is_optimum(nominal) else " in the range searched"
     return [
         f"If every input had its nominal value, the best{within} would be {best}, at "
         f"{words.amount('cost_rate', nominal['cost_rate'])}.",
@@ -123,11 +123,11 @@ def _counts(words: Words, summary: Row) -> list[str]:
         named = sorted(common, key=lambda mode: mode["N"])
         shares = [f"{mode['N']} in {words.share_of_draws(mode)}" for mode in named]
         shares[0] += " of draws"
-        sentences = [
-            f"{lead} {listed(shares + ([f'another in {percent(rest)}'] if rest > 0 else []))}."
-        ]
+        if rest:
+            shares.append(f"another in {percent(rest)}")
+        sentences = [f"{lead} {listed(shares)}."]
 
-    N, outputs = summary["nominal"]["N_opt"], summary["outputs"]
+    N, outputs = summary["decision"]["N"] or summary["nominal"]["N_opt"], summary["outputs"]
     varies = all(outputs[name]["lower"] < outputs[name]["upper"] for name in ("T_opt", "N_opt"))
     if varies and words.study.optimiser.searches_T:
         sentences.append("So T's bounds span different policies.")

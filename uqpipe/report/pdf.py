@@ -7,16 +7,18 @@ from pathlib import Path
 
 import typst
 
+from uqpipe.digits import shortened
 from uqpipe.report.blocks import Block
 from uqpipe.report.document import Document
 from uqpipe.report.figures import Share, write_figures
 from uqpipe.report.figures.view import View
 from uqpipe.report.fonts import Coverage, bundled, coverage, study_text
+from uqpipe.report.paging import Measured, arrange
 from uqpipe.summaries import Row
 from uqpipe.version import __version__
 
 _TEMPLATE = Path(__file__).with_name("template.typ")
-_LONGEST_FOOTER_TITLE = 70
+_LONGEST_IN_FOOTER = 70
 
 
 def write_report(view: View, path: Path, share: Share) -> None:
@@ -29,24 +31,26 @@ def write_report(view: View, path: Path, share: Share) -> None:
 
 
 def typeset(blocks: list[Block], title: str, provenance: Row, fonts: Coverage, path: Path) -> None:
-    time, short = datetime.fromisoformat(provenance["time"]), " ".join(title.split())
-    if len(short) > _LONGEST_FOOTER_TITLE:
-        short = f"{short[:_LONGEST_FOOTER_TITLE]}…"
+    time, short = datetime.fromisoformat(provenance["time"]), shortened(title, _LONGEST_IN_FOOTER)
     report = {
         "title": title,
         "producer": f"uqpipe {__version__}",
         "footer": f"{short} · {time:%Y-%m-%d} · study {provenance['study_sha256'][:8]}",
-        "blocks": blocks,
     }
     # Typst reads only under its root, so the template joins the figures there.
     source = Path(shutil.copyfile(_TEMPLATE, path.with_suffix(".typ")))
-    content = typst.compile(
+    compiler = typst.Compiler(
         source,
         root=path.parent,
         font_paths=[bundled()],
         # The same fonts on every machine, unless the text needs a script that they lack.
         ignore_system_fonts=not fonts.families,
-        sys_inputs={"report": json.dumps(report)},
+        sys_inputs={"report": json.dumps(report | {"measure": blocks})},
+    )
+    sizes = json.loads(compiler.query("<sizes>", field="value", one=True))
+    items = [Measured(block, *size) for block, size in zip(blocks, sizes["blocks"], strict=True)]
+    content = compiler.compile(
+        sys_inputs={"report": json.dumps(report | {"pages": arrange(items, sizes["page"])})},
         timestamp=int(time.timestamp()),
     )
     assert isinstance(content, bytes)

@@ -15,7 +15,7 @@ _QUESTIONS = {
 }
 
 
-def sil_band(pfd: float) -> str:
+def _sil_band(pfd: float) -> str:
     """Where an average PFD falls among IEC 61508's bands for low demand."""
     if pfd >= 0.1:
         return "in no SIL band, since it is 0.1 or more"
@@ -57,8 +57,10 @@ def protection(words: Words, summary: Row) -> list[Block]:
             [0, 1, *[0] * (len(head) - 2)],
         ),
         paragraph(
-            f"The average PFD gives {factor}, and lies {sil_band(pfd)} for low-demand service.",
-            f"Its upper bound lies {sil_band(worst)}." if sil_band(worst) != sil_band(pfd) else "",
+            f"The average PFD gives {factor}. For low-demand service, it lies {_sil_band(pfd)}.",
+            f"Its upper bound lies {_sil_band(worst)}."
+            if _sil_band(worst) != _sil_band(pfd)
+            else "",
             f"This covers the one {study.model.subject.replace('unit', 'device')}, leaves out "
             "time under test or repair, and is no SIL verification: that needs the whole safety "
             "function, its architecture and its systematic capability.",

@@ -46,7 +46,9 @@ def show_simulation(words: Words, found: Row) -> None:
         False: "The simulation does not agree with the formula.",
         None: "The simulation saw too few failures to check the formula.",
     }
-    _show_headline(words.study.title, verdict[found["agree"]], bool(found["agree"]))
+    # With few failures the intervals are so wide that agreement shows little.
+    agree = None if found["warnings"] else found["agree"]
+    _show_headline(words.study.title, verdict[agree], bool(agree))
     order = words.policy(found)
     rows = [
         [

@@ -1,5 +1,7 @@
 """The tables that the report and the terminal show, as text."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from uqpipe.analysis.wording import rules_text
@@ -16,19 +18,36 @@ _ROUNDING = 1e-8
 
 
 def inputs(words: Words) -> Grid:
-    study = words.study
-    stated = [name for name, each in study.given.items() if study.inputs[name] is each]
+    def digits(value: float) -> int:
+        """All that were typed, and four of one that was computed."""
+        return 6 if float(f"{value:.6g}") == value else 4
+
     rows = [
         [
             name,
             words.inputs[name].meaning,
-            plain(value, 6 if name in stated else 4),
+            plain(value, digits(value)),
             words.unit(name),
             words.distribution(name),
         ]
         for name, value in words.study.in_use.items()
     ]
     return Grid(["Input", "Meaning", "Nominal", "Unit", "Distribution"], rows, "llrll")
+
+
+def _range_of_T(words: Words) -> str:
+    search = words.study.optimiser
+    if search.scheduled:
+        return "follows from N"
+    longest, ends = search.max_interval or np.inf, search.T_range(words.study.draws())
+    low, high = (plain(min(end.item(), longest), 4) for end in ends)
+    if not search.searches_T:
+        return f"fixed at {words.units.write(Kind.TIME, low)}"
+    start = "up to" if search.T_min is None else f"from {low} to"
+    text = f"searched {start} {words.units.write(Kind.TIME, high)}"
+    if search.T_max is None and ends[1].item() < longest:
+        text += " at the nominal inputs; the range follows the lifetime"
+    return text
 
 
 def settings(words: Words) -> list[tuple[str, str]]:
@@ -38,25 +57,14 @@ def settings(words: Words) -> list[tuple[str, str]]:
     rows.append(("Objective", search.objective.goal))
     if search.has_rules:
         rows.append(("Limits", rules_text(study)))
-    longest = search.max_interval or np.inf
-    low, high = (plain(min(end.item(), longest), 4) for end in search.T_range(study.draws()))
-    if search.searches_T:
-        T = f"searched from {words.units.write(Kind.TIME, low, high)}"
-        if None in (search.T_min, search.T_max or search.max_interval):
-            T += " at the nominal inputs; the default range follows the lifetime"
-    else:
-        T = (
-            "follows from N"
-            if search.scheduled
-            else f"fixed at {words.units.write(Kind.TIME, low)}"
-        )
-    rows.append((f"{capital(words.label('T_opt'))}, T", T))
+    rows.append((f"{capital(words.label('T_opt'))}, T", _range_of_T(words)))
     if study.model.N:
         searched = f"searched from {search.N_min} to {search.N_max}"
         N = searched if search.searches_N else f"fixed at {search.N_min}"
         rows.append((f"{capital(words.label('N_opt'))}, N", N))
     for name, value in study.setting.items():
-        rows.append((capital(name), "the best" if value is None else study.model.setting_text()))
+        if how := study.model.setting_text():
+            rows.append((capital(name), "the best" if value is None else how))
     if search.risk and study.uncertain:
         rows.append(("Assurance", f"{exact_percent(study.plan.assurance)} that the limit is met"))
     if study.plan.step:
@@ -165,7 +173,7 @@ def approximations(words: Words, nominal: Row) -> Grid:
         ]
         for name, row in nominal["approximations"].items()
     ]
-    head = ["Name", "Meant", words.column("T_opt", "T"), "Error in T", words.column(objective)]
+    head = ["Name", "Formula", words.column("T_opt", "T"), "Error in T", words.column(objective)]
     return numeric([*head, "Excess"], rows, 2)
 
 
@@ -176,7 +184,7 @@ def approximate_outputs(words: Words, nominal: Row) -> Grid:
         for name, row in found.items()
     ]
     output = next(iter(found.values()))["output"]
-    return numeric(["Name", "Found", words.column(output), "Error"], rows, 2)
+    return numeric(["Name", "Formula", words.column(output), "Error"], rows, 2)
 
 
 def _signed(share: float) -> str:
@@ -212,6 +220,13 @@ def sobol_pairs(words: Words, summary: Row, names: list[str]) -> Grid:
     return numeric(["Pair", *(capital(words.label(name)) for name in names)], rows)
 
 
+def change_text(words: Words, row: Row) -> str:
+    """How far a fixed input was moved: "±20%", or "−20%, +0%" at the edge of its domain."""
+    nominal = words.study.nominal[row["input"]]
+    down, up = (plain(100 * abs(row[end]["value"] / nominal - 1), 2) for end in ("low", "high"))
+    return f"±{up}%" if down == up else f"−{down}%, +{up}%"
+
+
 def one_at_a_time(words: Words, summary: Row) -> Grid:
     names = [*(output.name for output in words.study.optimiser.policy), "cost_rate"]
     rows = []
@@ -221,21 +236,27 @@ def one_at_a_time(words: Words, summary: Row) -> Grid:
             for end in (row["low"], row["high"])
         ]
         cells = [" → ".join(pair) for pair in zip(*ends, strict=True)]
-        rows.append([row["input"], "bounds" if row["uncertain"] else "±20%", *cells])
+        rows.append(
+            [row["input"], "bounds" if row["uncertain"] else change_text(words, row), *cells]
+        )
     head = [words.column(name, SYMBOLS.get(name)) for name in names]
     return numeric(["Input", "Moved by", "Low → high", *head], rows, 2)
 
 
+def columns_text(meanings: Mapping[str, str]) -> str:
+    """The headers that were used, each with its meaning unless it says that itself."""
+    return "; ".join(
+        header if header in (meaning, meaning.rpartition(".")[2]) else f'"{header}" is {meaning}'
+        for header, meaning in meanings.items()
+    )
+
+
 def register(read: Row) -> list[tuple[str, str]]:
     """How a register was understood."""
-    columns = (
-        header if key.endswith(header) else f'"{header}" is {key}'
-        for header, key in read["columns"].items()
-    )
     return [
         ("Register", read["file"]),
         ("Tags", f"{read['tags']:,}"),
-        ("Columns", "; ".join(columns)),
+        ("Columns", columns_text(read["columns"])),
         ("Ignored columns", ", ".join(read["ignored"]) or "none"),
         ("Empty cells", f"{read['empty_cells']:,}, which keep the study's value"),
     ]

@@ -1,4 +1,5 @@
 // Lays out the blocks of report/document.py. They arrive as JSON, so all text stays literal.
+// It runs twice: to `measure` the blocks for report/paging.py, and then to set its `pages`.
 #let report = json(bytes(sys.inputs.report))
 
 #let ink = rgb("#1b1f24")
@@ -14,7 +15,7 @@
 #set list(indent: 0.3em, spacing: 0.65em)
 #set page(
   paper: "a4",
-  margin: (x: 20mm, top: 16mm, bottom: 19mm),
+  margin: (x: 20mm, top: 16mm, bottom: 20mm),
   footer: context text(size: 8.5pt, fill: quiet, grid(
     columns: (1fr, auto),
     column-gutter: 2em,
@@ -24,12 +25,10 @@
 #set heading(numbering: (..n) => if n.pos().len() == 1 { numbering("1", ..n) })
 #show heading: set text(fill: accent, weight: "semibold")
 #show heading.where(level: 1): set text(size: 15pt)
-#show heading.where(level: 1): set block(above: 1.5em, below: 0.8em)
-#show heading.where(level: 2): it => block(above: 1.3em, below: 0.7em, sticky: true, text(size: 11.5pt, it.body))
+#show heading.where(level: 2): it => block(text(size: 11.5pt, it.body))
 #show figure.caption: it => align(left, text(size: 9.5pt)[
   #text(weight: "semibold")[#it.supplement #context it.counter.display().] #it.body
 ])
-#show figure: set block(spacing: 1.3em)
 #set figure(gap: 0.5em)
 
 // A cell's second line is an aside: a unit, or a sampling error.
@@ -41,7 +40,7 @@
 }
 
 #let cells(b) = {
-  set text(size: 9.5pt, number-width: "tabular")
+  set text(size: if b.head.len() > 8 { 8.5pt } else { 9.5pt }, number-width: "tabular")
   let sides = b.align.clusters().map(side => if side == "r" { right } else { left })
   table(
     columns: b.widths.map(share => if share == 0 { auto } else { share * 1fr }),
@@ -57,13 +56,15 @@
   width: 100%, fill: colour.lighten(93%), stroke: (left: 3pt + colour), inset: (x: 11pt, y: 10pt), body,
 )
 
+#let picture(b) = align(left, image(b.path, width: b.at("scale", default: 1) * 100%, alt: b.title))
+
 #let blocks = (
   title: b => {
     block(below: 0.9em, text(size: 22pt, weight: "semibold", b.text))
-    block(below: 1.4em, text(fill: quiet, b.lines.join(linebreak())))
+    block(text(fill: quiet, b.lines.join(linebreak())))
   },
   headline: b => bar(if b.is_optimum { accent } else { alert }, text(size: 15pt, weight: "semibold", b.text)),
-  labelled: b => block(spacing: 1.2em, breakable: b.prominent, grid(
+  labelled: b => block(breakable: b.prominent, grid(
     columns: (b.width * 1mm, 1fr),
     column-gutter: 3mm,
     row-gutter: if b.prominent { 1.15em } else { 0.65em },
@@ -77,7 +78,7 @@
     text(size: 9.5pt, list(..b.items))
   }),
   heading: b => heading(level: b.level, b.text),
-  paragraph: b => block(sticky: b.leads, b.text),
+  paragraph: b => par(b.text),
   bullets: b => list(..b.items),
   table: b => {
     show figure: set block(breakable: b.rows.len() > 14)
@@ -85,11 +86,11 @@
     show figure.caption: set block(sticky: true)
     figure(cells(b), caption: b.caption, kind: table)
   },
-  figure: b => figure(image(b.path, width: 100%, alt: b.title), caption: b.caption),
-  formulas: b => block(spacing: 1.2em, breakable: false, table(
-    columns: (46mm, 1fr),
+  figure: b => figure(block(width: 100%, picture(b)), caption: b.caption, kind: image),
+  formulas: b => block(breakable: false, table(
+    columns: (58mm, 1fr),
     align: left + horizon,
-    inset: (x: 4pt, y: 5pt),
+    inset: (x: 4pt, y: 4.5pt),
     stroke: (x, y) => (bottom: rule),
     ..b.rows.map(((meaning, formula)) => (
       text(size: 9.5pt, meaning), {
@@ -98,10 +99,25 @@
       },
     )).flatten(),
   )),
-  end_of_page_one: b => context if locate(<opening>).page() == 1 { pagebreak(weak: true) },
+  end_of_page_one: b => none,
 )
 
-#for b in report.blocks {
-  if b.kind == "end_of_page_one" [#block(height: 0pt, spacing: 0pt) <opening>]
-  blocks.at(b.kind)(b)
+#let draw(b) = block(width: 100%, spacing: 0pt, sticky: b.at("leads", default: false), blocks.at(b.kind)(b))
+
+#if "measure" in report {
+  // No number is wider than this one, so no caption takes more lines than were measured.
+  set figure(numbering: n => "00")
+  layout(room => {
+    let height(body) = measure(body, width: room.width).height.pt()
+    let size(b) = (height(draw(b)), if b.kind == "figure" { height(picture(b)) } else { 0 })
+    [#metadata((page: room.height.pt() - 2, blocks: report.measure.map(size))) <sizes>]
+  })
+} else {
+  for page in report.pages {
+    pagebreak(weak: true)
+    for b in page {
+      v(b.gap * 1pt, weak: true)
+      draw(b)
+    }
+  }
 }

@@ -83,7 +83,12 @@ class Words:
 
     def span(self, name: str, bounds: Row, unit: bool = True) -> str:
         """ "34 to 88 months"."""
-        ends = dict.fromkeys(self.estimate(name, bounds, end) for end in ("lower", "upper"))
+        errors = {end: bounds["error"][end] for end in ("lower", "upper")}
+        if all(errors.values()) and 0 < bounds["upper"] < 10 * bounds["lower"]:
+            # Ends of a like size get the same decimals.
+            bounds = {**bounds, "error": dict.fromkeys(errors, max(errors.values()))}
+        low, high = (self.estimate(name, bounds, end) for end in errors)
+        ends = [low] if float(low.replace(",", "")) == float(high.replace(",", "")) else [low, high]
         return self.units.write(self.kind(name), *ends) if unit else " to ".join(ends)
 
     def yearly(self, rate: float, digits: int = 3) -> str:

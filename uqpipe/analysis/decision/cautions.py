@@ -2,10 +2,16 @@
 
 from uqpipe.analysis.search_limits import LIMITS
 from uqpipe.analysis.wording import breaches, pair_text, rules_text
-from uqpipe.digits import exact_percent, significant
+from uqpipe.digits import exact_percent, listed, significant
 from uqpipe.models.optima import AT_N_MAX, INFEASIBLE, SEARCH_LIMITS
 from uqpipe.study import Study
 from uqpipe.summaries import Row
+
+
+def today_is_better(decision: Row) -> bool:
+    """Whether today's policy complies, and beats all that the search may choose from."""
+    today = decision.get("current")
+    return bool(today and not today["breaks"] and today.get("excess", 0) < -1e-6)
 
 
 def decision_warnings(study: Study, decision: Row, nominal: Row | None = None) -> list[str]:
@@ -24,10 +30,13 @@ def decision_warnings(study: Study, decision: Row, nominal: Row | None = None) -
             f"Today's policy, {pair_text(study, current)}, breaks the limits: "
             f"{breaches(study, current)}. Change it, whatever that saves or costs."
         )
-    elif current and current.get("excess", 0) < -1e-6:
+    elif today_is_better(decision):
+        keys = [] if study.optimiser.scheduled else ["policy.T"]
+        keys += ["policy.N"] if study.model.N else []
+        keys += ["policy.step"] if study.plan.step else []
         found.append(
-            f"Today's policy, {pair_text(study, current)}, is better than any that policy.T, "
-            "policy.N and policy.step allow. Keep it, or widen them."
+            f"Today's policy, {pair_text(study, decision['current'])}, is better than any within "
+            f"{listed(keys)}. Keep it, or widen the search."
         )
     return found
 

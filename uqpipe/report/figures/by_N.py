@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from uqpipe.digits import capital
+from uqpipe.digits import capital, listed
 from uqpipe.report.figures.style import (
     BLUE,
     DASHES,
@@ -49,10 +49,11 @@ def _by_N(view: View, name: str, key: str, title: str) -> Plate | None:
     label(axes.yaxis, words.titled(name), 5, log=log)
     axes.grid(axis="y")
     legend(axes)
-    first, last = (
-        f"{words.amount(name, r[key])} at N = {r['N']}" for r in (nominal[0], nominal[-1])
-    )
-    return plate(axes, f"At the nominal inputs it is {first}, and {last}.")
+    marks = [nominal[0], nominal[-1]]
+    if name == "cost_rate":  # and the lowest, if it lies between them
+        marks.insert(1, min(nominal, key=lambda row: row[key]))
+    said = dict.fromkeys(f"{words.amount(name, row[key])} at N = {row['N']}" for row in marks)
+    return plate(axes, f"At the nominal inputs it is {listed(list(said))}.")
 
 
 def T_by_N(view: View) -> Plate | None:

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from uqpipe.analysis.decision.window import NEAR
 from uqpipe.arrays import Array, BoolArray, Values
 from uqpipe.digits import capital, exact_percent
-from uqpipe.models.optima import OPTIMAL, SEARCH_LIMITS
+from uqpipe.models.optima import INFEASIBLE, OPTIMAL, SEARCH_LIMITS
 from uqpipe.quantities import Kind
 from uqpipe.report.figures.style import (
     BLUE,
@@ -28,12 +28,14 @@ _WORST_SHOWN = 1.8
 _MARKERS = "sD^vP"
 
 
-def intervals(view: View, points: int) -> Array:
-    """A range of T around the nominal optimum, wide enough for the other optima."""
+def intervals(view: View, name: str, points: int) -> Array:
+    """A range of T around the nominal optimum, wide enough for the optima of the output `name`."""
     shown = {band.N for band in view.bands}
     optima = [row["T"] for row in view.nominal.get("by_N", ()) if row["N"] in shown]
     optima += [
-        row["T_opt"] for row in view.summary["objectives"] if row["status"] not in SEARCH_LIMITS
+        row["T_opt"]
+        for row in view.summary["objectives"]
+        if row["objective"] == name and row["status"] not in SEARCH_LIMITS
     ]
     optima += [row["T"] for row in view.nominal.get("approximations", {}).values()]
     T = view.nominal["T_opt"]
@@ -63,7 +65,7 @@ def shade(axes: Axes, T: Array, where: BoolArray, text: str, colour: str) -> Non
 
 def _free_curves(view: View, axes: Axes, name: str) -> list[Values]:
     """A curve for each band of N. Its parts that break a rule are faint."""
-    search, T = view.study.optimiser, intervals(view, 300)
+    search, T = view.study.optimiser, intervals(view, name, 300)
     low, high = (float(end[0]) for end in search.T_range(view.study.draws()))
     edges = np.outer([low, high, view.nominal["T_opt"], search.max_interval or 0], [1, 1 + 1e-6])
     T = np.union1d(T, edges[(edges > T[0]) & (edges < T[-1])])
@@ -100,13 +102,22 @@ def _scheduled_curve(view: View, axes: Axes, name: str) -> list[Values]:
     return [curve]
 
 
+def _best_for(view: View, name: str, apart: str = " ") -> str:
+    """On another objective's curve, "the optimum" must say whose it is."""
+    search = view.study.optimiser
+    others = {each.name for each in view.study.model.objectives} - {search.objective.name}
+    if name in others and search.searches and view.nominal["status"] != INFEASIBLE:
+        return f"{view.best} for{apart}the {view.words.label(search.objective.name)}"
+    return view.best
+
+
 def _against_T(view: View, name: str) -> Axes:
     words, nominal = view.words, view.nominal
     (axes,) = panels(f"{capital(words.label(name))} against the {words.label('T_opt')}", 2.05)
     curves = (_scheduled_curve if view.study.optimiser.scheduled else _free_curves)(
         view, axes, name
     )
-    mark(axes, nominal["T_opt"], nominal[name], capital(view.best))
+    mark(axes, nominal["T_opt"], nominal[name], capital(_best_for(view, name, "\n")))
     shown = [nominal[name]]
     approximations = nominal.get("approximations", {}).items()
     for marker, (text, row) in zip(_MARKERS, approximations, strict=False):
@@ -150,13 +161,14 @@ def _window(view: View) -> str:
 
 def cost_against_T(view: View) -> Plate:
     cost = view.words.amount("cost_rate", view.nominal["cost_rate"])
-    said = f"At the nominal inputs, {view.best} costs {cost}."
+    said = f"At the nominal inputs, {_best_for(view, 'cost_rate')} costs {cost}."
     faint = (
         "Faint parts break a limit."
         if view.study.optimiser.has_rules and len(view.bands) > 1
         else ""
     )
-    return plate(_against_T(view, "cost_rate"), said, _window(view), faint)
+    hollow = "Hollow marks are published formulas." if "approximations" in view.nominal else ""
+    return plate(_against_T(view, "cost_rate"), said, _window(view), faint, hollow)
 
 
 def output_against_T(view: View, name: str) -> Plate | None:
@@ -164,7 +176,7 @@ def output_against_T(view: View, name: str) -> Plate | None:
     if view.nominal[name] is None:
         return None
     value = words.amount(name, view.nominal[name], 4)
-    sentences = [f"At {view.best}, the {words.label(name)} is {value}."]
+    sentences = [f"At {_best_for(view, name)}, the {words.label(name)} is {value}."]
     goals = {each.name: each.goal for each in view.study.model.objectives}
     for row in view.summary["objectives"] if search.searches else ():
         if row["objective"] == name != search.objective.name and not row["N_held"]:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from uqpipe.analysis.decision.cautions import today_is_better
 from uqpipe.analysis.decision.pool import Pool, assured
 from uqpipe.analysis.decision.window import NEAR
 from uqpipe.arrays import Array
@@ -13,12 +14,14 @@ from uqpipe.report.figures.style import (
     DASHES,
     GREY,
     INK,
+    MOST_BARS,
     ORANGE,
     PALETTE,
     SKY,
     WHISKERS,
     Plate,
     label,
+    left_out,
     legend,
     mark,
     panels,
@@ -62,6 +65,7 @@ def expected_cost(view: View) -> Plate | None:
         mean = loss.mean(axis=1)
         mean *= value(best) / mean[own] if mean[own] else 1  # to the mean of all draws
         band = value(np.quantile(loss, study.sampling.tails, axis=1))
+    chosen = "best allowed" if today_is_better(decision) else "policy to adopt"
     at_N = f", at N = {decision['N']}" if study.model.N and not search.scheduled else ""
     (axes,) = panels(f"Expected {words.label(name)} against the {words.label('T_opt')}{at_N}", 2.05)
     axes.fill_between(T, *band, color=SKY, alpha=0.3, lw=0, label=f"{words.confidence} bounds")
@@ -77,12 +81,13 @@ def expected_cost(view: View) -> Plate | None:
         risk = assured(risks[0], study.plan.assurance)
         out |= risk * (decision["assured_pfd"] / risk[own]) > search.risk.most * (1 + 1e-9)
     shade(axes, T, out, "Ruled out", PALETTE[5])
-    mark(axes, decision["T"], best, "Policy to adopt")
+    mark(axes, decision["T"], best, chosen.capitalize())
     shown = [*value(mean[mean <= _WORST_SHOWN * mean[own]]), *band[:, own]]
     if (today := decision.get("current")) and T[0] <= today["T"] <= T[-1]:
         shown.append(today["outputs"][name]["mean"])
         text = "Today" + (f" (N = {today.get('N')})" if today.get("N") != decision.get("N") else "")
-        text += "".join(f",\n{study.at(today).model.setting_text()}" for _ in study.setting)
+        if how := study.at(today).model.setting_text():
+            text += f",\n{how}"
         axes.plot(today["T"], shown[-1], "s", ms=5, mfc=ORANGE, mec=INK, mew=0.5, label=text)
     if (margin := 0.12 * np.ptp(shown)) > 1e-9 * np.abs(shown).max():
         axes.set_ylim(max(min(shown) - margin, 0), max(shown) + margin)
@@ -92,7 +97,7 @@ def expected_cost(view: View) -> Plate | None:
     legend(axes)
     return plate(
         axes,
-        f"At the policy to adopt, the {words.label(name)} lies within "
+        f"At the {chosen}, the {words.label(name)} lies within "
         f"{words.span(name, decision['outputs'][name])} in {words.confidence} of draws.",
         f"The green window is {window_text(words, decision)}." if low < high else "",
     )
@@ -137,7 +142,7 @@ def value_of_information(view: View) -> Plate | None:
     words, decision = view.words, view.summary["decision"]
     if not decision["evpi"]:
         return None
-    groups = sorted(decision["evppi"], key=decision["evppi"].get)
+    groups = sorted(decision["evppi"], key=decision["evppi"].get)[-MOST_BARS:]
     values = [*(decision["evppi"][group] for group in groups), decision["evpi"]]
     errors = [*(decision["error"]["evppi"][group] for group in groups), decision["error"]["evpi"]]
     (axes,) = panels("The value of information", 0.55 + 0.2 * len(values))
@@ -160,4 +165,5 @@ def value_of_information(view: View) -> Plate | None:
         axes,
         f"Knowing every input would save {words.gain(values[-1], errors[-1])}. "
         "Whiskers are sampling errors.",
+        left_out(len(groups), len(decision["evppi"])),
     )

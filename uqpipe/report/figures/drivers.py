@@ -8,17 +8,21 @@ from uqpipe.report.figures.spreads import extent
 from uqpipe.report.figures.style import (
     BLUE,
     INK,
+    MOST_BARS,
+    MOST_PANELS,
     ORANGE,
     SKY,
     WHISKERS,
     Plate,
     label,
+    left_out,
     panels,
     plate,
     shared_legend,
 )
 from uqpipe.report.figures.view import View
 from uqpipe.report.optima import leading
+from uqpipe.report.tables import change_text
 from uqpipe.report.words import index_text
 
 _DOTS = 512
@@ -29,7 +33,8 @@ def sobol(view: View) -> Plate | None:
     names, indices, words = view.varying, view.summary["sobol"], view.words
     if not names or len(indices[names[0]]) < 2:
         return None
-    groups = sorted(indices[names[0]], key=lambda group: indices[names[0]][group]["ST"])
+    first = indices[names[0]]
+    groups = sorted(view.leading(first, MOST_BARS), key=lambda group: first[group]["ST"])
     all_axes = panels("Sobol indices", 0.9 + 0.25 * len(groups), len(names), most_columns=4)
     y = np.arange(len(groups))
     for axes, name in zip(all_axes, names, strict=True):
@@ -60,7 +65,8 @@ def sobol(view: View) -> Plate | None:
         group, index = leading(indices[name])[0]
         tops.setdefault(group, []).append(f"the {words.label(name)} ({index_text(index, 'ST')})")
     said = "; ".join(f"{group} matters most for {listed(where)}" for group, where in tops.items())
-    return plate(all_axes[0], f"By total index, {said}. Whiskers are 95% intervals.")
+    caption = f"By total index, {said}. Whiskers are 95% intervals."
+    return plate(all_axes[0], caption, left_out(len(groups), len(first)))
 
 
 def T_opt_against_inputs(view: View) -> Plate | None:
@@ -68,7 +74,7 @@ def T_opt_against_inputs(view: View) -> Plate | None:
     bounds = view.summary["outputs"]["T_opt"]
     if is_constant(T) or bounds["lower"] == bounds["upper"]:
         return None
-    names = list(view.study.uncertain)
+    names = view.leading(view.study.uncertain, MOST_PANELS)
     all_axes = panels(f"The best {words.label('T_opt')} against each input", 1.55, len(names))
     low, high, log = extent(T)
     for axes, name in zip(all_axes, names, strict=True):
@@ -89,12 +95,13 @@ def T_opt_against_inputs(view: View) -> Plate | None:
         label(axes.xaxis, words.titled(name), 3, log=log_x)
         spec = axes.get_subplotspec()
         first = spec is not None and spec.is_first_col()
-        label(axes.yaxis, words.titled("T_opt", "Best T") if first else "", 4, log=log)
+        label(axes.yaxis, words.titled("T_opt", "T") if first else "", 4, log=log)
     shared_legend(all_axes[0], marker_scale=3)
     return plate(
         all_axes[0],
         f"Each dot is one of the first {min(_DOTS, len(T)):,} draws, and the line is the median of "
         f"all {len(T):,}. A steep line marks an input that matters.",
+        left_out(len(names), len(view.study.uncertain)),
     )
 
 
@@ -116,21 +123,24 @@ def tornado(view: View) -> Plate | None:
     names = [name for name, values in ends.items() if rows and not is_constant(values)]
     if not names:
         return None
-    all_axes = panels("Tornado chart", 0.8 + 0.17 * len(rows), len(names))
+    all_axes = panels("Tornado chart", 0.8 + 0.17 * min(len(rows), MOST_BARS), len(names))
+    labels = [
+        row["input"] if row["uncertain"] else f"{row['input']} {change_text(words, row)}"
+        for row in rows
+    ]
     said = []
     for axes, name in zip(all_axes, names, strict=True):
         shifts = ends[name] - nominal[name]
-        order = np.argsort(np.maximum(shifts.max(axis=1), 0) - np.minimum(shifts.min(axis=1), 0))
-        y = np.arange(len(rows))
+        widths = np.maximum(shifts.max(axis=1), 0) - np.minimum(shifts.min(axis=1), 0)
+        order = np.argsort(widths)[-MOST_BARS:]
+        y = np.arange(len(order))
         for k, (text, colour) in enumerate((("Input low", ORANGE), ("Input high", BLUE))):
             # Two bars on one side share the row, so that neither hides the other.
-            split = (shifts.prod(axis=1) > 0)[order]
+            split = (shifts.prod(axis=1) > 1e-6 * widths**2)[order]
             place, height = y + split * 0.175 * (1 - 2 * k), np.where(split, 0.35, 0.7)
             axes.barh(place, shifts[order, k], height, nominal[name], color=colour, label=text)
         axes.axvline(nominal[name], color=INK, lw=0.8)
-        axes.set_yticks(
-            y, [rows[k]["input"] + (" ±20%" if not rows[k]["uncertain"] else "") for k in order]
-        )
+        axes.set_yticks(y, [labels[k] for k in order])
         axes.tick_params(axis="y", length=0)
         axes.use_sticky_edges = False
         label(axes.xaxis, words.titled(name), 5)
@@ -141,4 +151,4 @@ def tornado(view: View) -> Plate | None:
             f"{rows[order[-1]]['input']} moves the {words.label(name)} most, from {amounts}"
         )
     shared_legend(all_axes[0])
-    return plate(all_axes[0], f"Moved alone, {'; '.join(said)}.")
+    return plate(all_axes[0], f"On its own, {'; '.join(said)}.", left_out(MOST_BARS, len(rows)))

@@ -24,6 +24,8 @@ from uqpipe.study.inputs import Uncertain
 
 _QUANTILES = (np.arange(16_384) + 0.5) / 16_384
 _JOINT_DOTS = 610
+# An axis stretches this far to show the fit to the data alone.
+_NEAR = 3
 
 
 def prior_and_posterior(view: View) -> Plate | None:
@@ -37,6 +39,8 @@ def prior_and_posterior(view: View) -> Plate | None:
     for axes, (name, prior) in zip(all_axes, priors.items(), strict=False):
         both = [each.ppf(_QUANTILES) for each in (prior, learnt.marginals[name])]
         low, high = min(v[80] for v in both), max(v[-80] for v in both)
+        if mle and low / _NEAR < mle[name] < high * _NEAR:
+            low, high = min(low, mle[name] / 1.03), max(high, mle[name] * 1.03)
         logs[name] = log = bool(0 < 5 * low < high)
         forth, back = (np.log, np.exp) if log else (np.positive, np.positive)
         for values, text, colour in zip(both, ("Prior", "Posterior"), (GREY, BLUE), strict=True):

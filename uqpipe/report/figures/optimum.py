@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib import colormaps
 
 from uqpipe.analysis.decision.window import NEAR
-from uqpipe.digits import capital, exact_percent, percent
+from uqpipe.digits import capital, exact_percent, lower_first, percent
 from uqpipe.report.figures.curves import interval_axis, intervals, ruled_out
 from uqpipe.report.figures.style import (
     BLUE,
@@ -31,7 +31,7 @@ def cost_surface(view: View) -> Plate | None:
         return None
     rows = [by_N[k] for k in np.unique(np.linspace(0, len(by_N) - 1, _MOST_ROWS).astype(int))]
     counts = np.unique(np.linspace(search.N_min, search.N_max, _MOST_ROWS).round().astype(int))
-    T, keys = intervals(view, 120), ["cost_rate", *search.keys[1:]]
+    T, keys = intervals(view, "cost_rate", 120), ["cost_rate", *search.keys[1:]]
     with np.errstate(all="ignore"):
         tables = view.model.for_each_N(view.study.draws(len(T)), T, counts, keys)
     cost = tables[0]
@@ -55,8 +55,8 @@ def cost_surface(view: View) -> Plate | None:
     close = sum(row["cost_rate"] <= (1 + NEAR) * view.nominal["cost_rate"] for row in by_N)
     return plate(
         axes,
-        f"Values of N that come within {exact_percent(NEAR)} of the cost of {view.best}, each at "
-        f"its best T: {close} of {len(by_N)}. Only whole N are policies.",
+        f"At their best T, {close} of the {len(by_N)} values of N come within "
+        f"{exact_percent(NEAR)} of the cost of {view.best}. Only whole N are policies.",
         "Hatched policies break a limit." if out.any() else "",
     )
 
@@ -78,8 +78,8 @@ def cost_breakdown(view: View) -> Plate | None:
     cost, text = parts[-1]
     return plate(
         axes,
-        f"{text}: the largest part, at {percent(cost / total)} of the "
-        f"{words.amount('cost_rate', total)}.",
+        f"Of the {words.amount('cost_rate', total)}, the largest part is {percent(cost / total)}, "
+        f"for {lower_first(text)}.",
     )
 
 

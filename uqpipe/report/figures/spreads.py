@@ -5,13 +5,16 @@ from matplotlib.axes import Axes
 
 from uqpipe.analysis.sobol import is_constant
 from uqpipe.arrays import Array
-from uqpipe.digits import percent
+from uqpipe.digits import capital, percent
+from uqpipe.models.optima import AT_MAX_INTERVAL
 from uqpipe.report.figures.style import (
     DASHES,
     INK,
+    MOST_PANELS,
     SKY,
     Plate,
     label,
+    left_out,
     legend,
     panels,
     plate,
@@ -22,6 +25,8 @@ from uqpipe.report.figures.view import View
 _FEW_VALUES = 12
 _WIDE_RATIO = 30
 _HIDDEN_TAIL = 0.001
+# The shortest bar worth an axis, as a share of the tallest.
+_VISIBLE = 0.003
 
 
 def extent(values: Array) -> tuple[float, float, bool]:
@@ -42,7 +47,8 @@ def _bin_edges(axes: Axes, values: Array, most: int) -> tuple[Array, bool]:
 
 
 def inputs(view: View) -> Plate | None:
-    uncertain = view.study.uncertain
+    every = view.study.uncertain
+    uncertain = {name: every[name] for name in view.leading(every, MOST_PANELS)}
     if not uncertain:
         return None
     all_axes = panels("The uncertain inputs", 1.25, len(uncertain))
@@ -67,6 +73,7 @@ def inputs(view: View) -> Plate | None:
         all_axes[0],
         "The distribution of each uncertain input. Taller means likelier.",
         "Those of the lifetime are posteriors." if view.study.evidence else "",
+        left_out(len(uncertain), len(every)),
     )
 
 
@@ -81,8 +88,8 @@ def T_opt_distribution(view: View) -> Plate | None:
     for band in bands:
         top = floor + 100 * np.histogram(T[band.draws], edges)[0] / len(T)
         text = f"{band.label} ({percent(float(band.draws.mean()))})"
-        text = text if view.study.model.N else ""
-        axes.stairs(top, edges, baseline=floor, fill=True, color=band.colour, label=text)
+        colour, text = (band.colour, text) if view.study.model.N else (SKY, "")
+        axes.stairs(top, edges, baseline=floor, fill=True, color=colour, label=text)
         axes.stairs(top, edges, color="white", lw=0.4)
         floor = top
     bounds = view.summary["outputs"]["T_opt"]
@@ -100,17 +107,24 @@ def T_opt_distribution(view: View) -> Plate | None:
     if len(main) == 2 and main[1]["share"] >= 0.05:
         spans = " and ".join(f"{words.span('T_opt', m['T'])} where N = {m['N']}" for m in main)
         modes = f"Colours are stacked. Each best N has its own intervals: {spans}."
+    held = view.summary["status"].get(AT_MAX_INTERVAL, 0)
     return plate(
-        axes, f"{words.confidence} of the draws lie within {words.span('T_opt', bounds)}.", modes
+        axes,
+        f"{words.confidence} of the draws lie within {words.span('T_opt', bounds)}.",
+        f"{capital(percent(held))} are held at the longest interval allowed." if held else "",
+        modes,
     )
 
 
 def N_opt_frequency(view: View) -> Plate | None:
     words, modes = view.words, view.summary.get("modes", ())
-    if len(modes) < 2:
+    if not modes:
         return None
-    counts = view.column("N_opt")
-    low, high, _ = extent(counts)
+    likeliest = max(modes, key=lambda mode: mode["share"])
+    visible = [mode["N"] for mode in modes if mode["share"] >= _VISIBLE * likeliest["share"]]
+    if len(visible) < 2:
+        return None
+    counts, low, high = view.column("N_opt"), min(visible), max(visible)
     shown = [mode for mode in modes if low <= mode["N"] <= high]
     colours = [
         next(band.colour for band in view.bands if band.draws[np.argmax(counts == mode["N"])])
@@ -124,7 +138,6 @@ def N_opt_frequency(view: View) -> Plate | None:
     axes.set(xlim=(low - 0.6, high + 0.6), ylim=(0, 1.15 * max(heights)))
     label(axes.xaxis, f"Best number of {words.label('N_opt')}, N", 20, whole=True)
     label(axes.yaxis, "Share of draws (%)", 5)
-    likeliest = max(modes, key=lambda mode: mode["share"])
     span = words.span("N_opt", view.summary["outputs"]["N_opt"])
     hidden = sum(mode["share"] for mode in modes if mode not in shown)
     return plate(

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.transforms import ScaledTranslation
 
 from uqpipe.digits import plain
 
@@ -17,6 +18,11 @@ INK, GREY = "#1b1f24", "#8c959f"
 DASHES = ("-", (0, (5, 1.5)), (0, (1.2, 1.2)), (0, (5, 1.2, 1.2, 1.2)), (0, (2.5, 2.5)))
 WHISKERS = {"ecolor": INK, "lw": 0.7, "capsize": 1.5, "capthick": 0.7}
 WIDTH = 6.7  # inches: the report's text width, so that figures are not scaled
+
+# The most inputs that a figure shows: as panels, and as bars.
+MOST_PANELS, MOST_BARS = 12, 20
+# Within a decade, from the finest to the coarsest.
+_LOG_TICKS = ((1, 1.5, 2, 3, 4, 5, 7), (1, 2, 3, 5), (1, 2, 5), (1, 3))
 
 STYLE: dict[Any, Any] = {
     "font.family": "DejaVu Sans",
@@ -79,18 +85,25 @@ def label(axis: Axis, text: str, ticks: int = 6, whole: bool = False, log: bool 
         )
         return
     low, high = axis.get_view_interval()
-    decades = np.log10(high / low)
-    if decades < 0.8:
+    if high < 4 * low:
         axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
     else:
-        fine = 3 * decades <= ticks + 1
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if fine else (1,), numticks=ticks + fine))
+        decades = np.log10(high / low)
+        subs = next((each for each in _LOG_TICKS if len(each) * decades <= ticks + 1), (1,))
+        axis.set_major_locator(LogLocator(subs=subs, numticks=ticks + 3))
     axis.set_minor_locator(NullLocator())
 
 
 def legend(axes: Axes) -> None:
     """To the right of the panel, where it can hide nothing."""
-    axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), borderaxespad=0, handlelength=2.4)
+    beside = axes.transAxes + ScaledTranslation(0.1, 0, axes.figure.dpi_scale_trans)
+    axes.legend(
+        loc="upper left",
+        bbox_to_anchor=(1, 1),
+        bbox_transform=beside,
+        borderaxespad=0,
+        handlelength=2.4,
+    )
 
 
 def shared_legend(axes: Axes, marker_scale: float = 1) -> None:
@@ -109,3 +122,8 @@ def shared_legend(axes: Axes, marker_scale: float = 1) -> None:
 
 def mark(axes: Axes, x: float, y: float, text: str) -> None:
     axes.plot(x, y, "o", ms=5.5, mfc=INK, mec="white", label=text, zorder=5, clip_on=False)
+
+
+def left_out(shown: int, inputs: int) -> str:
+    """For a caption."""
+    return f"Of {inputs}, only the {shown} that matter most are shown." if shown < inputs else ""

@@ -1,5 +1,6 @@
 """What figures are drawn from."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -70,6 +71,17 @@ class View:
     def varying(self) -> list[str]:
         """The main outputs that have Sobol indices."""
         return [o.name for o in self.study.optimiser.headline if self.summary["sobol"][o.name]]
+
+    def leading(self, names: Iterable[str], most: int) -> list[str]:
+        """The `most` inputs or groups with the largest Sobol index for any output, in order."""
+        indices = [self.summary["sobol"][output] for output in self.varying]
+        weights = {
+            name: max((each[group]["ST"] for each in indices), default=0)
+            for group, members in self.study.groups.items()
+            for name in (group, *members.names)
+        }
+        kept = sorted(names := list(names), key=lambda name: -weights[name])[:most]
+        return [name for name in names if name in kept]
 
     def column(self, name: str) -> Array:
         """An input or output, in the draws that the bounds cover."""

@@ -1,0 +1,42 @@
+import pytest
+
+from uqpipe.report.blocks import END_OF_PAGE_ONE, heading
+from uqpipe.report.paging import Measured, arrange
+
+PAGE = 700
+
+
+def text(height):
+    return Measured({"kind": "paragraph", "text": str(height)}, height, 0)
+
+
+def figure(height, path="a"):
+    return Measured({"kind": "figure", "path": path, "text": path}, height, height - 20)
+
+
+def texts(items):
+    return [[block["text"] for block in page] for page in arrange(items, PAGE)]
+
+
+def test_gaps_are_shared_so_that_no_page_is_nearly_empty():
+    # Filling each page in turn would give six blocks, and then one.
+    assert sorted(map(len, texts([text(100)] * 7))) == [3, 4]
+
+
+def test_a_figure_shrinks_a_little_to_save_a_page_but_never_much():
+    ((_, shrunk),) = arrange([text(400), figure(300)], PAGE)
+    assert 400 + shrunk["gap"] + 20 + 280 * shrunk["scale"] == pytest.approx(PAGE)
+    assert len(texts([text(400), figure(330)])) == 2
+
+
+def test_a_heading_never_ends_a_page():
+    assert texts([text(600), Measured(heading("H"), 15, 0), text(600)]) == [["600"], ["H", "600"]]
+
+
+@pytest.mark.parametrize(
+    ("height", "pages"),
+    [(300, [["300", "a"], ["50"]]), (650, [["650"], ["50", "a"]]), (900, [["900", "50", "a"]])],
+)
+def test_a_spare_figure_stands_once_and_on_page_one_if_it_fits(height, pages):
+    end = Measured(END_OF_PAGE_ONE, 0, 0)
+    assert texts([text(height), figure(200), end, text(50), figure(200)]) == pages
