@@ -19,8 +19,8 @@ _STAGES = (
     ("uqpipe.pipeline", "decide", 1),
     ("uqpipe.result", "write_numbers", 1),
     ("uqpipe.report.pdf", "typeset", 1),
-    ("uqpipe.runs.folder", "_second_name", 1),
-    ("uqpipe.runs.folder", "_second_name", 9),
+    ("uqpipe.runs.publishing", "_second_name", 1),
+    ("uqpipe.runs.publishing", "_second_name", 9),
 )
 _KILLED = """
 import importlib, os, sys
@@ -58,9 +58,8 @@ def measure() -> Iterator[Finding]:
         good = _kept(out)
         harmed = 0
         for stage in _STAGES:
-            harmed += _uqpipe("-c", _KILLED, *stage, *run).returncode != -9 or not good <= _kept(
-                out
-            )
+            killed = _uqpipe("-c", _KILLED, *stage, *run).returncode == -9
+            harmed += not (killed and good <= _kept(out))
         yield Finding(f"killed at {len(_STAGES)} stages", harmed, most=0)
 
         unclear = 0

@@ -74,7 +74,7 @@ class Design:
 
     def crosses(self) -> dict[str, Array]:
         """A with each group taken from B in turn; then, for second order, the reverse."""
-        pairs = [(self.A, self.B), (self.B, self.A)][: 1 + self.second_order]
+        pairs = [(self.A, self.B), (self.B, self.A)] if self.second_order else [(self.A, self.B)]
         return join(
             [
                 {**base, **{name: other[name] for name in group}}

@@ -71,14 +71,10 @@ def fit_study(study: Study, evidence: Evidence) -> dict[str, Any]:
     exact = {"error": dict.fromkeys(["mean", "lower", "median", "upper"], 0.0)}
     found["posterior"] = {}
     for name in learnt.priors:
-        values = (
-            learnt.marginals[name].values
-            if name in learnt.names
-            else np.array([study.nominal[name]])
-        )
-        found["posterior"][name] = (
-            bounds(values, study.sampling.tails) | exact | {"median": study.nominal[name]}
-        )
+        nominal, marginal = study.nominal[name], learnt.marginals.get(name)
+        values = marginal.values if marginal else np.array([nominal])
+        spread = bounds(values, study.sampling.tails)
+        found["posterior"][name] = spread | exact | {"median": nominal}
     if fixed and evidence.records.rows.failures:
         peak = maximise(learnt.likelihood, None)
     found["by_age"] = failures_by_age(evidence, study.sampling.tails)

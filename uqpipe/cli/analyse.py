@@ -106,7 +106,7 @@ def fleet(
         screens.show_answer(study.title, fleet_answer(Words(study), summary))
     glyphs = [] if no_report else fonts.coverage(fonts.fleet_text(study, summary)).warnings
     terminal.remark(summary["notes"], fleet_warnings(summary) + glyphs)
-    files = ", ".join([FLEET_CSV, FLEET_XLSX, *([REPORT] if not no_report else [])])
+    files = ", ".join([FLEET_CSV, FLEET_XLSX, *([] if no_report else [REPORT])])
     terminal.say(f"Results in {folder}: {files}", stderr=as_json)
     if ERROR in summary["totals"]["status"]:
         raise typer.Exit(2)

@@ -93,14 +93,8 @@ def reanalyse(
         except Exception as error:  # whatever breaks one study, the others must run
             known = isinstance(error, InputError | OutputError)
             message = str(error) if known else f"{name}: {type(error).__name__}: {error}"
-            entries.append(
-                {
-                    "study": folder_name(Path(name)),
-                    "status": "error",
-                    "attention": False,
-                    "error": message,
-                }
-            )
+            failed = {"status": "error", "attention": False, "error": message}
+            entries.append({"study": folder_name(Path(name)), **failed})
             failures.add(2 if isinstance(error, InputError) else 1)
             terminal.say(f"Error: {message}", "red", stderr=True)
             continue

@@ -35,7 +35,7 @@ def read_log(parts: Parts, day: float | None) -> Tally:
     # An installation on the day of a replacement comes after that day's test, as the overhaul does.
     replaced = (kind == INSTALLED) & (that_day(OVERHAUL) | that_day(FAIL)) & ~log.first
     installed = (kind == INSTALLED) & ~replaced
-    resets = installed | (kind == OVERHAUL) | renews | np.isin(day_of, day_of[replaced]) & tested
+    resets = installed | (kind == OVERHAUL) | renews | (np.isin(day_of, day_of[replaced]) & tested)
 
     def latest(marked: BoolArray) -> Array:
         """The time of the unit's last marked event before each row."""

@@ -91,12 +91,9 @@ class Spans:
         """A share u into the span: each channel's H and chance of failure, and the common one."""
         life, share, t = take(self._life, rows), self._x["common_cause"][rows], u * self.width[rows]
         now = [self._H(life, start[rows] + t) for start in self._start]
-        now = [
-            np.where(each > _CERTAIN, 4 * len(now) * each, each)
-            if each.max(initial=0) > _CERTAIN
-            else each
-            for each in now
-        ]
+        if any(each.max(initial=0) > _CERTAIN for each in now):
+            # So far above all that was cleared that no rounding can cancel it.
+            now = [np.where(each > _CERTAIN, 4 * len(now) * each, each) for each in now]
         own = [
             _chance((1 - share) * (H - cleared[rows]))
             for H, cleared in zip(now, self._cleared, strict=True)

@@ -69,13 +69,15 @@ class Optimiser:
     @property
     def fixed(self) -> tuple[Output, ...]:
         """The parts of the policy that the study holds fixed."""
-        free = (self.searches_T or (self.scheduled and self.searches_N), self.searches_N)
-        return tuple(output for output, free in zip(self.policy, free, strict=False) if not free)
+        T_is_free = self.searches_N if self.scheduled else self.searches_T
+        free = {"T_opt": T_is_free, "N_opt": self.searches_N}
+        return tuple(output for output in self.policy if not free[output.name])
 
     @property
     def headline(self) -> tuple[Output, ...]:
         """The outputs that answer the question: what is chosen, the cost and the objective."""
-        names = ("T_opt", "N_opt", "cost_rate", self.objective.name)[self.scheduled :]
+        chosen = ["N_opt"] if self.scheduled else ["T_opt", "N_opt"]
+        names = [*chosen, "cost_rate", self.objective.name]
         return tuple(o for o in self.outputs if o.name in names and o not in self.fixed)
 
     @property

@@ -151,7 +151,8 @@ class Search:
         def merged(old: NDArray[Any], new: NDArray[Any]) -> NDArray[Any]:
             return np.concatenate([old, new], axis=-1).take(order, axis=-1)
 
-        return _Scan(*map(merged, vars(scan).values(), (draw, T, values, _log(values))))
+        old, new = (scan.draw, scan.T, scan.values, scan.levels), (draw, T, values, _log(values))
+        return _Scan(*map(merged, old, new))
 
     def _refine(self, x: Values, scan: _Scan) -> _Scan:
         wide = np.diff(np.log(scan.T)) > 2 * _BESIDE_LIMIT

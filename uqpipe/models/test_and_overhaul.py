@@ -166,7 +166,7 @@ class TestAndOverhaul(OverhaulModel):
 
     def cautions(self, x: Mapping[str, float], outputs: Mapping[str, float]) -> list[str]:
         found = super().cautions(x, outputs)
-        if x["detection"] < 1 == x["coverage"]:
+        if x["detection"] < 1 and x["coverage"] == 1:
             found.append(
                 "detection is below 1 and coverage is not. If that figure is a proof-test "
                 "coverage, put it in coverage: as detection it understates the PFD."

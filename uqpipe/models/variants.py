@@ -49,9 +49,8 @@ def _loss(search: Variant, outputs: Values) -> Array:
 
 def _promising(search: Variant, x: Values, end: Optima, best: Optima) -> BoolArray:
     policy = x, end.outputs["T_opt"], end.outputs["N_opt"].astype(int)
-    near = search.model.pick(*policy, search.objective.loss) <= _WITHIN_REACH * _loss(
-        search, best.outputs
-    )
+    loss = search.model.pick(*policy, search.objective.loss)
+    near = loss <= _WITHIN_REACH * _loss(search, best.outputs)
     if search.risk is None:
         return near
     # Less risk at the same policy can allow a longer interval.

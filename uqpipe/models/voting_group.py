@@ -86,7 +86,7 @@ class VotingGroup(OverhaulModel):
 
     @property
     def variants(self) -> list[Self]:
-        return [self.with_setting(each) for each in _STAGGERS[: None if self.channels > 1 else 1]]
+        return [self.with_setting(each) for each in (_STAGGERS if self.channels > 1 else [0.0])]
 
     def _spans(
         self, x: Values, T: Array, counts: IntArray

@@ -45,7 +45,7 @@ def what_was_read(read: Row) -> list[tuple[str, str]]:
 
 
 def _estimate(value: float, low: float | None, high: float | None, apart: str) -> str:
-    if low == high is not None:
+    if low is not None and low == high:
         return f"{significant(value, 4)}{apart}fixed"
     ends = ("open" if end is None else significant(end, 3) for end in (low, high))
     return f"{significant(value, 4)}{apart}{' to '.join(ends)}"

@@ -72,7 +72,7 @@ def readings(cell: Cell) -> tuple[int | None, int | None]:
         return None, None
     if len(numbers) == 2:
         (name,) = (part for part in parts if part not in numbers)
-        day, year = numbers[:: -1 if len(numbers[0]) == 4 else 1]
+        day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
         found = _ordinal(year, _month(name), day)
     elif len(numbers[0]) == 4:
         found = _ordinal(*numbers)
@@ -85,12 +85,13 @@ def readings(cell: Cell) -> tuple[int | None, int | None]:
 def date_reader(columns: Sequence[Column], dialect: Dialect) -> Callable[[Cell], float]:
     """Reads a cell as a day's ordinal. The order is the one that the file's other dates show."""
     known = {cell: readings(cell) for column in columns for cell in column.cells}
-    shown = {int(dmy is None) for dmy, mdy in known.values() if (dmy is None) != (mdy is None)}
-    orders = {int(dialect.date_order == "mdy")} if dialect.date_order else shown
+    one_way = (pair for pair in known.values() if pair.count(None) == 1)
+    shown = {"mdy" if dmy is None else "dmy" for dmy, _ in one_way}
+    orders = {dialect.date_order} if dialect.date_order else shown
     key = f"{dialect.prefix}date_order"
 
     def read(cell: Cell) -> float:
-        dmy, mdy = both = known[cell]
+        dmy, mdy = known[cell]
         if cell == "":
             raise Invalid("is empty", "Fill it in, or remove the row.")
         if dmy is None and mdy is None:
@@ -101,7 +102,7 @@ def date_reader(columns: Sequence[Column], dialect: Dialect) -> Callable[[Cell],
         if not orders and dmy != mdy:
             cause = f"{quoted(cell)} could be day-first or month-first"
             raise Invalid(cause, f'Set {key} to "dmy" or "mdy".')
-        if (found := both[min(orders, default=0)]) is None:
+        if (found := mdy if orders == {"mdy"} else dmy) is None:
             cause = f'{quoted(cell)} is no date in the order "{dialect.date_order}"'
             raise Invalid(cause, f"Correct it, or {key}.")
         return float(found)

@@ -36,7 +36,7 @@ def price(pool: Pool, T: float, N: int) -> tuple[dict[str, Any], Values]:
         **study.setting,
         "expected_cost_rate": cost["mean"],
         "outputs": outputs,
-        "breaks": ["max_interval"] if not search.short_enough(longest) else [],
+        "breaks": [] if search.short_enough(longest) else ["max_interval"],
         "error": {"expected_cost_rate": cost["error"]["mean"]},
     }
     if search.risk:

@@ -96,7 +96,7 @@ def _scheduled_curve(view: View, axes: Axes, name: str) -> list[Values]:
     curve = view.evaluate(T, N)
     axes.plot(T, curve[name], color=BLUE, marker="o", ms=2, label="Whole N")
     shade(
-        axes, T, ruled_out(view, T, curve) | (N == view.N) & view.at_rule, "Ruled out", PALETTE[5]
+        axes, T, ruled_out(view, T, curve) | ((N == view.N) & view.at_rule), "Ruled out", PALETTE[5]
     )
     interval_axis(view, axes, T.min() / 1.05, T.max() * 1.1)
     return [curve]
@@ -114,9 +114,8 @@ def _best_for(view: View, name: str, apart: str = " ") -> str:
 def _against_T(view: View, name: str) -> Axes:
     words, nominal = view.words, view.nominal
     (axes,) = panels(f"{capital(words.label(name))} against the {words.label('T_opt')}", 2.05)
-    curves = (_scheduled_curve if view.study.optimiser.scheduled else _free_curves)(
-        view, axes, name
-    )
+    draw = _scheduled_curve if view.study.optimiser.scheduled else _free_curves
+    curves = draw(view, axes, name)
     mark(axes, nominal["T_opt"], nominal[name], capital(_best_for(view, name, "\n")))
     shown = [nominal[name]]
     approximations = nominal.get("approximations", {}).items()

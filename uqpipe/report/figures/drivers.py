@@ -118,7 +118,7 @@ def tornado(view: View) -> Plate | None:
     ]
     ends = {
         name: np.array([[row["low"][name], row["high"][name]] for row in rows])
-        for name in ("T_opt", "cost_rate")[view.study.optimiser.scheduled :]
+        for name in (["cost_rate"] if view.study.optimiser.scheduled else ["T_opt", "cost_rate"])
     }
     names = [name for name, values in ends.items() if rows and not is_constant(values)]
     if not names:

@@ -47,8 +47,14 @@ class Register:
         return self.file.load([*self.common, *self.rows[row].items()])
 
     def summary(self) -> dict[str, Any]:
-        keys = "columns", "ignored", "empty_cells", "sha256"
-        return {"file": self.name, "tags": len(self.tags), **{k: getattr(self, k) for k in keys}}
+        return {
+            "file": self.name,
+            "tags": len(self.tags),
+            "columns": self.columns,
+            "ignored": self.ignored,
+            "empty_cells": self.empty_cells,
+            "sha256": self.sha256,
+        }
 
 
 def load_register(
