@@ -139,3 +139,37 @@ def test_any_text_is_read_or_refused_without_a_crash(text):
     assert all(each is None or each > 0 for each in readings(text))
     value = parse_number(text, ".")
     assert value is None or value == float(text.replace(",", "").replace(" ", ""))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "years,\ntime,event\n1,1\n2.5,0",
+        "time,event\n(years),\n1,1\n2.5,0",
+        "time,UoM,event\n1,years,1\n2.5,yr,0",
+        "time,event\n12,1\n2.5 years,0",
+    ],
+)
+def test_a_unit_counts_wherever_it_stands(with_data, content):
+    assert with_data(content).evidence.records.rows.lower.tolist() == [12, 30]
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("batch,time,inspected,failed\nA,12,50,1\nTotal,12,50,1", "row 3: looks like a row of tot"),
+        ("time,inspected,failed (%)\n12,50,2", "as a percentage"),
+        ("time,time unit,event\n1,h,1\n2,days,0", "gives its ages in day and hour"),
+        (",Age (hours),\nevent,lower,upper\nfail,1,2", "has units in row 1"),
+        ("tag,age,set,as found\n,,bar,psi\nA,5,10,146", "in different units"),
+    ],
+)
+def test_what_would_be_misread_is_refused(with_data, content, words):
+    with pytest.raises(uqpipe.InputError, match=words):
+        with_data(content)
+
+
+def test_dates_that_may_start_with_the_year_get_a_warning(with_data):
+    log = "unit,date,event A,10-01-05,installed A,15-02-07,pass"
+    assert "with the year last" in with_data(log).evidence.records.warnings[0]
+    assert not with_data(log.replace("15-", "31-").replace("-02", "-03")).evidence.records.warnings

@@ -48,7 +48,7 @@ LOG = "unit,age,event A,0,installed A,10,pass A,25,fail A,40,overhaul A,40,pass 
             [(0, 4, 4, 1), (0, 7, inf, 1), (4, 4, 4, 1), (4, 9, inf, 1)],
         ),
         ("time,failures 1,1 2,0", [], [(0, 1, 1, 1), (0, 2, inf, 1)]),
-        ("time,unit,status,units 3,hours,F,2 1,hours,F,1", [], [(0, 1, 1, 1), (0, 3, 3, 2)]),
+        ("time,unit,status,units 3,months,F,2 1,months,F,1", [], [(0, 1, 1, 1), (0, 3, 3, 2)]),
         ("pump,ttf,status A,3,F A,1,F", [], [(0, 1, 1, 1), (0, 3, 3, 1)]),
         ("tag,time,result A,3,pass B,4,fail", [], [(0, 0, 4, 1), (0, 3, inf, 1)]),
         ("Last Inspected,State,Time\n1,F,2\n1,S,3", [], [(0, 1, 2, 1), (0, 3, inf, 1)]),

@@ -40,6 +40,22 @@ def workbook():
         register.merge_range("B2:B3", 900, None)
         register.merge_range("B4:C4", 1000, None)
     register.write_formula("D3", "=1/0", None, "#DIV/0!")
+
+    formats, euros = book.add_worksheet("Formats"), book.add_worksheet("Euros")
+    formats.write_row("A1", ["tag", "p (%)", "Ti", "Co"])
+    formats.write_column("A2", ["A", "B"])
+    euros.write_row("A1", ["tag", "Co"])
+    euros.write("A2", "A")
+    for sheet, cell, value, code in (
+        (formats, "B2", 0.4, "0%"),
+        (formats, "B3", 40, "General"),
+        (formats, "C2", 1.461, '0.0 "h"'),
+        (formats, "C3", 1.5, "[h]:mm"),
+        (formats, "D2", 20_000.25, '_("$"* #,##0_);_("$"* (#,##0);_("$"* "-"_)'),
+        (formats, "D3", 30_000, "#,##0.00"),
+        (euros, "B2", 20_000, "[$€-407] #,##0.00"),
+    ):
+        sheet.write(cell, value, book.add_format({"num_format": code}))
     book.close()
     return file.getvalue()
 
@@ -131,3 +147,23 @@ def test_a_stray_cell_far_away_is_refused_before_it_fills_the_memory(with_data):
     for file in (xlsx, ods):
         with pytest.raises(uqpipe.InputError, match="too large to open"):
             with_data(file.getvalue())
+
+
+def test_a_format_that_says_what_a_number_means_is_applied(register, content):
+    assert register(content, "Formats").rows == [
+        pytest.approx({"inputs.p": 0.4, "inputs.Ti": 1.461 / 730.5, "inputs.Co": 20_000.25}),
+        pytest.approx({"inputs.p": 0.4, "inputs.Ti": 36 / 730.5, "inputs.Co": 30_000}),
+    ]
+    with pytest.raises(uqpipe.InputError, match='"€20000" has a unit or a currency'):
+        register(content, "Euros")
+
+
+def test_a_hidden_sheet_is_read_only_when_named(with_data):
+    book = xlsxwriter.Workbook(file := io.BytesIO())
+    for title, time in (("Data", 5), ("Example", 9)):
+        sheet = book.add_worksheet(title)
+        sheet.write_column("A1", ["time", time])
+    sheet.hide()
+    book.close()
+    for sets, time in (([], 5), (["data.sheet=Example"], 9)):
+        assert with_data(file.getvalue(), *sets).evidence.records.rows.oldest == time

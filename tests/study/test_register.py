@@ -52,10 +52,11 @@ def test_units_are_converted(values, header, cell, value):
     ("header", "cell", "words"),
     [
         ("p (%)", "0.4", "could be a share or a percentage"),
-        ("Ci", "450 €", "is not a plain number"),
-        ("Ci", "€450", "is not a number"),
-        ("Cp ($/day)", "800 k$", "is not a plain number"),
-        ("Ci", "5%", "is not a plain number"),
+        ("Ci", "450 €", "does not fit"),
+        ("Ci", "€450", "does not fit"),
+        ("Co (k$)", "$20000", "plain currency sign"),
+        ("Cp ($/day)", "800 k$", "does not fit"),
+        ("Ci", "5%", "does not fit"),
         ("Ci (m$)", "5", "cannot be converted"),
         ("demand_rate (years)", "10", "cannot be converted"),
         ("alpha", "1.200 days", "could mean 1.200 or 1200"),
@@ -72,3 +73,49 @@ def test_euros_with_a_point_are_unclear_even_between_commas(values):
     assert values("Ci", "1.200 €", "950,50 €", **euros) == [1200, 950.5]
     with pytest.raises(uqpipe.InputError, match="could mean"):
         values("Ci", "1.200 €", "950 €", **euros)
+
+
+@pytest.fixture
+def register(tmp_path):
+    def read(text, study=VALVE):
+        (tmp_path / "r.csv").write_text(text, "utf-8")
+        return uqpipe.load_register(study, tmp_path / "r.csv")
+
+    return read
+
+
+@pytest.mark.parametrize(
+    "text", [",years,k$\ntag,Tr,Co\nA,0.5,20", "tag,Tr,Co\n-,[years],[k$]\nA,0.5,20"]
+)
+def test_a_row_of_units_joins_the_header(register, text):
+    assert register(text).rows == [{"inputs.Tr": 6, "inputs.Co": 20_000}]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (",Costs (k$),\ntag,Co,Cr\nA,20,5", "has units in row 1"),
+        ("tag,Co\nA,1\nArea 1 Subtotal,1\nB,2", "looks like the end of a table"),
+        ("tag,Co,Ci,Note\nA,20,000,500", "thousands comma"),
+    ],
+)
+def test_what_would_be_misread_is_refused(register, text, words):
+    with pytest.raises(uqpipe.InputError, match=words):
+        register(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("Costs (k$)\ntag,Co\nA,20", "names a unit above its header"),
+        ("tag,Co\nA,20000\nPrinted on Monday", '"Printed on Monday" in row 3'),
+        ("tag\tCo\nA\t20.000", "is read with a decimal point"),
+    ],
+)
+def test_what_may_be_misread_gets_a_warning(register, text, words):
+    (warning,) = register(text).warnings
+    assert words in warning
+
+
+def test_a_loaded_study_brings_its_overrides(register, valve):
+    assert register("tag\nA", valve("inputs.Ci=123")).study(0).nominal["Ci"] == 123

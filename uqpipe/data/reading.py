@@ -154,4 +154,4 @@ def _warnings(sources: Sequence[tuple[Source, str]], shared: Shared) -> list[str
         if len(late := table.index[table.t > date.today().toordinal() + 1]):
             where = source.sheet.place(int(late[0]))
             found.append(f"{where} has a date in the future, which counts as given. Check it.")
-    return found
+    return list(dict.fromkeys(found))

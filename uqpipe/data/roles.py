@@ -46,8 +46,8 @@ _HEADERS = {
     ),
     "entry": ("entry|entry (age|time)|age at entry|left truncation|truncation( time)?|tl|t?start",),
     "count": (
-        "count|counts|n|number|quantity|qty|freq|frequency|weights?|units"
-        "|(number|no|n) (of )?(units|items|in state)",
+        "count|counts|n|number|quantity|qty|freq|frequency|weights?|units|anzahl|aantal"
+        "|(number|no|n) (of )?(units|items|valves|devices|components|parts|in state)",
     ),
     "lower": (
         "(lower|left)( (bound|limit|time|age))?|from|xl|last (ok|good|inspected)|interval start",
@@ -75,7 +75,10 @@ ROLES = tuple(_HEADERS)
 # Any number of columns may have these roles.
 _FLAGS = ("overhauled", "plugged")
 _TRAILING_UNIT = re.compile(f"(.+?) (?:in )?({_MEASURE}|psig?|barg?|kpag?|mpa|y n|yes no)")
-_MAY_MATTER = re.compile("trun|cens|entry|overhaul|replac|plugg|suspen|as found|recondition|rebuil")
+_MAY_MATTER = re.compile(
+    "trun|cens|entry|overhaul|replac|plugg|suspen|as found|recondition|rebuil"
+    r"|^((no|number) of|valves)\b"
+)
 # Leaving one of these out would change the number of failures, or what is known of them.
 _VITAL = {"count", "failed", "inspected", "lower", "upper", "entry"}
 _FEW_WORDS = 30
@@ -103,12 +106,26 @@ def _ranks(name: str) -> dict[str, int]:
 def _roles_of(column: Column) -> dict[str, int]:
     """A "unit" that holds "hours" names no unit, and a "Weight (kg)" is no count."""
     name, unit = _name_and_unit(column.header)
-    measures = all(re.fullmatch(_MEASURE, words(str(cell))) for cell in column.cells)
-    if (measures and column.cells and name in ("unit", "units")) or (
-        unit and name.startswith("weight")
-    ):
+    if units_in(column) or (unit and name.startswith("weight")):
         return {}
     return _ranks(name)
+
+
+def measure_named(text: str) -> str:
+    """The unit of time or of use that `text` names, if it names one."""
+    return calendar_unit(text) or (words(text) if re.fullmatch(_USAGE, words(text)) else "")
+
+
+def units_in(column: Column) -> set[str]:
+    """The units that a column holds, if it is headed like "UoM" and holds nothing else."""
+    if not re.fullmatch("((time|age) )?units?( of (time|measure))?|uom", words(column.header)):
+        return set()
+    if len(column.cells) > _FEW_WORDS:
+        return set()
+    units = {measure_named(str(cell)) for cell in column.cells}
+    # Equipment may well be named "D" or "W".
+    only_letters = all(len(str(cell)) == 1 and cell != "h" for cell in column.cells)
+    return set() if "" in units or only_letters else units
 
 
 def name_of(column: Column) -> str:

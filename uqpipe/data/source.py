@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -13,19 +13,29 @@ from uqpipe.arrays import Array
 from uqpipe.data import roles as headers
 from uqpipe.data.records import Settings
 from uqpipe.data.vocabulary import event_reader, token, unknown_event
-from uqpipe.errors import Invalid
-from uqpipe.tabular.cells import Cell, Column, Sheet, as_text, quoted, words
-from uqpipe.tabular.dates import date_reader
-from uqpipe.tabular.numbers import number_reader
+from uqpipe.digits import listed
+from uqpipe.errors import Invalid, Problem
+from uqpipe.tabular.cells import Cell, Column, Sheet, as_text, is_total, quoted, words
+from uqpipe.tabular.dates import date_reader, may_start_with_the_year
+from uqpipe.tabular.numbers import number_reader, split_number
 from uqpipe.units import UNNAMED_TIME, Units
 
 _AGES = ("time", "age", "entry", "lower", "upper")
 _NUMERIC = (*_AGES, "count", "set_pressure", "as_found")
+_TOTALS_NAMED = 10
 _OPEN = ("", "inf", "infinity", "infinite", "∞", "na", "n a", "nan", "none", "null", "-", "*")
 
 
 def _is_open(cell: Cell) -> bool:
     return isinstance(cell, str) and not cell[:1].isdigit() and token(cell) in _OPEN
+
+
+def _with_unit(cell: Cell) -> tuple[Cell, str]:
+    """ "350 days" gives "350" and "day"."""
+    parts = split_number(cell) if isinstance(cell, str) and not cell[-1:].isdigit() else None
+    if parts and not parts[0] and (unit := headers.measure_named(parts[2])):
+        return parts[1], unit
+    return cell, ""
 
 
 class Source:
@@ -34,8 +44,8 @@ class Source:
     def __init__(self, sheet: Sheet, settings: Settings) -> None:
         self.settings, self.units = settings, settings.units
         self.used: dict[str, str] = {}
-        self.warnings = [*sheet.warnings]
         self.sheet = self._filtered(sheet)
+        self.warnings = self.sheet.warnings
         self.left_out = len(sheet) - len(self.sheet)
         unwanted = set(map(words, settings.ignore))
         self._set_aside = [c for c in self.sheet.columns if words(c.header) in unwanted]
@@ -43,6 +53,7 @@ class Source:
         filters = (headers.find(self.sheet, name, "data.where") for name in settings.where)
         taken = [column for column in filters if not headers.is_header(column.header)]
         self.roles = headers.assign(self.sheet, settings.columns, taken + self._set_aside)
+        self._refuse_totals()
 
     def _filtered(self, sheet: Sheet) -> Sheet:
         """The rows that `data.where` keeps."""
@@ -52,6 +63,19 @@ class Source:
             keep &= np.isin(checked.read(column, token, object()), list(map(token, values)))
             self.used[column.header] = "where"
         return replace(sheet.take(keep), problems=checked.problems)
+
+    def _refuse_totals(self) -> None:
+        """A row of sums would count everything twice. Its label is its first cell."""
+        unlabelled = np.ones(len(self.sheet), dtype=bool)
+        for column in self.sheet.columns:
+            if unlabelled.any() and not any(column is other for other in self._set_aside):
+                remedy = f'Remove it. If it is a record, set data.ignore = ["{column.header}"].'
+                totals = np.flatnonzero(unlabelled & column.where(is_total))
+                self.sheet.problems.extend(
+                    Problem(self.sheet.place(row), "looks like a row of totals", remedy)
+                    for row in totals[:_TOTALS_NAMED]
+                )
+            unlabelled &= column.empty
 
     @property
     def age_role(self) -> str:
@@ -82,21 +106,36 @@ class Source:
     def ages(self, role: str, may_be_open: bool = False) -> Array:
         """In the study's unit. With `may_be_open`, an empty or infinite cell gives infinity."""
         column, number = self.column(role), self.number_reader(role)
+        scale = cache(self._scale)
+        usual = self.settings.time_unit or self._stated_unit(column)
+        scale(usual)  # a unit that cannot be converted is the whole file's mistake
 
         def age(cell: Cell) -> float:
             if may_be_open and _is_open(cell):
                 return math.inf
-            if (value := number(cell)) < 0:
+            amount, own = _with_unit(cell)
+            if (value := number(amount)) < 0:
                 raise Invalid(f"{quoted(cell)} is negative", "An age counts from 0. Correct it.")
-            return value
+            return value * scale(own or usual)
 
-        return self.sheet.read(column, age) * self._scale(column)
+        return self.sheet.read(column, age)
 
-    def _scale(self, column: Column) -> float:
-        """A header with no unit shares that of the file's other ages."""
+    def _stated_unit(self, column: Column) -> str:
+        """That of its header; or else of the file's other ages; or else of a column of units."""
         times = [c for role in _AGES for c in self.roles.get(role, ())[:1]]
-        stated = next(filter(None, map(headers.unit_of, [column, *times])), "")
-        unit = self.settings.time_unit or stated
+        if stated := next(filter(None, map(headers.unit_of, [column, *times])), ""):
+            return stated
+        for other in self.sheet.columns:
+            if not any(other is c for c in self._set_aside) and (units := headers.units_in(other)):
+                if len(units) > 1:
+                    cause = f'gives its ages in {listed(sorted(units))}, by "{other.header}"'
+                    raise Invalid(cause, 'Convert them, or write each with its unit: "350 days".')
+                self.used[other.header] = "the unit of time"
+                return units.pop()
+        return ""
+
+    def _scale(self, unit: str) -> float:
+        """From `unit` to the study's. A file that is fitted on its own sets that itself."""
         if unit and self.units.time == UNNAMED_TIME:
             self.units = Units(unit)
         try:
@@ -116,7 +155,9 @@ class Source:
     def counts(self, role: str) -> Array:
         if role not in self:
             return np.ones(len(self.sheet))
-        number = self.number_reader(role)
+        number, header = self.number_reader(role), self.column(role).header
+        if "%" in header or "percent" in words(header):
+            raise Invalid(f'gives "{header}" as a percentage', "Give the number of units itself.")
 
         def count(cell: Cell) -> float:
             if not 0 <= (value := number(cell)) <= 1e12 or value % 1:
@@ -128,6 +169,11 @@ class Source:
     @cached_property
     def date_reader(self) -> Callable[[Cell], float]:
         columns = [self.column(role) for role in ("date", "installed") if role in self]
+        if may_start_with_the_year(columns):
+            self.warnings.append(
+                f"The dates in {self.sheet.name} are read with the year last. If it comes first, "
+                "write them like 2024-03-31."
+            )
         return date_reader(columns, self.settings.dialect)
 
     def names(self) -> NDArray[Any]:

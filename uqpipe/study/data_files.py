@@ -82,6 +82,8 @@ def _matches(pattern: str, folder: Path) -> list[Path]:
         return files
     cause = f"no file matches {folder / pattern}"
     remedy = "Give its path from the study's own folder."
+    if not pattern.isprintable():  # in double quotes, \t is a tab
+        remedy = "Put a path with backslashes in 'single quotes'."
     raise InputError("data", [Problem("data.file", cause, remedy)])
 
 

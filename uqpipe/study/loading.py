@@ -61,10 +61,9 @@ class StudyFile:
         names = canonical_names(model.inputs) if model else {}
         document = overridden(respelt(self._document, names), pairs, names, problems)
         document = respelt(document, names)  # for the tables that overrides brought
-        keys = tuple(dict.fromkeys(key for key, _ in pairs))
-        built = _build(path, document, model, keys, problems, [*self._notes], self._memory)
+        built = _build(path, document, model, pairs, problems, [*self._notes], self._memory)
         if built is None:
-            inputs = [each.name for each in model.inputs] if model else []
+            keys, inputs = tuple(dict(pairs)), [*names.values()]
             raise InputError(str(path), [_placed(problem, keys, inputs) for problem in problems])
         return built
 
@@ -73,7 +72,7 @@ def _build(
     path: Path,
     document: dict[str, Any],
     model: Model | None,
-    keys: tuple[str, ...],
+    overrides: list[tuple[str, Any]],
     problems: list[Problem],
     notes: list[str],
     memory: Memory,
@@ -140,7 +139,7 @@ def _build(
         sampling=sampling.model_copy(update={"samples": size}),
         reanalysis=alert,
         report=report,
-        overridden=keys,
+        overrides=tuple(overrides),
         notes=tuple(notes),
     )
 

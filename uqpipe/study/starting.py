@@ -1,6 +1,7 @@
 """Starting a new study, from the template or from an example."""
 
 import os
+import re
 import shutil
 import tomllib
 from pathlib import Path
@@ -45,6 +46,10 @@ def new_study(name: str, example: str | None = None) -> Path:
         if target.is_file() and target.read_bytes() != original.read_bytes():
             remedy = "Move it, or write the study to another folder."
             raise InputError(str(target), [Problem("", "differs from the example's file", remedy)])
+    # So do files that only a comment names, unless the user has them already.
+    for mentioned in re.findall(r"data/[\w-]+\.csv", source.read_text("utf-8")):
+        if (source.parent / mentioned).is_file():
+            copies[path.parent / mentioned] = source.parent / mentioned
     try:
         for target, original in {**copies, path: source}.items():
             target.parent.mkdir(parents=True, exist_ok=True)

@@ -38,14 +38,18 @@ class Study:
     sampling: Sampling
     reanalysis: Reanalysis
     report: Report
-    # The keys that were overridden, and remarks on how the file was understood.
-    overridden: tuple[str, ...]
+    # Each key that was overridden with its value, and remarks on how the file was understood.
+    overrides: tuple[tuple[str, Any], ...]
     notes: tuple[str, ...]
 
     @property
     def name(self) -> str:
         """The file's stem, which names its output folder."""
         return folder_name(self.path)
+
+    @property
+    def overridden(self) -> tuple[str, ...]:
+        return tuple(dict(self.overrides))
 
     @property
     def model(self) -> Model:

@@ -16,6 +16,7 @@ from uqpipe.errors import Invalid, Problem
 
 # Text has no spaces around it, and an empty cell is "".
 Cell = str | float | date
+Cells = Sequence[Cell]
 
 SPACES = " \t\n\v\f\u00a0\u2007\u2009\u202f\u200b\ufeff\u3000"
 # Stands for a formula that was saved without its value.
@@ -24,6 +25,10 @@ NOT_CALCULATED = "#NOT CALCULATED!"
 _ROWS_NAMED = 10
 # What spreadsheets show for an error, in any language, and for a column that is too narrow.
 _ERROR = re.compile(r"#(N/[AD]|NV|N/B|[¡¿]?[^\W\d_][\w/ ]*[!?]|#{3,})|(Err|Fehler):\d+")
+_TOTAL = re.compile(
+    r"((.* )?(sub-?)?totals?|totals? (for|of) .*|sums?|(zwischen)?summe|gesamt|totaal|average)\W*",
+    re.IGNORECASE,
+)
 _UNIT = re.compile(r"(.*?\S)\s*[(\[]([^()\[\]]*)[)\]]\W*")
 
 
@@ -54,10 +59,15 @@ def is_error(cell: Cell) -> bool:
     return isinstance(cell, str) and bool(_ERROR.fullmatch(cell))
 
 
+def is_total(cell: Cell) -> bool:
+    """Whether a cell labels a row of sums, as "Total" and "Area 1 subtotal" do."""
+    return isinstance(cell, str) and bool(_TOTAL.fullmatch(cell))
+
+
 def sound(cell: Cell) -> Cell:
     """The cell, unless it holds a spreadsheet's error, which must never pass for a value."""
     if cell == NOT_CALCULATED:
-        remedy = "Open the workbook in a spreadsheet program, recalculate it, and save it."
+        remedy = "Open the workbook, recalculate it (in LibreOffice, Ctrl+Shift+F9), and save it."
         raise Invalid("is a formula that was saved without its value", remedy)
     if is_error(cell):
         raise Invalid(f"is the spreadsheet error {cell}", "Mend the formula, or type the value.")
@@ -108,11 +118,10 @@ class Sheet:
         return len(self.rows)
 
     def take(self, rows: BoolArray) -> "Sheet":
-        """Some of the rows, with lists of notes and problems of their own."""
+        """Some of the rows, with notes, problems and warnings of their own."""
         columns = self.columns if rows.all() else [column.take(rows) for column in self.columns]
-        return replace(
-            self, columns=columns, rows=self.rows[rows], notes=[*self.notes], problems=[]
-        )
+        part = replace(self, columns=columns, rows=self.rows[rows])
+        return replace(part, notes=[*self.notes], problems=[], warnings=[*self.warnings])
 
     def place(self, row: int) -> str:
         return f"{self.name}, row {self.rows[row]}"

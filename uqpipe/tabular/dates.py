@@ -82,6 +82,14 @@ def readings(cell: Cell) -> tuple[int | None, int | None]:
     return found, found
 
 
+def may_start_with_the_year(columns: Sequence[Column]) -> bool:
+    """Whether every date is like 15-02-07, and would lie in the past if its year came first."""
+    today = date.today().toordinal()
+    cells = [_TIME.sub("", as_text(c)) for column in columns for c in column.cells if c != ""]
+    parts = (re.fullmatch(r"(\d\d)-(\d\d)-(\d\d)", cell) for cell in cells)
+    return bool(cells) and all(p and (_ordinal(*p.groups()) or today + 1) <= today for p in parts)
+
+
 def date_reader(columns: Sequence[Column], dialect: Dialect) -> Callable[[Cell], float]:
     """Reads a cell as a day's ordinal. The order is the one that the file's other dates show."""
     known = {cell: readings(cell) for column in columns for cell in column.cells}

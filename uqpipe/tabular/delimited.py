@@ -7,16 +7,9 @@ from itertools import islice
 
 from uqpipe.errors import Invalid
 from uqpipe.limits import MOST_ROWS
-from uqpipe.tabular.cells import SPACES, Cell, Sheet
+from uqpipe.tabular.cells import SPACES, Cell, Cells, Sheet
 from uqpipe.tabular.dialect import Dialect
-from uqpipe.tabular.rows import (
-    ROWS_ABOVE_THE_HEADER,
-    Cells,
-    Known,
-    as_sheet,
-    find_header,
-    too_many_rows,
-)
+from uqpipe.tabular.rows import ROWS_ABOVE_THE_HEADER, Known, as_sheet, find_header, too_many_rows
 from uqpipe.textfile import decode
 
 _DELIMITERS = ",;\t|"

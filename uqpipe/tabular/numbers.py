@@ -80,9 +80,19 @@ def number_reader(
     mark, other_mark = (",", ".") if marks == {","} else (".", ",")
     point_is_plain = unclear and not marks and _point_is_plain(sheet, column)
 
+    if point_is_plain and sheet.delimiter != ",":
+        example = next(filter(_EITHER.fullmatch, _bare(column.cells)))
+        sheet.warnings.append(
+            f'In {sheet.name}, "{example}" under {column.header} is read with a decimal point. If '
+            f'that is a thousands separator, set {dialect.prefix}decimal to ",".'
+        )
+
     def from_text(text: str) -> float | None:
         if not text:
             raise Invalid("is empty", "Fill it in, or remove the row.")
+        if text == "000" and sheet.delimiter == ",":
+            cause = 'is "000", as if a thousands comma had split the cell before it'
+            raise Invalid(cause, "Remove that comma, or write 0.")
         either = _EITHER.fullmatch(text) if unclear else None
         if either and not (either[1] == "." and point_is_plain):
             small, large = text.replace(",", "."), text.replace(either[1], "")

@@ -8,12 +8,11 @@ import numpy as np
 
 from uqpipe.errors import Invalid
 from uqpipe.limits import MOST_ROWS
-from uqpipe.tabular.cells import Cell, Column, Sheet, as_text
-from uqpipe.units import calendar_unit
+from uqpipe.tabular.cells import Cell, Cells, Column, Sheet, as_text
+from uqpipe.tabular.unit_rows import stray_units, units_in, with_units
 
 ROWS_ABOVE_THE_HEADER = 40
 
-Cells = Sequence[Cell]
 # Whether a cell is a header that the reader knows.
 Known = Callable[[str], bool]
 
@@ -44,24 +43,23 @@ def too_many_rows() -> Invalid:
     return Invalid(f"has more than the limit of {MOST_ROWS:,} rows", remedy)
 
 
-def _check_top(start: Sequence[Cells], header: Header) -> None:
-    if not header.filled:
-        raise Invalid("is empty", "Give it a row of headers, with the records below.")
-    above = start[header.place - 1][1:] if header.place else ()
-    units = [as_text(cell).strip("()[]") for cell in above if cell != ""]
-    if units and all(map(calendar_unit, units)):
-        raise Invalid(
-            f"has units in row {header.place}, above the header",
-            'Move each into its header: "Age (hours)".',
-        )
+def _titles(start: list[Cells], place: int) -> list[Cell]:
+    """The header, with any row of units beside it. That row is then emptied."""
+    titles = list(start[place])
+    for k in (place - 1, place + 1):
+        if 0 <= k < len(start) and (units := units_in(start[k], start[place])):
+            titles, start[k] = with_units(titles, units), []
+    return titles
 
 
 def as_sheet(name: str, rows: Iterable[Cells], delimiter: str, known: Known) -> Sheet:
     rows = iter(rows)
-    start = list(islice(rows, ROWS_ABOVE_THE_HEADER))
-    _check_top(start, found := find_header(start, known))
-    place, header = found.place, list(start[found.place])
-    width, notes = len(header), []
+    start = list(islice(rows, ROWS_ABOVE_THE_HEADER + 1))
+    _, filled, place = find_header(start, known)
+    if not filled:
+        raise Invalid("is empty", "Give it a row of headers, with the records below.")
+    header, titles = list(start[place]), _titles(start, place)
+    width, notes, warnings = len(header), [], list(stray_units(start[:place], header, name))
     if any(cell != "" for row in start[:place] for cell in row):
         notes.append(f"In {name} the header is row {place + 1}, and what is above it is skipped.")
 
@@ -88,9 +86,9 @@ def as_sheet(name: str, rows: Iterable[Cells], delimiter: str, known: Known) -> 
         notes.append(f"In {name}, rows that repeat the header are skipped: {repeats:,} in all.")
 
     columns = []
-    for number, title in enumerate(header, 1):
+    for number, title in enumerate(titles, 1):
         # Each list is dropped as soon as it is coded, to save memory.
         coded = Column.of(" ".join(as_text(title).split()) or f"column {number}", cells.pop(0))
         if title != "" or not coded.empty.all():
             columns.append(coded)
-    return Sheet(name, columns, np.array(numbers, dtype=int), delimiter, notes)
+    return Sheet(name, columns, np.array(numbers, dtype=int), delimiter, notes, [], warnings)

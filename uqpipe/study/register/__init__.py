@@ -14,7 +14,7 @@ from uqpipe.errors import InputError, Invalid, Problem
 from uqpipe.limits import MOST_TABLE_BYTES, MOST_TAGS
 from uqpipe.study.loading import StudyFile
 from uqpipe.study.overrides import Overrides, parse_overrides
-from uqpipe.study.register.checks import Keys, Mistakes, check_key
+from uqpipe.study.register.checks import Keys, Mistakes, bare_rows, check_key
 from uqpipe.study.register.headers import is_header, near_misses, study_key, tag_column
 from uqpipe.study.register.values import ValueReader, holds_text
 from uqpipe.study.study import Study
@@ -58,15 +58,16 @@ class Register:
 
 
 def load_register(
-    study: str | os.PathLike[str],
+    study: Study | str | os.PathLike[str],
     register: str | os.PathLike[str],
     overrides: Overrides = (),
     samples: int = 1024,
     dialect: Dialect = _AS_FOUND,
 ) -> Register:
-    """Read a register, and check every row against the study."""
+    """Read a register, and check every row against the study, whose file is read afresh."""
+    study, own = (study.path, study.overrides) if isinstance(study, Study) else (study, ())
     file, path, problems = StudyFile(study), Path(register), list[Problem]()
-    common = [*parse_overrides(overrides, problems), ("sampling.samples", samples)]
+    common = [*own, *parse_overrides(overrides, problems), ("sampling.samples", samples)]
     if problems:
         raise InputError(str(file.path), problems)
     base = file.load(common)
@@ -124,7 +125,7 @@ def load_register(
         ignored=ignored,
         empty_cells=empty,
         notes=[*sheet.notes, *_notes(base, ignored, empty)],
-        warnings=near_misses(ignored, base) + sheet.warnings,
+        warnings=near_misses(ignored, base) + bare_rows(sheet, tag) + sheet.warnings,
     )
 
 

@@ -1,22 +1,22 @@
 """The mistakes in a register's rows, told by tag."""
 
-import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from uqpipe.digits import listed
+import numpy as np
+
+from uqpipe.digits import counted, listed
 from uqpipe.errors import InputError, Invalid, Problem
 from uqpipe.study.loading import BY_OVERRIDE
-from uqpipe.tabular.cells import Sheet, words
+from uqpipe.tabular.cells import Column, Sheet, is_total, quoted, words
 
 Keys = Mapping[str, Any]
 # Loads the study with a tag's own keys.
 Load = Callable[[Keys], object]
 
 _TAGS_NAMED = 50
-_LAST_ROWS = re.compile(r"((grand|sub) ?)?totals?|sum|summe|average|")
 
 
 def check_key(load: Load, key: str) -> None:
@@ -24,6 +24,18 @@ def check_key(load: Load, key: str) -> None:
     for problem in _problems(load, {key: "?"}):
         if problem.cause.startswith(("unknown", "names no input")):
             raise Invalid(f"{problem.cause} ({key})", problem.remedy)
+
+
+def bare_rows(sheet: Sheet, tag: Column) -> list[str]:
+    """A footer or the title of a section has nothing beside it, and would count as a tag."""
+    others = [column.empty for column in sheet.columns if column is not tag]
+    if not others or not len(bare := np.flatnonzero(np.all(others, axis=0))):
+        return []
+    return [
+        f"{sheet.name} has {counted(len(bare), 'tag')} with no other cell (first, "
+        f"{quoted(tag[bare[0]])} in row {sheet.rows[bare[0]]}). Each is analysed as the study "
+        "stands, so remove any that is a title or a footer."
+    ]
 
 
 def _problems(load: Load, keys: Keys) -> list[Problem]:
@@ -49,8 +61,8 @@ class Mistakes:
         for row, tag in enumerate(self._tags):
             if not tag:
                 self.add(row, Problem("", "has no tag", "Name it, or remove the row."))
-            elif row == len(self._tags) - 1 and _LAST_ROWS.fullmatch(words(tag)):
-                remedy = "Remove it. If it is a real tag, move it up."
+            elif is_total(tag) or (row == len(self._tags) - 1 and not words(tag)):
+                remedy = "Remove it. If it is a real tag, rename it."
                 self.add(row, Problem("", "looks like the end of a table, and not a tag", remedy))
             elif (earlier := first.setdefault(tag.casefold(), row)) != row:
                 cause = f"is a duplicate of the tag in row {self._sheet.rows[earlier]}"

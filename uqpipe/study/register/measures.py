@@ -50,11 +50,20 @@ def _money(unit: str, units: Units) -> float | None:
     return None if unit else 1.0
 
 
+def _split(unit: str) -> tuple[str, str]:
+    """ "k$/day" gives "k$" and "day"."""
+    match = _PER.fullmatch(unit)
+    return (match[1] or "", match[2] or match[4]) if match else (unit, "")
+
+
+def amount_unit(unit: str) -> str:
+    return _split(unit.strip("-– "))[0]
+
+
 def _factor(unit: str, kind: Kind, units: Units) -> float | None:
     if kind is Kind.PROBABILITY and is_percent(unit):
         return 0.01
-    match = _PER.fullmatch(unit)
-    amount, per = (match[1] or "", match[2] or match[4]) if match else (unit, "")
+    amount, per = _split(unit)
     if kind is Kind.MONEY and (not per or per.lower() in _FOR_EACH):
         return _money(amount, units)
     if kind is Kind.MONEY_RATE and (money := _money(amount, units)):

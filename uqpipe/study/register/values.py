@@ -7,11 +7,12 @@ from typing import Any
 from uqpipe.errors import Invalid
 from uqpipe.quantities import Kind
 from uqpipe.study.overrides import ALWAYS_TEXT, toml_value
-from uqpipe.study.register.measures import factor, is_currency, is_percent, kind_of
+from uqpipe.study.register.measures import amount_unit, factor, is_currency, is_percent, kind_of
 from uqpipe.study.study import Study
 from uqpipe.tabular.cells import Cell, Column, Sheet, as_text, quoted, sound, split_unit
 from uqpipe.tabular.dialect import Dialect
 from uqpipe.tabular.numbers import number_reader, split_number
+from uqpipe.units import Units
 
 _TEXT_KEYS = ("data.where.", "data.file", "data.sheet", "data.columns.", "data.events.")
 _MONEY = (Kind.MONEY, Kind.MONEY_RATE)
@@ -41,7 +42,7 @@ class ValueReader:
             self._check_percentages(column)
 
     def _check_percentages(self, column: Column) -> None:
-        """A spreadsheet shows 40% and stores 0.4, so a small number under (%) may be either."""
+        """People write both 40 and 0.4 under (%), so a column of small numbers may be either."""
         bare = [c for c in column.cells if isinstance(c, float) or str(c)[-1:].isdigit()]
         if bare and max(map(self._number, bare)) <= 1:
             raise Invalid(
@@ -57,16 +58,19 @@ class ValueReader:
             return self._scaled(cell, self._factor)
         before, number, after = split_number(text := str(sound(cell))) or ("", "", "")
         if self._kind in _MONEY and is_currency(before + after, self._units):
-            return self._scaled(number, self._factor)  # a sign only dresses the header's unit
-        if before or not number:
+            if not is_currency(amount_unit(self._unit) or before + after, self._units):
+                cause = f'{quoted(cell)} has a plain currency sign, in a column of "{self._unit}"'
+                raise Invalid(cause, "Remove the sign, or convert the column.")
+            return self._scaled(number, self._factor)  # the sign only dresses the header's unit
+        if not number or (before and not is_currency(before, Units())):
             return self._word(text)
-        if not after:
+        if not (before or after):
             return self._scaled(number, self._factor)
         if self._kind is Kind.TIME or (self._kind is Kind.PROBABILITY and is_percent(after)):
-            return self._scaled(number, factor(after, self._key, self._kind, self._units))
-        raise Invalid(
-            f"{quoted(cell)} is not a plain number", "Give the number, with any unit in the header."
-        )
+            return self._scaled(number, factor(before + after, self._key, self._kind, self._units))
+        own = self._units.label(self._kind)
+        remedy = f"Give a plain number, in {own} or in the header's unit." if own else "Remove it."
+        raise Invalid(f"{quoted(cell)} has a unit or a currency that does not fit", remedy)
 
     def _scaled(self, cell: Cell, by: float) -> float:
         """To 15 digits, so that 7% is the 0.07 that a study would give."""

@@ -3,9 +3,9 @@
 import io
 import zipfile
 from collections.abc import Mapping
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
-from python_calamine import CalamineWorkbook
+from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
 from uqpipe.digits import counted
 from uqpipe.errors import Invalid, suggest
@@ -14,6 +14,7 @@ from uqpipe.tabular.cells import SPACES, Cell, Sheet, words
 from uqpipe.tabular.dialect import Dialect
 from uqpipe.tabular.rows import Known, as_sheet, find_header
 from uqpipe.tabular.workbook import ods, xls, xlsx
+from uqpipe.tabular.workbook.formats import Dress
 from uqpipe.tabular.workbook.looks import Looks, Merge, too_large
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -31,7 +32,7 @@ def read_workbook(content: bytes, name: str, dialect: Dialect, known: Known) -> 
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         grids = {
             title: _grid(book, title, looks.get(title, Looks()))
-            for title in _wanted(book.sheet_names, dialect.sheet)
+            for title in _wanted(book, dialect.sheet)
         }
     except (Invalid, MemoryError):
         raise
@@ -65,10 +66,12 @@ def _looks(content: bytes) -> dict[str, Looks]:
     raise Invalid("is an archive, or a workbook of another kind", "Save it as xlsx or CSV.")
 
 
-def _wanted(titles: list[str], given: str | None) -> list[str]:
-    """The sheet with the `given` title, or else with that number; or all of them."""
+def _wanted(book: CalamineWorkbook, given: str | None) -> list[str]:
+    """The sheet with the `given` title, or else with that number; or all that are not hidden."""
+    titles = book.sheet_names
     if not given:
-        return titles
+        shown = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
+        return shown or titles
     named = [title for title in titles if words(title) == words(given)]
     numbered = [title for number, title in enumerate(titles, 1) if str(number) == given.strip()]
     if not (named or numbered):
@@ -81,6 +84,8 @@ def _cell(value: object) -> Cell:
         return value.date()
     if isinstance(value, date):
         return value
+    if isinstance(value, timedelta):
+        return Dress(after="h").text(value / timedelta(hours=1)) or str(value)
     if isinstance(value, int | float) and not isinstance(value, bool):
         return float(value)
     return str(value).strip(SPACES)

@@ -1,6 +1,5 @@
 """What a sheet shows, and calamine does not give: it reads errors and merged cells as empty."""
 
-import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -23,17 +22,6 @@ class Looks:
 
     shown: dict[tuple[int, int], str] = field(default_factory=dict)
     merged: list[Merge] = field(default_factory=list)
-
-
-def padded_width(number_format: str) -> int:
-    """3 for the format "000", which shows 7 as 007, and 0 for any format of another kind."""
-    return len(number_format) if re.fullmatch("00+", number_format) else 0
-
-
-def padded(value: float, width: int) -> str | None:
-    """The number with its leading zeros, if it has any."""
-    short = width and value % 1 == 0 and 0 <= value < 10 ** (width - 1)
-    return f"{value:0{width}.0f}" if short else None
 
 
 def too_large() -> Invalid:

@@ -8,9 +8,13 @@ from zipfile import ZipFile
 
 from uqpipe.limits import MOST_SHEET_CELLS
 from uqpipe.tabular.cells import NOT_CALCULATED, is_error
+from uqpipe.tabular.workbook.formats import Dress
 from uqpipe.tabular.workbook.looks import Looks, Merge, too_large
 
 CONTENT = "content.xml"
+
+_NUMBER = re.compile(r"(\D*?)([.,]?\d(?:.*\d)?[.,]?)(\D*)")
+_TIME = re.compile(r"PT(\d+)H(\d+)M([\d.]+)S")
 
 _TABLE, _OFFICE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office")
@@ -60,6 +64,10 @@ def _shown(cell: Element) -> str | None:
     kind = cell.get(f"{_OFFICE}value-type")
     if f"{_TABLE}formula" in cell.attrib and not kind and not len(cell):
         return NOT_CALCULATED
-    if re.fullmatch("0[0-9]+", text) and kind == "float":
-        return text if float(text) == float(cell.get(f"{_OFFICE}value", "nan")) else None
+    if kind == "time" and (time := _TIME.fullmatch(cell.get(f"{_OFFICE}time-value", ""))):
+        return Dress(after="h").text(float(time[1]) + float(time[2]) / 60 + float(time[3]) / 3600)
+    if kind in ("float", "percentage", "currency") and (parts := _NUMBER.fullmatch(text)):
+        width = len(parts[2]) if parts[2].isdigit() and parts[2].startswith("0") else 0
+        dress = Dress(parts[1].strip(), parts[3].strip(), width)
+        return dress.text(float(cell.get(f"{_OFFICE}value", "nan")))
     return text if is_error(text) else None

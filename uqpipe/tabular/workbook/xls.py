@@ -2,7 +2,8 @@
 
 import io
 
-from uqpipe.tabular.workbook.looks import Looks, Merge, padded, padded_width
+from uqpipe.tabular.workbook.formats import dress_of
+from uqpipe.tabular.workbook.looks import Looks, Merge
 
 
 def looks(content: bytes) -> dict[str, Looks]:
@@ -16,7 +17,7 @@ def looks(content: bytes) -> dict[str, Looks]:
         ignore_workbook_corruption=True,
     )
     formats = (book.format_map.get(style.format_key) for style in book.xf_list)
-    widths = [padded_width(each.format_str or "") if each else 0 for each in formats]
+    dresses = [dress_of((each and each.format_str) or "") for each in formats]
     found = {}
     for sheet in book.sheets():
         merged = [Merge(top, left, b - 1, r - 1) for top, b, left, r in sheet.merged_cells]
@@ -26,7 +27,7 @@ def looks(content: bytes) -> dict[str, Looks]:
                 if cell.ctype == xlrd.XL_CELL_ERROR:
                     own.shown[row, column] = xlrd.error_text_from_code.get(cell.value, "#N/A")
                 elif cell.ctype == xlrd.XL_CELL_NUMBER and (
-                    text := padded(cell.value, widths[cell.xf_index])
+                    text := dresses[cell.xf_index].text(cell.value)
                 ):
                     own.shown[row, column] = text
     return found

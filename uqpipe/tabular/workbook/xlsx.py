@@ -10,9 +10,13 @@ from zipfile import ZipFile
 
 from uqpipe.limits import MOST_SHEET_CELLS
 from uqpipe.tabular.cells import NOT_CALCULATED
-from uqpipe.tabular.workbook.looks import Looks, Merge, padded, padded_width, too_large
+from uqpipe.tabular.workbook.formats import Dress, dress_of
+from uqpipe.tabular.workbook.looks import Looks, Merge, too_large
 
 WORKBOOK, _LINKS, _STYLES = "xl/workbook.xml", "xl/_rels/workbook.xml.rels", "xl/styles.xml"
+
+# Built-in formats, which a file does not spell out.
+_PERCENTAGES = {"9": "0%", "10": "0.00%"}
 
 _EXTENT = re.compile(rb'dimension ref="\w+:(\w+)"')
 _MERGED = re.compile(rb'mergeCell ref="(\w+):(\w+)"')
@@ -20,7 +24,7 @@ _ERROR_OR_FORMULA = re.compile(rb't="e"|[<:]f[ >]')
 
 
 def looks(archive: ZipFile) -> dict[str, Looks]:
-    book, widths = ElementTree.fromstring(archive.read(WORKBOOK)), _padded_styles(archive)
+    book, dresses = ElementTree.fromstring(archive.read(WORKBOOK)), _dresses(archive)
     links = ElementTree.fromstring(archive.read(_LINKS))
     paths = {link.get("Id"): posixpath.join("/xl", link.get("Target", "")) for link in links}
     # Programs that write formulas, and cannot calculate them, ask for this and store 0.
@@ -29,21 +33,21 @@ def looks(archive: ZipFile) -> dict[str, Looks]:
     for sheet in book.iterfind("{*}sheets/{*}sheet"):
         link = next((value for key, value in sheet.items() if key.endswith("}id")), None)
         if (path := paths.get(link, "")[1:]) in archive.namelist():
-            found[sheet.get("name", "")] = _sheet(archive.read(path), widths, stale)
+            found[sheet.get("name", "")] = _sheet(archive.read(path), dresses, stale)
     return found
 
 
-def _padded_styles(archive: ZipFile) -> dict[str, int]:
-    """The width to which a style pads numbers with zeros, for the styles that do."""
+def _dresses(archive: ZipFile) -> dict[str, Dress]:
+    """By the number of a style, for the styles that have one."""
     if _STYLES not in archive.namelist():
         return {}
     styles = ElementTree.fromstring(archive.read(_STYLES))
-    formats = {
-        each.get("numFmtId"): padded_width(each.get("formatCode", ""))
+    codes = _PERCENTAGES | {
+        each.get("numFmtId", ""): each.get("formatCode", "")
         for each in styles.iterfind("{*}numFmts/{*}numFmt")
     }
-    used = (formats.get(each.get("numFmtId")) for each in styles.iterfind("{*}cellXfs/{*}xf"))
-    return {str(number): width for number, width in enumerate(used) if width}
+    used = (codes.get(each.get("numFmtId", ""), "") for each in styles.iterfind("{*}cellXfs/{*}xf"))
+    return {str(number): dress for number, dress in enumerate(map(dress_of, used)) if any(dress)}
 
 
 def _place(reference: str) -> tuple[int, int]:
@@ -53,16 +57,16 @@ def _place(reference: str) -> tuple[int, int]:
     return int(reference[len(letters) :]) - 1, column - 1
 
 
-def _sheet(xml: bytes, widths: dict[str, int], stale: bool) -> Looks:
+def _sheet(xml: bytes, dresses: dict[str, Dress], stale: bool) -> Looks:
     if extent := _EXTENT.search(xml, endpos=2**12):
         row, column = _place(extent[1].decode())
         if (row + 1) * (column + 1) > MOST_SHEET_CELLS:
             raise too_large()
     corners = _MERGED.findall(xml)
     found = Looks(merged=[Merge(*_place(a.decode()), *_place(b.decode())) for a, b in corners])
-    if widths or _ERROR_OR_FORMULA.search(xml):  # most sheets need no second, slower reading
+    if dresses or _ERROR_OR_FORMULA.search(xml):  # most sheets need no second, slower reading
         for place, cell in _cells(xml):
-            if text := _shown(cell, widths, stale):
+            if text := _shown(cell, dresses, stale):
                 found.shown[place] = text
     return found
 
@@ -79,7 +83,7 @@ def _cells(xml: bytes) -> Iterator[tuple[tuple[int, int], Element]]:
             element.clear()
 
 
-def _shown(cell: Element, widths: dict[str, int], stale: bool) -> str | None:
+def _shown(cell: Element, dresses: dict[str, Dress], stale: bool) -> str | None:
     parts = {part.tag.rpartition("}")[2]: part.text for part in cell}
     kind, value = cell.get("t", "n"), parts.get("v")
     if kind == "e":
@@ -88,5 +92,5 @@ def _shown(cell: Element, widths: dict[str, int], stale: bool) -> str | None:
         return None
     if "f" in parts and (not value or (stale and value == "0")):
         return NOT_CALCULATED
-    width = widths.get(cell.get("s", ""))
-    return padded(float(value), width) if value and width else None
+    dress = dresses.get(cell.get("s", ""))
+    return dress.text(float(value)) if value and dress else None

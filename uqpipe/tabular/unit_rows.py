@@ -1,0 +1,71 @@
+"""Units that stand above or below a table's header, and not in it."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from uqpipe.errors import Invalid
+from uqpipe.tabular.cells import Cell, Cells, as_text, quoted, split_unit
+from uqpipe.units import calendar_unit
+
+_OTHER_UNITS = re.compile(
+    r"%|percent|psi[ga]?|bar[ga]?|[km]pa[ga]?|km|miles|cycles|[km]?\s?([$€£]|usd|eur|gbp)\s?[km]?",
+    re.IGNORECASE,
+)
+_PER = re.compile(r"(.*?)\s*(?:/|\bper )\s*(.+)")
+_NO_UNIT = ("", "-", "–")
+
+
+def _is_unit(text: str) -> bool:
+    if rate := _PER.fullmatch(text):
+        return bool(calendar_unit(rate[2])) and (rate[1] in ("", "1") or _is_unit(rate[1]))
+    return bool(calendar_unit(text) or _OTHER_UNITS.fullmatch(text))
+
+
+def _bare(cell: Cell) -> str:
+    return as_text(cell).strip("()[] ").removeprefix("in ")
+
+
+def units_in(row: Cells, header: Cells) -> list[str]:
+    """Each column's unit, if the row holds units and nothing else; or else none."""
+    units = ["" if cell == title else _bare(cell) for cell, title in zip(row, header, strict=False)]
+    if units and units[0].lower().rstrip(":") in ("unit", "units"):
+        units[0] = ""
+    units = ["" if unit in _NO_UNIT else unit for unit in units]
+    return units if any(units) and all(_is_unit(unit) for unit in units if unit) else []
+
+
+def with_units(header: Cells, units: Sequence[str]) -> list[Cell]:
+    """A header that has a unit already keeps it."""
+    joined = list(header)
+    for k, unit in enumerate(units):
+        if unit and header[k] != "" and not split_unit(as_text(header[k]))[1]:
+            joined[k] = f"{as_text(header[k])} ({unit})"
+    return joined
+
+
+def _names_a_unit(cell: Cell) -> bool:
+    """A lone letter, or "Min", is more likely something else."""
+    bare = _bare(cell)
+    alone = bare.lower() != "min" and not (len(bare) == 1 and bare.isalpha()) and _is_unit(bare)
+    return alone or _is_unit(_bare(split_unit(as_text(cell))[1]))
+
+
+def stray_units(above: Sequence[Cells], header: Cells, name: str) -> Iterator[str]:
+    """A warning for a unit in a title. One over some of the columns is refused."""
+    start = next(k for k, title in enumerate(header) if title != "")
+    for number, row in enumerate(above, 1):
+        filled = [(k, cell) for k, cell in enumerate(row) if cell != ""]
+        own = [(k, cell) for k, cell in filled if cell not in header and _names_a_unit(cell)]
+        if not own:
+            continue
+        column, cell = own[0]
+        is_title = (len(filled) == 1 and column <= start) or as_text(filled[0][1]).endswith(":")
+        if number == len(above) and not is_title:
+            raise Invalid(
+                f"has units in row {number}, above the header, as in {quoted(cell)}",
+                'Move each into its header: "Age (hours)".',
+            )
+        yield (
+            f"{name} names a unit above its header, in {quoted(cell)}, which is not applied. If "
+            'it is not the study\'s own, put it in the headers: "Age (hours)".'
+        )
