@@ -1,5 +1,6 @@
 """Numbers and lists as text, with no more digits than they deserve."""
 
+import decimal
 import math
 from collections.abc import Sequence
 
@@ -32,6 +33,12 @@ def significant(value: float, digits: int = 3) -> str:
     if not value:
         return "0"
     return _at_place(value, _magnitude(float(f"{value:.{digits - 1}e}")) - digits + 1)
+
+
+def rounded(value: float, digits: int = 3, down: bool = False) -> str:
+    """To `digits` digits, without trailing zeros. `down` keeps it within its limit."""
+    rounding = decimal.ROUND_DOWN if down else decimal.ROUND_HALF_EVEN
+    return plain(float(decimal.Context(digits, rounding).create_decimal(f"{value:.12g}")))
 
 
 def supported(value: float, error: float, most: int = 4) -> str:

@@ -2,6 +2,10 @@ import pytest
 from pypdf import PdfReader
 
 import uqpipe
+from uqpipe.analysis.wording import pair_text
+from uqpipe.report.figures.crowding import thin_ticks
+from uqpipe.report.figures.style import label, panels
+from uqpipe.report.history import policy_in_brief
 
 FIGURES = {
     *("inputs", "cost_against_T", "cost_surface", "cost_breakdown", "unavailability"),
@@ -155,7 +159,7 @@ def test_many_inputs_fit_on_the_page(valve, tmp_path):
     [
         ("relief_valve", "policy.T.max=20 policy.current={T=50,N=2}", "Keep today's policy"),
         ("relief_valve", "policy.T=20 policy.N=2 policy.current={T=50,N=2}", "Keep today's"),
-        ("relief_valve", "policy.current={T=12,N=1}", "It raises the average PFD from"),
+        ("relief_valve", "policy.current={T=12,N=1}", "Changing raises the average PFD from"),
         ("redundant_pair", "options.channels=1", "Test every"),
     ],
 )
@@ -170,3 +174,52 @@ def test_a_change_that_the_domain_cuts_short_is_labelled_as_it_is(valve, tmp_pat
     inputs = "inputs={alpha=3571, beta=1.5, Ci=500, Cr=5000, Co=20000, Cp=3e5, p=0.9}"
     uqpipe.run(valve(inputs)).write(tmp_path)
     assert "p −20%, +5.6% 0.72 → 0.95" in " ".join(pages(tmp_path))
+
+
+def test_no_printed_interval_breaks_its_limit(valve):
+    for most in (0.0009, 0.001, 0.0011, 0.0012):
+        study = valve("sampling.samples=16", f"policy.max_pfd={most}")
+        decision = uqpipe.run(study, jobs=1).summary["decision"]
+        assert decision["status"] == "at_risk_limit"
+        for said in (pair_text(study, decision), policy_in_brief(decision, study.units)):
+            assert decision["T"] - 0.1 < float(said.split()[2]) <= decision["T"]
+
+
+@pytest.mark.parametrize(
+    ("name", "sets", "present", "absent"),
+    [
+        (
+            "relief_valve",
+            "policy.step=36 policy.current={T=50,N=2}",
+            ["(PFD) under today's policy", "Best allowed"],
+            ["Policy to adopt", "If it is wrong"],
+        ),
+        (
+            "process_valve",
+            "policy.max_pfd=0.001",
+            ["even at the nominal inputs"],
+            ["The highest availability", "– → –", "Tornado"],
+        ),
+        (
+            "age_replacement",
+            "inputs.beta=1",
+            ["Best in range"],
+            ["Policy to adopt", "policy.T.max"],
+        ),
+        ("valve_with_data", "", ["shorter is always better"], ["0.0000"]),
+    ],
+)
+def test_a_policy_that_is_not_to_be_adopted_is_never_called_so(
+    shipped, tmp_path, name, sets, present, absent
+):
+    uqpipe.run(shipped(name, "sampling.samples=16", *sets.split()), jobs=1).write(tmp_path)
+    text = " ".join(pages(tmp_path))
+    assert [words for words in present + absent if words in text] == present
+
+
+def test_crowded_ticks_are_thinned():
+    axes, _, _ = panels("", 1, 3)
+    axes.set(xscale="log", xlim=(5e4, 5e6))
+    label(axes.xaxis, "", 3, log=True)
+    thin_ticks(axes)
+    assert list(axes.get_xticks()) == [1e5, 1e6]

@@ -36,7 +36,8 @@ def explain_rules(study: Study, best: Row) -> dict[str, Any]:
 
 def _infeasible(study: Study, closest: Row) -> dict[str, Any]:
     search = study.optimiser
-    lead = f"No policy in the range searched meets the limits ({rules_text(study)})."
+    even = ", even at the nominal inputs" if study.uncertain else ""
+    lead = f"No policy in the range searched meets the limits ({rules_text(study)}){even}."
     if search.risk is None or closest[search.risk.measure] <= search.risk.most:
         shortest = study.units.write(Kind.TIME, significant(closest["T_opt"]))
         return {"message": f"{lead} The shortest interval is {shortest}. Raise policy.N.max."}

@@ -118,9 +118,13 @@ def limit_warnings(study: Study, optima: Optima) -> list[str]:
             if count / draws < study.sampling.tails[0] / 10
             else "They count at that limit, so the bounds, means and indices depend on it."
         )
+        verdict, advice = study.model.verdicts[status]
+        meaning = f"{further} may be better, or {verdict}"
+        remedy += " to follow them further."
+        if status == AT_T_MAX and study.optimiser.T_max is None:  # which no unit outlives
+            meaning, remedy = verdict, advice
         warnings.append(
             f"In {count:,} of {draws:,} draws ({percent(count / draws)}) the best policy lies on "
-            f"{limit}. For them {further} may be better, or {study.model.verdicts[status][0]}. "
-            f"{effect} {remedy} to follow them further."
+            f"{limit}. For them {meaning}. {effect} {remedy}"
         )
     return warnings

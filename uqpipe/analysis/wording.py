@@ -1,15 +1,21 @@
 """Policies and limits in words, as warnings and the report both quote them."""
 
-from uqpipe.digits import exact_percent, listed, percent, plain, significant
+from uqpipe.digits import exact_percent, listed, percent, plain, rounded, significant
+from uqpipe.models.optima import RULES
 from uqpipe.quantities import Kind
 from uqpipe.study import Study
 from uqpipe.summaries import Row, policy_of
 
 
+def interval_text(T: float, status: str | None) -> str:
+    """Three digits, which never break a limit that the policy's `status` says it lies on."""
+    return rounded(T, down=status in RULES)
+
+
 def pair_text(study: Study, policy: Row) -> str:
     """ "T = 51.1 months and N = 2", from an optimum or from a policy of the decision."""
     T, N = policy_of(policy)
-    parts = [f"T = {study.units.write(Kind.TIME, plain(float(f'{T:.3g}')))}"]
+    parts = [f"T = {study.units.write(Kind.TIME, interval_text(T, policy.get('status')))}"]
     parts += [f"N = {N:,}"] if N else []
     if study.model.setting_text():
         parts += [f"{name} = {plain(policy[name])}" for name in study.setting]
@@ -42,6 +48,8 @@ def breaches(study: Study, priced: Row) -> str:
         said.append(f"its interval is longer than {longest}")
     if search.risk and "max_pfd" in priced["breaks"]:
         chance, asked = percent(priced["assurance"]), exact_percent(study.plan.assurance)
+        if chance == asked:
+            chance = f"{rounded(100 * priced['assurance'], down=True)}%"
         said.append(
             f"it meets policy.max_pfd with a probability of {chance}, where {asked} is required"
             if study.uncertain

@@ -32,7 +32,7 @@ def check(
 
     Example: uqpipe check relief_valve
     """
-    from uqpipe.report import screens, tables, terminal
+    from uqpipe.report import screens, terminal, understood
     from uqpipe.report.words import Words
 
     study = uqpipe.load_study(name, overrides or ())
@@ -46,7 +46,7 @@ def check(
     else:
         screens.show_study(Words(study))
         if read:
-            terminal.show("", terminal.labelled(tables.register(read.summary())))
+            terminal.show("", terminal.labelled(understood.register(read.summary())))
     terminal.remark(
         notes, (warning for part in parts.values() if part for warning in part.warnings)
     )

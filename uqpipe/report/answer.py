@@ -13,6 +13,7 @@ from uqpipe.report import optima
 from uqpipe.report.words import Words
 from uqpipe.summaries import Row
 
+TO_ADOPT = "Policy to adopt"
 _INPUTS_NAMED = 3
 
 
@@ -25,31 +26,46 @@ class Answer:
 
 
 def answer(words: Words, summary: Row) -> Answer:
+    nominal, decision = summary["nominal"], summary["decision"]
+    sections = {key: said for key, said in _sections(words, summary).items() if said}
+    return Answer(*_headline(words, decision, nominal), sections)
+
+
+def title_of(summary: Row) -> str:
+    """What to call the decision's policy, which is not always one to adopt."""
+    nominal, decision = summary["nominal"], summary["decision"]
+    if decision["status"] == INFEASIBLE:
+        return "Closest policy"
+    if today_is_better(decision):
+        return "Best allowed"
+    if decision["status"] == nominal["status"] and nominal.get("wider") == "no_optimum":
+        return "Best in range"
+    return TO_ADOPT
+
+
+def _sections(words: Words, summary: Row) -> dict[str, list[str]]:
     study, nominal, decision = words.study, summary["nominal"], summary["decision"]
+    title, today = title_of(summary), {"Today's policy": _today(words, decision)}
     aims = optima.other_objectives(words, summary)
-    today = {"Today's policy": _today(words, decision)}
-    if not (study.uncertain or study.plan.step or today_is_better(decision)):
-        # The decision is the nominal optimum.
-        sections = {"Policy to adopt": optima.policy(words, nominal) + aims, **today}
-        sections["Policy to adopt"] += _window(words, decision)
+    if today_is_better(decision):
+        sections = {**today, title: _adopt(words, decision)}
+    elif study.uncertain or study.plan.step:
+        sections = {title: _adopt(words, decision), **today}
+    else:  # the decision is the nominal optimum
+        sections = {title: optima.policy(words, nominal) + aims + _window(words, decision), **today}
+    if title == TO_ADOPT:
+        sections["If it is wrong"] = _regret(words, decision)
+        sections["Worth learning"] = _information(words, decision)
+    if study.optimiser.searches and (study.uncertain or study.plan.step):
+        sections["Nominal optimum"] = optima.at_nominal_inputs(words, nominal) + aims
+    if not study.uncertain:
+        sections["How sure"] = ["The study gives every input as exact, so it cannot say."]
+    elif optima.pinned(summary):
+        sections["Spread of optima"] = ["Nearly every draw's best T lies on a limit of the search."]
     else:
-        sections = {
-            "Policy to adopt": _adopt(words, decision),
-            **today,
-            "If it is wrong": _regret(words, decision),
-            "Worth learning": _information(words, decision),
-        }
-        if study.optimiser.searches and (study.uncertain or study.plan.step):
-            sections["Nominal optimum"] = optima.at_nominal_inputs(words, nominal) + aims
-    if study.uncertain:
         sections["Spread of optima"] = optima.spread(words, summary)
         sections["What drives it"] = optima.drivers(words, summary)
-    else:
-        sections["How sure"] = ["The study gives every input as exact, so it cannot say."]
-    if decision["status"] == INFEASIBLE or today_is_better(decision):
-        title = "Closest policy" if decision["status"] == INFEASIBLE else "Best allowed"
-        sections = {title: sections.pop("Policy to adopt"), **sections}
-    return Answer(*_headline(words, decision, nominal), {k: v for k, v in sections.items() if v})
+    return sections
 
 
 def _headline(words: Words, decision: Row, nominal: Row) -> tuple[str, bool]:
@@ -140,11 +156,13 @@ def _today(words: Words, decision: Row) -> list[str]:
     if how := words.study.at(today).model.setting_text():
         policy += f", tested {how},"
     sentences = [f"{policy} {_costs(words, today, others=False)}."]
-    if "saving" in today:
-        same = abs(today["saving"]) <= 1e-9 * today["expected_cost_rate"]
-        sentences += ["Keep it."] if same else [_saving(words, today), *_risk(words, decision)]
     if today["breaks"]:
         sentences.append("It breaks the limits.")
+    if today_is_better(decision):
+        sentences.append("Keep it.")
+    elif "saving" in today:
+        same = abs(today["saving"]) <= 1e-9 * today["expected_cost_rate"]
+        sentences += ["Keep it."] if same else [_saving(words, today), *_risk(words, decision)]
     return sentences
 
 
@@ -168,7 +186,7 @@ def _risk(words: Words, decision: Row) -> list[str]:
     old, new = decision["current"]["outputs"]["pfd"], decision["outputs"]["pfd"]
     before, after = words.expected("pfd", old), words.expected("pfd", new)
     verb = "raises" if new["mean"] > old["mean"] else "lowers"
-    return [] if before == after else [f"It {verb} the average PFD from {before} to {after}."]
+    return [] if before == after else [f"Changing {verb} the average PFD from {before} to {after}."]
 
 
 def _regret(words: Words, decision: Row) -> list[str]:

@@ -1,6 +1,6 @@
 """The kinds of block that template.typ lays out."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
 from typing import Any
 
@@ -8,6 +8,10 @@ from uqpipe.report.answer import Answer
 from uqpipe.report.grid import Grid
 
 Block = dict[str, Any]
+# Gives the blocks of those named figures that the study has.
+Figures = Callable[..., list[Block]]
+
+_LONG_NAME = 32
 
 END_OF_PAGE_ONE: Block = {"kind": "end_of_page_one"}
 
@@ -39,6 +43,8 @@ def table(grid: Grid, caption: str, widths: Sequence[float] = ()) -> Block:
     """A width of 0 fits the column's content. By default a wide table fills the page."""
     caption = f"{caption} {grid.footnote}".strip()
     widths = widths or [0] + [int(len(grid.head) > 3)] * (len(grid.head) - 1)
+    if sum(widths) and max(len(row[0].partition("\n")[0]) for row in grid.rows) > _LONG_NAME:
+        widths = [widths[0] or max(widths) * 1.6, *widths[1:]]  # so that it wraps
     return {"kind": "table", "caption": caption, "widths": list(widths), **grid._asdict()}
 
 

@@ -1,21 +1,16 @@
 """The report's section on the policy to adopt."""
 
-from collections.abc import Callable
-
 from uqpipe.digits import percent, plain, significant
 from uqpipe.models.optima import AT_RISK_LIMIT, INFEASIBLE
-from uqpipe.report.answer import worth_learning
-from uqpipe.report.blocks import Block, heading, paragraph, table
+from uqpipe.report.answer import TO_ADOPT, title_of, worth_learning
+from uqpipe.report.blocks import Block, Figures, heading, paragraph, table
 from uqpipe.report.grid import Grid, numeric
 from uqpipe.report.protection import protection
 from uqpipe.report.words import SYMBOLS, Words, index_text
 from uqpipe.summaries import Row
 
 
-def decision_section(
-    words: Words, summary: Row, figures: Callable[..., list[Block]]
-) -> list[Block]:
-    """`figures` gives the blocks of those named figures that the study has."""
+def decision_section(words: Words, summary: Row, figures: Figures) -> list[Block]:
     study, decision = words.study, summary["decision"]
     blocks = [heading("The decision")]
     if study.uncertain and study.optimiser.searches:
@@ -34,7 +29,10 @@ def decision_section(
     )
     blocks += [table(_policies(words, summary), caption), *protection(words, summary)]
     if regret := figures("regret"):
-        blocks += [heading("What it may cost to be wrong", 2), *regret]
+        blocks.append(heading("What it may cost to be wrong", 2))
+        if (title := title_of(summary)) != TO_ADOPT:
+            blocks.append(paragraph(f"This is about the {title.lower()}.", leads=True))
+        blocks += regret
     if worth_learning(decision):
         blocks += [
             heading("What is worth learning", 2),
@@ -59,7 +57,7 @@ def _policies(words: Words, summary: Row) -> Grid:
     study, decision, nominal = words.study, summary["decision"], summary["nominal"]
     search = study.optimiser
     names = list(dict.fromkeys(["cost_rate", search.objective.name]))
-    chance = bool(search.risk and study.uncertain)
+    assured = bool(search.risk and study.uncertain)
 
     def priced(title: str, row: Row) -> list[str]:
         cells = [title, words.interval(row["T"], row.get("status") == AT_RISK_LIMIT)]
@@ -69,13 +67,13 @@ def _policies(words: Words, summary: Row) -> Grid:
             bounds = row["outputs"][name]
             spread = f"\n{words.span(name, bounds, unit=False)}" if study.uncertain else ""
             cells.append(words.estimate(name, bounds, "mean") + spread)
-        return cells + ([percent(row["assurance"])] if chance else [])
+        return cells + ([percent(row["assurance"])] if assured else [])
 
     averaged = "\nmean over the draws" if study.uncertain else ""
     if decision["status"] == INFEASIBLE:
         rows = [priced("Closest policy\ndoes not comply", decision["closest"])]
     else:
-        rows = [priced(f"Policy to adopt{averaged}", decision)]
+        rows = [priced(title_of(summary) + averaged, decision)]
     if "current" in decision:
         rows.append(priced(f"Today's policy{averaged}", decision["current"]))
     columns = [*(output.name for output in search.policy), *study.setting, *names]
@@ -84,14 +82,14 @@ def _policies(words: Words, summary: Row) -> Grid:
             words.interval(nominal["T_opt"]),
             *(words.number(n, nominal[n]) for n in columns[1:]),
         ]
-        rows.append(["Nominal optimum\nat the nominal inputs", *cells, *(["–"] if chance else [])])
+        rows.append(["Nominal optimum\nat the nominal inputs", *cells, *(["–"] if assured else [])])
     if search.searches and study.uncertain and summary["status"].get(INFEASIBLE) != 1:
         cells = [words.span(name, summary["outputs"][name], unit=False) for name in columns]
         rows.append(
-            ["Spread of optima\neach draw at its own best", *cells, *(["–"] if chance else [])]
+            ["Spread of optima\neach draw at its own best", *cells, *(["–"] if assured else [])]
         )
     head = ["", *(words.column(n, SYMBOLS.get(n)) for n in columns)]
-    if chance:
+    if assured:
         head.append("Meets the limit\nprobability")
     return numeric(head, rows)
 

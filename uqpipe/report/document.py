@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 
 from uqpipe.digits import capital, listed
-from uqpipe.report import tables
+from uqpipe.models.optima import INFEASIBLE
+from uqpipe.report import tables, understood
 from uqpipe.report.answer import answer
 from uqpipe.report.blocks import (
     END_OF_PAGE_ONE,
@@ -19,6 +20,7 @@ from uqpipe.report.decision import decision_section
 from uqpipe.report.evidence import evidence_section
 from uqpipe.report.history import history_section, what_moved
 from uqpipe.report.method import method, provenance
+from uqpipe.report.sensitivity import sensitivity_section
 from uqpipe.report.words import Words
 from uqpipe.runs.changes import Past
 from uqpipe.summaries import Row
@@ -32,7 +34,6 @@ class Document:
     ) -> None:
         self._words, self._summary, self._study = words, summary, words.study
         self._past, self._unplaced = past, dict(figures)
-        self._dependent = len(words.study.groups) < len(words.study.uncertain)
 
     def blocks(self) -> list[Block]:
         return [
@@ -43,7 +44,7 @@ class Document:
             *decision_section(self._words, self._summary, self._figures),
             *history_section(self._words, self._past, self._figures),
             *self._results(),
-            *self._sensitivity(),
+            *sensitivity_section(self._words, self._summary, self._figures),
             *method(self._words, self._summary),
             *self._figures("convergence"),
             *provenance(self._summary),
@@ -65,15 +66,16 @@ class Document:
         return [*blocks, spare] if spare else blocks
 
     def _inputs(self) -> list[Block]:
-        unless = ", except those that are correlated or learnt together" if self._dependent else ""
+        dependent = self._study.has_dependence
+        unless = ", except those that are correlated or learnt together" if dependent else ""
         caption = f"The inputs. Uncertain ones are independent of each other{unless}."
         notes = self._summary["notes"]
         return [
             heading("Inputs"),
             paragraph(self._study.model.summary),
-            labelled(tables.settings(self._words)),
+            labelled(understood.settings(self._words)),
             table(
-                tables.inputs(self._words),
+                understood.inputs(self._words),
                 caption if len(self._study.uncertain) > 1 else "The inputs.",
                 [0, 1.15, 0, 0, 1],
             ),
@@ -83,7 +85,7 @@ class Document:
 
     def _results(self) -> list[Block]:
         words, summary = self._words, self._summary
-        caption = "The optimum."
+        caption = "The optimum, free of the step." if self._study.plan.step else "The optimum."
         if self._study.uncertain:
             caption = (
                 f"The optimum at the nominal inputs, and over {summary['draws']:,} draws of the "
@@ -112,10 +114,12 @@ class Document:
             sampled = summary if self._study.uncertain else None
             grid = tables.by_N(words, summary["nominal"], sampled)
             both = ", at the nominal inputs and over the draws" if sampled else ""
-            some = " summary.json has more." if len(grid.rows) < len(summary["by_N"]) else ""
+            caption = f"The optimum for each N{both}. {tables.some_cannot_comply(sampled or {})}"
+            if len(grid.rows) < len(summary["by_N"]):
+                caption = f"{caption.strip()} summary.json has more."
             blocks += [
                 heading("If N is fixed beforehand", 2),
-                table(grid, f"The optimum for each N{both}.{some}"),
+                table(grid, caption.strip()),
                 *self._figures("T_by_N", "cost_by_N"),
             ]
         return blocks
@@ -123,12 +127,13 @@ class Document:
     def _objectives(self) -> list[Block]:
         names = [each.name for each in self._study.model.objectives]
         figures = self._figures(*(f"{name}_against_T" for name in names))
-        if len(self._summary["objectives"]) < 2 or not self._study.optimiser.searches:
+        aims = [row for row in self._summary["objectives"] if row["status"] != INFEASIBLE]
+        if len(aims) < 2 or not self._study.optimiser.searches:
             return figures
-        aims = listed([self._words.label(name) for name in names], "against")
+        title = listed([self._words.label(name) for name in names], "against")
         caption = "The best policy for each aim, and what it costs beyond the cheapest."
         grid = tables.objectives(self._words, self._summary)
-        return [heading(capital(aims), 2), table(grid, caption), *figures]
+        return [heading(capital(title), 2), table(grid, caption), *figures]
 
     def _approximations(self) -> list[Block]:
         words, nominal, blocks = self._words, self._summary["nominal"], []
@@ -146,48 +151,3 @@ class Document:
             )
             blocks.append(table(tables.approximate_outputs(words, nominal), caption, [0, 1, 0, 0]))
         return [heading("Approximations", 2), *blocks] if blocks else []
-
-    def _sensitivity(self) -> list[Block]:
-        words, summary = self._words, self._summary
-        names = [name for name, indices in summary["sobol"].items() if indices]
-        blocks = [heading("Sensitivity")]
-        if names and len(summary["sobol"][names[0]]) > 1:
-            blocks += [
-                paragraph(
-                    "An input's first-order index is the share of an output's variance that would "
-                    "go, on average, if that input were known. Its total index adds its "
-                    "interactions with other inputs, so totals can add up to more than 1. A "
-                    "slightly negative index, or a first-order index slightly above the total, is "
-                    "sampling noise.",
-                    "Inputs that depend on each other form one group, since separate indices for "
-                    "them would be wrong."
-                    if self._dependent
-                    else "",
-                    leads=True,
-                ),
-                *self._figures("sobol"),
-                table(
-                    tables.sobol(words, summary, names),
-                    "First-order / total index of each input, for every output that varies.",
-                ),
-            ]
-            main = [o.name for o in self._study.optimiser.headline if o.name in names]
-            if "sobol_pairs" in summary and main:
-                caption = (
-                    "The largest second-order indices, with 95% intervals: the share of variance "
-                    "that two inputs cause together, beyond their own."
-                )
-                blocks.append(table(tables.sobol_pairs(words, summary, main), caption))
-        caption = (
-            "The optimum with one input moved from low to high, and the others nominal. Uncertain "
-            f"inputs move across their {words.confidence} bounds. Inputs of 0 are left out."
-            + (" Dependent inputs move alone here." if self._dependent else "")
-        )
-        grid = tables.one_at_a_time(words, summary)
-        return [
-            *blocks,
-            *self._figures("T_opt_against_inputs"),
-            heading("One input at a time", 2),
-            *self._figures("tornado"),
-            table(grid, caption, [0, 0, 1.3, *[1] * (len(grid.head) - 3)]),
-        ]

@@ -1,14 +1,12 @@
 """Failure data and its fit in words and tables, for the report and the terminal."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from uqpipe.digits import counted, exact_percent, first_few, listed, significant
 from uqpipe.quantities import Kind
-from uqpipe.report.blocks import Block, heading, labelled, paragraph, table
+from uqpipe.report.blocks import Block, Figures, heading, labelled, paragraph, table
 from uqpipe.report.grid import Grid, numeric
-from uqpipe.report.tables import columns_text
+from uqpipe.report.understood import columns_text
 from uqpipe.report.words import Words
 from uqpipe.study.inputs import Uncertain
 from uqpipe.summaries import Row
@@ -78,9 +76,7 @@ def estimates(fit: Row, words: Words | None = None, apart: str = "\n") -> Grid:
     return numeric(head, rows)
 
 
-def evidence_section(
-    words: Words, summary: Row, figures: Callable[..., list[Block]]
-) -> list[Block]:
+def evidence_section(words: Words, summary: Row, figures: Figures) -> list[Block]:
     if "fit" not in summary:
         return []
     fit = summary["fit"]

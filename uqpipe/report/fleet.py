@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
+from uqpipe.analysis.wording import interval_text
 from uqpipe.digits import chance, plain, shortened, significant
-from uqpipe.report import tables
+from uqpipe.report import understood
 from uqpipe.report.blocks import Block, bullets, heading, labelled, opening, paragraph, table
 from uqpipe.report.figures import fleet as figures
 from uqpipe.report.figures.saving import save
@@ -51,7 +52,8 @@ def write_fleet_report(study: Study, summary: Row, path: Path) -> None:
 def _policy(row: Row, prefix: str = "") -> str:
     if row[f"{prefix}T"] is None:
         return "–"
-    return plain(row[f"{prefix}T"], 3) + (f", N = {row[f'{prefix}N']}" if "N" in row else "")
+    T = plain(row[f"{prefix}T"], 4) if prefix else interval_text(row["T"], row["status"])
+    return f"{T}, N = {row[f'{prefix}N']}" if "N" in row else T
 
 
 def _rankings(words: Words, rows: Sequence[Row]) -> list[Block]:
@@ -124,9 +126,9 @@ def _rankings(words: Words, rows: Sequence[Row]) -> list[Block]:
 def _what_was_read(words: Words, summary: Row) -> list[Block]:
     blocks = [
         heading("What was read"),
-        labelled([*tables.register(summary["register"]), *tables.settings(words)]),
+        labelled([*understood.register(summary["register"]), *understood.settings(words)]),
         table(
-            tables.inputs(words),
+            understood.inputs(words),
             "The study's inputs, which a tag keeps unless the register sets them.",
             [0, 1.15, 0, 0, 1],
         ),

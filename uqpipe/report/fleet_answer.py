@@ -54,6 +54,8 @@ def fleet_answer(words: Words, summary: Row) -> Answer:
         sections["Worth learning"] = [f"The input that is worth most is {listed(learn[:_NAMED])}."]
     if not decided:
         headline = "No tag has a policy to adopt."
+    elif lost:
+        headline += f" For {tags_text(lost)}, there is no policy to adopt."
     return Answer(headline, not lost, {key: said for key, said in sections.items() if said})
 
 

@@ -23,7 +23,12 @@ def fields(study: Study, rows: Sequence[Row]) -> list[Field]:
     spread = f"of the {words.confidence} bounds on each draw's own best"
     listed = [
         ("tag", "The row of the register", "@", True),
-        ("T", f"The interval to adopt ({time}); empty if no policy meets the limits", _SHOWN, True),
+        (
+            "T",
+            f"The interval to adopt ({time}), if one complies. On a limit, round it down",
+            _SHOWN,
+            True,
+        ),
         ("N", "The number of tests to adopt", "0", has_N),
         *((name, words.outputs[name].meaning, "0.00", True) for name in study.setting),
         ("status", "optimal, or the limit that holds the policy; infeasible; or error", "@", True),

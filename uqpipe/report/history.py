@@ -1,11 +1,12 @@
 """Past runs, and what moved since the last, in words and tables."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
+from uqpipe.analysis.wording import interval_text
 from uqpipe.digits import first_few, listed, plain, significant
 from uqpipe.models import SETTINGS
 from uqpipe.quantities import Kind
-from uqpipe.report.blocks import Block, heading, paragraph, table
+from uqpipe.report.blocks import Block, Figures, heading, paragraph, table
 from uqpipe.report.grid import Grid
 from uqpipe.report.words import Words
 from uqpipe.runs.changes import Past
@@ -18,7 +19,7 @@ _RUNS_LISTED, _KEYS_NAMED = 12, 5
 def policy_in_brief(decision: Row, units: Units) -> str:
     if decision["T"] is None:
         return "none that complies"
-    T = units.write(Kind.TIME, plain(decision["T"], 3))
+    T = units.write(Kind.TIME, interval_text(decision["T"], decision["status"]))
     others = (f"{key} = {plain(decision[key])}" for key in ("N", *SETTINGS) if key in decision)
     return ", ".join([f"T = {T}", *others])
 
@@ -105,7 +106,7 @@ def runs_table(runs: Sequence[Row], first: int = 1) -> Grid:
     return Grid(head, rows, "rll".ljust(len(head), "r"))
 
 
-def history_section(words: Words, past: Past, figures: Callable[..., list[Block]]) -> list[Block]:
+def history_section(words: Words, past: Past, figures: Figures) -> list[Block]:
     if past.moved is None:
         return []
     shown = past.runs[-_RUNS_LISTED:]

@@ -11,6 +11,7 @@ from uqpipe.summaries import Row
 _MODES_NAMED = 3
 _RARE, _MOST_UNNAMED = 0.02, 0.25
 _DRIVERS_NAMED = 3
+_NEARLY_ALL = 0.99
 _NEGLIGIBLE_INDEX, _TOO_ROUGH = 0.05, 0.4
 
 
@@ -87,6 +88,11 @@ def other_objectives(words: Words, summary: Row) -> list[str]:
         return []
     extra = words.yearly(own[0]["extra_cost_rate"])
     return [f"That aim costs {extra} more than the cheapest policy."]
+
+
+def pinned(summary: Row) -> bool:
+    """Whether the spread of T shows only where the search stops."""
+    return max(summary["status"].get(each, 0) for each in (AT_T_MIN, AT_T_MAX)) >= _NEARLY_ALL
 
 
 def spread(words: Words, summary: Row) -> list[str]:

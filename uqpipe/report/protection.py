@@ -2,7 +2,9 @@
 
 import math
 
+from uqpipe.analysis.decision.cautions import today_is_better
 from uqpipe.digits import capital, plain, significant
+from uqpipe.report.answer import title_of
 from uqpipe.report.blocks import Block, heading, paragraph, table
 from uqpipe.report.grid import numeric
 from uqpipe.report.words import Words
@@ -27,8 +29,10 @@ def _sil_band(pfd: float) -> str:
 
 def protection(words: Words, summary: Row) -> list[Block]:
     study, decision = words.study, summary["decision"]
-    which = "the closest policy" if "closest" in decision else "the policy to adopt"
+    which = f"the {title_of(summary).lower()}"
     outputs = decision.get("closest", decision)["outputs"]
+    if today_is_better(decision):
+        which, outputs = "today's policy", decision["current"]["outputs"]
     measures = [name for name in _QUESTIONS if name in outputs]
     if not measures:
         return []

@@ -1,7 +1,7 @@
 """What each command shows in the terminal."""
 
 from uqpipe.digits import exact_percent
-from uqpipe.report import tables
+from uqpipe.report import tables, understood
 from uqpipe.report.answer import Answer
 from uqpipe.report.evidence import estimates, what_was_read
 from uqpipe.report.history import policy_in_brief, what_moved
@@ -66,7 +66,7 @@ def show_simulation(words: Words, found: Row) -> None:
 
 def show_study(words: Words) -> None:
     study, sampling = words.study, words.study.sampling
-    rows = [("Title", study.title), ("Time unit", study.units.time), *tables.settings(words)]
+    rows = [("Title", study.title), ("Time unit", study.units.time), *understood.settings(words)]
     if study.uncertain:
         orders = ", with second-order indices" if sampling.second_order else ""
         design = f"{sampling.samples:,} base points, seed {sampling.seed}{orders}"
@@ -74,7 +74,7 @@ def show_study(words: Words) -> None:
             design += f", doubled until indices are within ±{sampling.tolerance:g}"
         rows.append(("Sampling", f"{design}; {words.confidence} bounds"))
     say(f"{study.path} is valid.", "bold green")
-    show("", labelled(rows), "", table(*tables.inputs(words)))
+    show("", labelled(rows), "", table(*understood.inputs(words)))
     if study.evidence:
         show("", labelled(what_was_read(study.evidence.records.summary())))
 

@@ -1,6 +1,5 @@
 """A study's quantities in words, with units and no more digits than they deserve."""
 
-import decimal
 import math
 
 from uqpipe.digits import (
@@ -10,6 +9,7 @@ from uqpipe.digits import (
     near_one,
     percent,
     plain,
+    rounded,
     significant,
     supported,
 )
@@ -154,8 +154,7 @@ class Words:
         given = T in (search.T_min, search.T_max, search.max_interval, today)
         if given or (step and math.isclose(T / step, round(T / step))):
             return plain(T)
-        rounding = decimal.ROUND_DOWN if down else decimal.ROUND_HALF_EVEN
-        return plain(float(decimal.Context(3, rounding).create_decimal(f"{T:.12g}")))
+        return rounded(T, down=down)
 
     def policy(self, policy: Row) -> str:
         """An optimum or a decision as an order, without a full stop.

@@ -32,6 +32,9 @@ def _changed_keys(folder: Path, run: str, resolved: Row) -> list[str]:
     except (OSError, ValueError):
         return []
     old, new = dict(_flat(stored)), dict(_flat(resolved))
+    if ("policy.max_pfd" in old) != ("policy.max_pfd" in new):  # their defaults come and go with it
+        for key in ("policy.pfd_measure", "policy.assurance"):
+            old[key] = new[key] = None
     differing = (key for key in new | old if old.get(key) != new.get(key))
     return [key for key in differing if not key.startswith(("data.", "reanalysis."))]
 

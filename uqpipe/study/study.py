@@ -73,6 +73,11 @@ class Study:
         return {"+".join(each.names): each for each in groups}
 
     @property
+    def has_dependence(self) -> bool:
+        """Whether some inputs are correlated, or learnt together."""
+        return len(self.groups) < len(self.uncertain)
+
+    @property
     def in_use(self) -> dict[str, float]:
         """The nominal values, without the extensions that are left at their defaults."""
         idle = {

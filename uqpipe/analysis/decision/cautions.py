@@ -51,7 +51,7 @@ def _out_of_reach(study: Study, closest: Row) -> str:
     return (
         f"No policy in the range searched meets the limits ({rules_text(study)}), so none is "
         f"recommended. The closest is {pair_text(study, closest)}, and {breaches(study, closest)}."
-        f"{best} Allow more frequent tests, narrow down or improve the inputs, or relax the limits."
+        f"{best} Where shorter intervals cannot help, improve the inputs or relax the limits."
     )
 
 

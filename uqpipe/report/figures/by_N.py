@@ -15,6 +15,7 @@ from uqpipe.report.figures.style import (
     plate,
 )
 from uqpipe.report.figures.view import View
+from uqpipe.report.tables import some_cannot_comply
 
 _WIDE_RATIO = 30
 
@@ -53,7 +54,8 @@ def _by_N(view: View, name: str, key: str, title: str) -> Plate | None:
     if name == "cost_rate":  # and the lowest, if it lies between them
         marks.insert(1, min(nominal, key=lambda row: row[key]))
     said = dict.fromkeys(f"{words.amount(name, row[key])} at N = {row['N']}" for row in marks)
-    return plate(axes, f"At the nominal inputs it is {listed(list(said))}.")
+    partial = some_cannot_comply(view.summary) if view.study.uncertain else ""
+    return plate(axes, f"At the nominal inputs it is {listed(list(said))}.", partial)
 
 
 def T_by_N(view: View) -> Plate | None:

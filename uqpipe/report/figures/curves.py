@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from uqpipe.analysis.decision.window import NEAR
+from uqpipe.analysis.wording import pair_text
 from uqpipe.arrays import Array, BoolArray, Values
 from uqpipe.digits import capital, exact_percent
 from uqpipe.models.optima import INFEASIBLE, OPTIMAL, SEARCH_LIMITS
@@ -13,6 +14,7 @@ from uqpipe.report.figures.style import (
     DASHES,
     GREY,
     INK,
+    ORANGE,
     PALETTE,
     Plate,
     label,
@@ -22,9 +24,11 @@ from uqpipe.report.figures.style import (
     plate,
 )
 from uqpipe.report.figures.view import View
+from uqpipe.report.tables import unbounded
 
 _REACH = 4.0
 _WORST_SHOWN = 1.8
+_WIDE_RATIO = 30
 _MARKERS = "sD^vP"
 
 
@@ -132,7 +136,17 @@ def _against_T(view: View, name: str) -> Axes:
             near = np.array([*values[losses <= _WORST_SHOWN * own], *shown])
             if (margin := 0.06 * np.ptp(near)) > 1e-9 * np.abs(near).max():
                 axes.set_ylim(near.min() - margin, near.max() + margin)
-    label(axes.yaxis, words.titled(name))
+    decision, risk = view.summary["decision"], view.study.optimiser.risk
+    if view.study.plan.step and not view.study.uncertain and decision["T"] is not None:
+        value = decision["outputs"][name]["mean"]
+        axes.plot(decision["T"], value, "s", ms=5, mfc=ORANGE, mec=INK, label="Best on a step")
+    if risk and risk.measure == name:
+        axes.axhline(risk.most, color=INK, lw=0.8, ls=DASHES[1], label="Limit")
+    drawn = np.concatenate([curve[name] for curve in curves])
+    log = name in view.model.risk_measures and 0 < _WIDE_RATIO * drawn.min() < drawn.max()
+    if log:
+        axes.set_yscale("log")
+    label(axes.yaxis, words.titled(name), log=log)
     axes.grid(axis="y")
     legend(axes)
     return axes
@@ -178,8 +192,12 @@ def output_against_T(view: View, name: str) -> Plate | None:
     sentences = [f"At {_best_for(view, name)}, the {words.label(name)} is {value}."]
     goals = {each.name: each.goal for each in view.study.model.objectives}
     for row in view.summary["objectives"] if search.searches else ():
-        if row["objective"] == name != search.objective.name and not row["N_held"]:
-            N = f" and N = {row['N_opt']}" if "N_opt" in row else ""
-            best, T = words.amount(name, row[name], 4), words.amount("T_opt", row["T_opt"])
-            sentences.append(f"{capital(goals[name])} in the range is {best}, at T = {T}{N}.")
+        if row["objective"] != name or name == search.objective.name or row["N_held"]:
+            continue
+        if unbounded(words, row):
+            sentences.append("It has no optimum of its own, since shorter is always better.")
+        elif row["status"] != INFEASIBLE:
+            where = "that complies" if search.has_rules else "in the range"
+            best, at = words.amount(name, row[name], 4), pair_text(view.study, row)
+            sentences.append(f"{capital(goals[name])} {where} is {best}, at {at}.")
     return plate(_against_T(view, name), *sentences)

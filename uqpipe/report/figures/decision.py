@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from uqpipe.analysis.decision.cautions import today_is_better
 from uqpipe.analysis.decision.pool import Pool, assured
 from uqpipe.analysis.decision.window import NEAR
 from uqpipe.arrays import Array
 from uqpipe.digits import exact_percent, percent
-from uqpipe.report.answer import window_text
+from uqpipe.report.answer import title_of, window_text
+from uqpipe.report.figures.crowding import name_rows
 from uqpipe.report.figures.curves import interval_axis, shade
 from uqpipe.report.figures.style import (
     BLUE,
@@ -65,7 +65,7 @@ def expected_cost(view: View) -> Plate | None:
         mean = loss.mean(axis=1)
         mean *= value(best) / mean[own] if mean[own] else 1  # to the mean of all draws
         band = value(np.quantile(loss, study.sampling.tails, axis=1))
-    chosen = "best allowed" if today_is_better(decision) else "policy to adopt"
+    chosen = title_of(view.summary).lower()
     at_N = f", at N = {decision['N']}" if study.model.N and not search.scheduled else ""
     (axes,) = panels(f"Expected {words.label(name)} against the {words.label('T_opt')}{at_N}", 2.05)
     axes.fill_between(T, *band, color=SKY, alpha=0.3, lw=0, label=f"{words.confidence} bounds")
@@ -157,8 +157,7 @@ def value_of_information(view: View) -> Plate | None:
     )
     notes = [words.gain(*each, brief=True) for each in zip(values, errors, strict=True)]
     axes.bar_label(bars, notes, padding=4)
-    axes.set_yticks(range(len(values)), [*groups, "All inputs"])
-    axes.tick_params(axis="y", length=0)
+    name_rows(axes, [*groups, "All inputs"])
     axes.set_xlim(0, 1.15 * (lengths + reach).max())
     label(axes.xaxis, f"Expected saving from knowing it ({words.gain_unit})", 8)
     return plate(

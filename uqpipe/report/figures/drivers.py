@@ -4,6 +4,8 @@ import numpy as np
 
 from uqpipe.analysis.sobol import is_constant
 from uqpipe.digits import capital, listed
+from uqpipe.models.optima import INFEASIBLE
+from uqpipe.report.figures.crowding import name_rows
 from uqpipe.report.figures.spreads import extent
 from uqpipe.report.figures.style import (
     BLUE,
@@ -21,8 +23,9 @@ from uqpipe.report.figures.style import (
     shared_legend,
 )
 from uqpipe.report.figures.view import View
-from uqpipe.report.optima import leading
-from uqpipe.report.tables import change_text
+from uqpipe.report.optima import leading, pinned
+from uqpipe.report.sensitivity import change_text
+from uqpipe.report.tables import NO_POLICY
 from uqpipe.report.words import index_text
 
 _DOTS = 512
@@ -54,8 +57,7 @@ def sobol(view: View) -> Plate | None:
                 label=text,
                 error_kw=WHISKERS,
             )
-        axes.set_yticks(y, groups if axes is all_axes[0] else [])
-        axes.tick_params(axis="y", length=0)
+        name_rows(axes, groups if axes is all_axes[0] else [])
         axes.set(xlim=(-0.03, 1.03), title=capital(words.label(name)))
         label(axes.xaxis, "Share of variance", 5)
         axes.grid(axis="x")
@@ -72,7 +74,7 @@ def sobol(view: View) -> Plate | None:
 def T_opt_against_inputs(view: View) -> Plate | None:
     words, T = view.words, view.column("T_opt")
     bounds = view.summary["outputs"]["T_opt"]
-    if is_constant(T) or bounds["lower"] == bounds["upper"]:
+    if is_constant(T) or bounds["lower"] == bounds["upper"] or pinned(view.summary):
         return None
     names = view.leading(view.study.uncertain, MOST_PANELS)
     all_axes = panels(f"The best {words.label('T_opt')} against each input", 1.55, len(names))
@@ -111,13 +113,15 @@ def _padded(low: float, high: float) -> tuple[float, float]:
 
 def tornado(view: View) -> Plate | None:
     words, nominal = view.words, view.nominal
-    rows = [
-        row
-        for row in view.summary["one_at_a_time"]
-        if "failed" not in (row["low"]["status"], row["high"]["status"])
-    ]
+    rows = view.summary["one_at_a_time"]
+    if nominal["status"] == INFEASIBLE:
+        return None
+    # An end at which there is no policy stays at the nominal optimum, and so has no bar.
+    cases = [[row[end] for end in ("low", "high")] for row in rows]
+    lost = any(case["status"] in NO_POLICY for pair in cases for case in pair)
+    cases = [[nominal if case["status"] in NO_POLICY else case for case in pair] for pair in cases]
     ends = {
-        name: np.array([[row["low"][name], row["high"][name]] for row in rows])
+        name: np.array([[case[name] for case in pair] for pair in cases])
         for name in (["cost_rate"] if view.study.optimiser.scheduled else ["T_opt", "cost_rate"])
     }
     names = [name for name, values in ends.items() if rows and not is_constant(values)]
@@ -140,8 +144,7 @@ def tornado(view: View) -> Plate | None:
             place, height = y + split * 0.175 * (1 - 2 * k), np.where(split, 0.35, 0.7)
             axes.barh(place, shifts[order, k], height, nominal[name], color=colour, label=text)
         axes.axvline(nominal[name], color=INK, lw=0.8)
-        axes.set_yticks(y, [labels[k] for k in order])
-        axes.tick_params(axis="y", length=0)
+        name_rows(axes, [labels[k] for k in order])
         axes.use_sticky_edges = False
         label(axes.xaxis, words.titled(name), 5)
         axes.grid(axis="x")
@@ -151,4 +154,9 @@ def tornado(view: View) -> Plate | None:
             f"{rows[order[-1]]['input']} moves the {words.label(name)} most, from {amounts}"
         )
     shared_legend(all_axes[0])
-    return plate(all_axes[0], f"On its own, {'; '.join(said)}.", left_out(MOST_BARS, len(rows)))
+    return plate(
+        all_axes[0],
+        f"On its own, {'; '.join(said)}.",
+        "A change that leaves no policy to adopt has no bar: see the table." if lost else "",
+        left_out(MOST_BARS, len(rows)),
+    )

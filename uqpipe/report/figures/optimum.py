@@ -55,8 +55,8 @@ def cost_surface(view: View) -> Plate | None:
     close = sum(row["cost_rate"] <= (1 + NEAR) * view.nominal["cost_rate"] for row in by_N)
     return plate(
         axes,
-        f"At their best T, {close} of the {len(by_N)} values of N come within "
-        f"{exact_percent(NEAR)} of the cost of {view.best}. Only whole N are policies.",
+        f"At their best T, {close} of the {len(by_N)} values of N cost at most "
+        f"{exact_percent(NEAR)} more than {view.best}. Only whole N are policies.",
         "Hatched policies break a limit." if out.any() else "",
     )
 

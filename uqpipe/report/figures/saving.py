@@ -8,6 +8,7 @@ import matplotlib.style
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from uqpipe.report.blocks import Block
+from uqpipe.report.figures.crowding import shorten_names, thin_ticks
 from uqpipe.report.figures.style import STYLE, Plate
 from uqpipe.report.fonts import Coverage
 from uqpipe.runs.folder import FIGURES
@@ -25,9 +26,12 @@ def save(
         warnings.filterwarnings("ignore", "Glyph .* missing from font")  # the report says so
         if (plate := draw()) is None:
             return None
+        shorten_names(plate.figure)
         # Laid out once here: saving would otherwise draw it twice for each format.
         ConstrainedLayoutEngine().execute(plate.figure)
         plate.figure.set_layout_engine(None)
+        for axes in plate.figure.axes:
+            thin_ticks(axes)
         (root / FIGURES).mkdir(exist_ok=True)
         for suffix in sorted({"pdf", *formats}):
             plate.figure.savefig(root / FIGURES / f"{name}.{suffix}", metadata=_UNDATED[suffix])

@@ -21,6 +21,7 @@ from uqpipe.report.figures.style import (
     shared_legend,
 )
 from uqpipe.report.figures.view import View
+from uqpipe.report.optima import pinned
 
 _FEW_VALUES = 12
 _WIDE_RATIO = 30
@@ -79,7 +80,7 @@ def inputs(view: View) -> Plate | None:
 
 def T_opt_distribution(view: View) -> Plate | None:
     words, T = view.words, view.column("T_opt")
-    if is_constant(T) or view.study.optimiser.scheduled:
+    if is_constant(T) or view.study.optimiser.scheduled or pinned(view.summary):
         return None
     (axes,) = panels(f"The best {words.label('T_opt')}, over all draws", 2.05)
     edges, log = _bin_edges(axes, T, 70)
