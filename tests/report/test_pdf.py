@@ -223,3 +223,6 @@ def test_crowded_ticks_are_thinned():
     label(axes.xaxis, "", 3, log=True)
     thin_ticks(axes)
     assert list(axes.get_xticks()) == [1e5, 1e6]
+    axes.set_xticks([1e6, 1e5])
+    thin_ticks(axes)
+    assert len(axes.get_xticks()) == 2

@@ -10,7 +10,7 @@ def prices(growth: str, used: Set[str]) -> tuple[str, str]:
         return "Costs at test i", '"Ci"_i = "Ci", quad "Cr"_i = "Cr"'
     added = _GROWTH[growth]
     formula = f'"Ci"_i = "Ci" + {added}, quad "Cr"_i = "Cr" + {added}'
-    return "Costs at test i, each with its own growth m", formula
+    return "Costs at test i, each with a growth m", formula
 
 
 def assumptions(used: Set[str], as_new: bool) -> list[str]:

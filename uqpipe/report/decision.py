@@ -1,6 +1,6 @@
 """The report's section on the policy to adopt."""
 
-from uqpipe.digits import percent, plain, significant
+from uqpipe.digits import percent, plain, significant, supported
 from uqpipe.models.optima import AT_RISK_LIMIT, INFEASIBLE
 from uqpipe.report.answer import TO_ADOPT, title_of, worth_learning
 from uqpipe.report.blocks import Block, Figures, heading, paragraph, table
@@ -100,9 +100,8 @@ def _information(words: Words, summary: Row) -> Grid:
     names = [o.name for o in words.study.optimiser.headline if sobol[o.name]]
 
     def cell(value: float, error: float) -> str:
-        return (
-            f"{words.gain(value, error, brief=True)} ± {significant(words.gain_scale * error, 1)}"
-        )
+        value, error = words.gain_scale * value, words.gain_scale * error
+        return f"{supported(value, error, 3) if value else 0} ± {significant(error, 1)}"
 
     rows = [
         [group, cell(values[group], errors[group])]

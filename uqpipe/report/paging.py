@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 from uqpipe.report.blocks import END_OF_PAGE_ONE, Block
 
-_GAP, _GAP_UNDER_A_HEADING, _MOST_ADDED = 13.0, 8.0, 10.0
-_GAP_OVER_A_HEADING = {1: 21.0, 2: 16.0}
+_GAP, _GAP_UNDER_A_HEADING, _MOST_ADDED = 12.0, 9.5, 11.0
+_GAP_OVER_A_HEADING = {1: 20.0, 2: 15.0}
 _SMALLEST_SCALE = 0.9
 # As shares of a page left empty: what one more page costs, what it is worth to start a page with
 # a heading, and what the last page may leave empty for nothing.
-_PAGE, _HEADING, _FREE_AT_THE_END = 0.15, {1: 0.1, 2: 0.06}, 0.15
+_PAGE, _HEADING, _FREE_AT_THE_END = 0.25, {1: 0.1, 2: 0.06}, 0.15
 
 
 class Measured(NamedTuple):

@@ -60,7 +60,7 @@
 
 #let blocks = (
   title: b => {
-    block(below: 0.9em, text(size: 22pt, weight: "semibold", b.text))
+    block(below: 0.9em, text(size: if b.text.len() > 90 { 16pt } else { 22pt }, weight: "semibold", b.text))
     block(text(fill: quiet, b.lines.join(linebreak())))
   },
   headline: b => bar(if b.is_optimum { accent } else { alert }, text(size: 15pt, weight: "semibold", b.text)),

@@ -10,6 +10,8 @@ from matplotlib.ticker import FuncFormatter
 from uqpipe.report.figures.style import STYLE
 
 _LONGEST_NAME, _ENDING = 30, 12
+# The share of a panel's height that the name of its upright axis may take.
+_TALL = 0.82
 # In points. Counting characters is many times faster than measuring text.
 _CHARACTER, _APART = 0.6 * STYLE["font.size"], 5
 
@@ -25,9 +27,10 @@ def shorten_names(figure: Figure) -> None:
     """Before the layout, to which long names would leave no room."""
     for axes in figure.axes:
         spec = axes.get_subplotspec()
-        columns = spec.get_geometry()[1] if spec else 1
-        room = int(72 * figure.get_figwidth() / columns / _CHARACTER)
-        axes.xaxis.label.set_text(textwrap.fill(axes.get_xlabel(), room))
+        rows, columns = spec.get_geometry()[:2] if spec else (1, 1)
+        width, height = figure.get_size_inches() * 72 / _CHARACTER
+        axes.xaxis.label.set_text(textwrap.fill(axes.get_xlabel(), int(width / columns)))
+        axes.yaxis.label.set_text(textwrap.fill(axes.get_ylabel(), int(_TALL * height / rows)))
         if legend := axes.get_legend():
             for text in legend.get_texts():
                 text.set_text("\n".join(map(_short, text.get_text().split("\n"))))
@@ -45,7 +48,7 @@ def thin_ticks(axes: Axes) -> None:
     if not isinstance(write, FuncFormatter):
         return
     low, high = axes.get_xlim()
-    ticks = [tick for tick in axes.xaxis.get_majorticklocs() if low <= tick <= high]
+    ticks = sorted(tick for tick in axes.xaxis.get_majorticklocs() if low <= tick <= high)
     place = {t: axes.transData.transform((t, 1))[0] * 72 / axes.figure.dpi for t in ticks}
 
     def fits(kept: list[float]) -> bool:

@@ -175,11 +175,9 @@ def _window(view: View) -> str:
 def cost_against_T(view: View) -> Plate:
     cost = view.words.amount("cost_rate", view.nominal["cost_rate"])
     said = f"At the nominal inputs, {_best_for(view, 'cost_rate')} costs {cost}."
-    faint = (
-        "Faint parts break a limit."
-        if view.study.optimiser.has_rules and len(view.bands) > 1
-        else ""
-    )
+    search = view.study.optimiser
+    has_faint = search.has_rules and not search.scheduled and len(view.bands) > 1
+    faint = "Faint parts break a limit." if has_faint else ""
     hollow = "Hollow marks are published formulas." if "approximations" in view.nominal else ""
     return plate(_against_T(view, "cost_rate"), said, _window(view), faint, hollow)
 

@@ -112,7 +112,9 @@ def T_opt_distribution(view: View) -> Plate | None:
     return plate(
         axes,
         f"{words.confidence} of the draws lie within {words.span('T_opt', bounds)}.",
-        f"{capital(percent(held))} are held at the longest interval allowed." if held else "",
+        f"{capital(percent(held))} are held at the longest interval allowed."
+        if held >= 0.01
+        else "",
         modes,
     )
 
