@@ -58,7 +58,10 @@ def _fit_file(name: str, overrides: Overrides) -> dict[str, Any]:
         raise InputError(name, [invalid.at("options.lifetime")]) from None
     except InputError as error:
         own = Path(name).name  # which the error need not give twice
-        problems = [replace(p, key="") if p.key == own else p for p in error.problems]
+        problems = [
+            replace(p, key=p.key.partition(", ")[2]) if p.key.partition(", ")[0] == own else p
+            for p in error.problems
+        ]
         raise InputError(name, problems) from None
     likelihood = Likelihood.of(model.lifetime, records.rows)
     found, _ = fit_records(records, likelihood, sampling.confidence)

@@ -83,6 +83,7 @@ def test_a_log_reads_the_same(with_data, content):
         ('time,event\n"1,234.5",1\n2.25,0', []),
         ("sep=;\nTime (months);Event\n1 234,5;1\n2,25;0", []),
         ("time\tevent\n1'234.5\t1.0\n225e-2\t0.0", []),
+        ("time;event\n\uff11\uff12\uff13\uff14\uff0e\uff15;1\n2.25;0", []),
         ("time;event\n1234,5;1\n2,250;0", []),
         ("time;event\n1.234,500;1\n2,250;0", ["data.decimal=,"]),
     ],
@@ -148,6 +149,7 @@ def test_any_text_is_read_or_refused_without_a_crash(text):
         "time,event\n(years),\n1,1\n2.5,0",
         "time,UoM,event\n1,years,1\n2.5,yr,0",
         "time,event\n12,1\n2.5 years,0",
+        "time,event\n-,-\n12,1\n30,0",
     ],
 )
 def test_a_unit_counts_wherever_it_stands(with_data, content):

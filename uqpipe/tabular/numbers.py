@@ -8,7 +8,10 @@ from uqpipe.errors import Invalid
 from uqpipe.tabular.cells import Cell, Column, Sheet, quoted
 from uqpipe.tabular.dialect import Dialect
 
-_TIDY = str.maketrans({"−": "-", "’": "'", **dict.fromkeys("\u00a0\u2009\u202f", " ")})
+# Typographic signs and spaces, and the full-width digits, comma and point of East Asian keyboards.
+_TIDY = str.maketrans("−’\u00a0\u2009\u202f", "-'   ") | {
+    k: k - 0xFEE0 for k in range(0xFF0B, 0xFF1A)
+}
 _EXPONENT = r"(?:[eE][-+]?\d+)?"
 _FORMS = {
     mark: re.compile(
@@ -24,9 +27,13 @@ _DOLLARS = re.compile(r"[$£]\s*[1-9]\d{0,2},\d{3}")
 _DRESSED = re.compile(r"([^\d+−.,-]{0,4}?)\s*([-+−.,]*\d(?:.*\d)?[.]?)\s*(\D*)")
 
 
+def _tidy(text: str) -> str:
+    return text if text.isascii() else text.translate(_TIDY)
+
+
 def parse_number(text: str, mark: str) -> float | None:
     """The number that `text` spells with this decimal mark, if it spells one."""
-    match = _FORMS[mark].fullmatch(text if text.isascii() else (text := text.translate(_TIDY)))
+    match = _FORMS[mark].fullmatch(text := _tidy(text))
     if not match:
         return None
     return float((text.replace(match[1], "") if match[1] else text).replace(mark, "."))
@@ -43,9 +50,9 @@ def _bare(cells: Iterable[Cell]) -> Iterator[str]:
     for cell in cells:
         if isinstance(cell, str) and cell:
             if cell[0].isdigit() and cell[-1].isdigit():
-                yield cell
+                yield _tidy(cell)
             elif parts := split_number(cell):
-                yield parts[1]
+                yield _tidy(parts[1])
 
 
 def _evidence(column: Column) -> set[str]:
@@ -105,7 +112,7 @@ def number_reader(
         return value
 
     def read(cell: Cell) -> float:
-        value = from_text(cell) if isinstance(cell, str) else cell
+        value = from_text(_tidy(cell)) if isinstance(cell, str) else cell
         if not isinstance(value, float) or not math.isfinite(value):
             raise Invalid(f"{quoted(cell)} is not a number", "Write one like 1500 or 0.25.")
         return value

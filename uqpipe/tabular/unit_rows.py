@@ -12,7 +12,6 @@ _OTHER_UNITS = re.compile(
     re.IGNORECASE,
 )
 _PER = re.compile(r"(.*?)\s*(?:/|\bper )\s*(.+)")
-_NO_UNIT = ("", "-", "–")
 
 
 def _is_unit(text: str) -> bool:
@@ -30,8 +29,10 @@ def units_in(row: Cells, header: Cells) -> list[str]:
     units = ["" if cell == title else _bare(cell) for cell, title in zip(row, header, strict=False)]
     if units and units[0].lower().rstrip(":") in ("unit", "units"):
         units[0] = ""
-    units = ["" if unit in _NO_UNIT else unit for unit in units]
-    return units if any(units) and all(_is_unit(unit) for unit in units if unit) else []
+    if not any(units):
+        return []
+    units = [unit if unit.strip("-–") else "" for unit in units]  # a dash is for a pure number
+    return units if all(_is_unit(unit) for unit in units if unit) else []
 
 
 def with_units(header: Cells, units: Sequence[str]) -> list[Cell]:
