@@ -134,6 +134,7 @@ def test_an_assistant_shares_the_work_and_its_death_loses_nothing():
             f"__import__('time').sleep(0.1) or ({k}, __import__('os').getpid())" for k in range(25)
         ]
         order, processes = zip(*assistant.share(eval, jobs), strict=True)
+        assert assistant.share(abs, [-1, -2]) == [1, 2]
     assert order == tuple(range(25))
     assert os.getpid() in processes
     with Assistant("no_such_module") as assistant:

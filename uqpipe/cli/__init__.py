@@ -1,5 +1,6 @@
 """The command line: thin commands over the Python API."""
 
+import atexit
 import gc
 import io
 import sys
@@ -56,6 +57,7 @@ def _options(
 def main(arguments: list[str] | None = None) -> None:
     """Exit with 0 when done, 2 on bad input, and 1 on anything else."""
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)  # or else Python spends a twentieth of a run on a last collection
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a narrow encoding must not lose a finished run
             stream.reconfigure(errors="backslashreplace")

@@ -25,17 +25,18 @@ def cores() -> int:
 
 
 def _serve() -> None:
-    """The first message is a function, and each later one an item to call it on."""
+    """A message is a function to keep, or else an item to call the last function on."""
     gc.disable()  # it lives for seconds
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a user's model may print
     for module in sys.argv[1:]:
         import_module(module)
-    function, answer = pickle.load(sys.stdin.buffer), None
     while True:
-        pickle.dump(answer, answers)
+        is_function, message = pickle.load(sys.stdin.buffer)
+        if is_function:
+            function = message
+        pickle.dump(None if is_function else function(message), answers)
         answers.flush()
-        answer = function(pickle.load(sys.stdin.buffer))
 
 
 class Assistant:
@@ -43,6 +44,7 @@ class Assistant:
 
     def __init__(self, *modules: str) -> None:
         self._process: subprocess.Popen[bytes] | None = None
+        self._talking = threading.Lock()
         if modules and cores() > 1:
             with suppress(OSError):
                 self._process = subprocess.Popen(
@@ -61,9 +63,9 @@ class Assistant:
             with suppress(OSError), self._process:
                 self._process.kill()
 
-    def _ask(self, message: object) -> Any:
+    def _ask(self, message: object, is_function: bool = False) -> Any:
         assert self._process and self._process.stdin and self._process.stdout
-        self._process.stdin.write(pickle.dumps(message))
+        self._process.stdin.write(pickle.dumps((is_function, message)))
         self._process.stdin.flush()
         return pickle.load(self._process.stdout)
 
@@ -73,7 +75,7 @@ class Assistant:
         items: Sequence[A],
         first: Callable[[], object] = lambda: None,
     ) -> list[R]:
-        """`map`, once, with each process taking the next item when it is free.
+        """`map`, with each process taking the next item when it is free.
 
         This process does `first` before it joins in. Whatever the second process fails at is done
         here, where any error then shows plainly.
@@ -81,8 +83,8 @@ class Assistant:
         waiting, done, busy = deque(enumerate(items)), dict[int, R](), threading.Lock()
 
         def assist() -> None:
-            with suppress(Exception):
-                self._ask(function)
+            with self._talking, suppress(Exception):
+                self._ask(function, is_function=True)
                 while True:
                     with busy:
                         k, item = waiting.pop()
