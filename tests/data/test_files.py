@@ -160,6 +160,7 @@ def test_a_unit_counts_wherever_it_stands(with_data, content):
     ("content", "words"),
     [
         ("batch,time,inspected,failed\nA,12,50,1\nTotal,12,50,1", "row 3: looks like a row of tot"),
+        ("Units:,hours\ntime,event\n1,1", "has units in row 1"),
         ("time,inspected,failed (%)\n12,50,2", "as a percentage"),
         ("time,time unit,event\n1,h,1\n2,days,0", "gives its ages in day and hour"),
         (",Age (hours),\nevent,lower,upper\nfail,1,2", "has units in row 1"),
@@ -175,3 +176,8 @@ def test_dates_that_may_start_with_the_year_get_a_warning(with_data):
     log = "unit,date,event A,10-01-05,installed A,15-02-07,pass"
     assert "with the year last" in with_data(log).evidence.records.warnings[0]
     assert not with_data(log.replace("15-", "31-").replace("-02", "-03")).evidence.records.warnings
+
+
+def test_the_unit_of_another_column_is_not_that_of_the_ages(with_data):
+    found = with_data("time,event,downtime,units 10,1,2,hours").evidence.records
+    assert (found.rows.oldest, '"units"' in found.warnings[0]) == (10, True)

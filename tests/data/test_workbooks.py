@@ -48,11 +48,11 @@ def workbook():
     euros.write("A2", "A")
     for sheet, cell, value, code in (
         (formats, "B2", 0.4, "0%"),
-        (formats, "B3", 40, "General"),
+        (formats, "B3", 40, '0"%"'),
         (formats, "C2", 1.461, '0.0 "h"'),
         (formats, "C3", 1.5, "[h]:mm"),
         (formats, "D2", 20_000.25, '_("$"* #,##0_);_("$"* (#,##0);_("$"* "-"_)'),
-        (formats, "D3", 30_000, "#,##0.00"),
+        (formats, "D3", 30_000, '"$"#,##0,"k"'),
         (euros, "B2", 20_000, "[$€-407] #,##0.00"),
     ):
         sheet.write(cell, value, book.add_format({"num_format": code}))
@@ -78,7 +78,7 @@ def register(tmp_path):
 def test_merged_cells_count_in_every_row_and_an_error_elsewhere_does_no_harm(with_data, content):
     found = with_data(content, "data.sheet=Log").evidence.records
     assert found.digest == with_data(LOG).evidence.records.digest
-    assert any("3 merged cells" in note for note in found.notes)
+    assert any("merged cells under Tag and Event" in note for note in found.notes)
 
 
 def test_an_error_is_never_an_empty_cell(with_data, register, content):
@@ -167,3 +167,45 @@ def test_a_hidden_sheet_is_read_only_when_named(with_data):
     book.close()
     for sets, time in (([], 5), (["data.sheet=Example"], 9)):
         assert with_data(file.getvalue(), *sets).evidence.records.rows.oldest == time
+
+
+def formatted(*columns):
+    """A sheet from columns of (header, number format, values)."""
+    book = xlsxwriter.Workbook(file := io.BytesIO())
+    sheet = book.add_worksheet()
+    for k, (header, code, values) in enumerate(columns):
+        sheet.write_column(0, k, [header, *values], book.add_format({"num_format": code}))
+    book.close()
+    return file.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("code", "sets"),
+    [
+        ('0.0 "months"', ["data.decimal=,"]),
+        ('[<1]0.00" d";0" mo"', []),
+        ('0 "Monate"', ["data.time_unit=month"]),
+    ],
+)
+def test_a_format_never_changes_a_number_that_it_only_dresses(with_data, code, sets):
+    content = formatted(
+        ("time", code, [1.125, 20, 30]),
+        ("event", "00", [1, 0, 1]),
+        ("count", '0 "pcs"', [2, 3, 4]),
+        ("area", "00", [7, 12, 5]),
+    )
+    found = with_data(content, "data.where.area=[7, 12]", *sets).evidence.records
+    assert (found.rows.lower.tolist(), found.tally.units) == ([1.125, 20], 5)
+
+
+def test_an_unknown_unit_and_a_merged_count_are_refused(with_data):
+    with pytest.raises(uqpipe.InputError, match="in a unit that is not known"):
+        with_data(formatted(("time", '0 "Std"', [5])))
+    book = xlsxwriter.Workbook(file := io.BytesIO())
+    sheet = book.add_worksheet()
+    sheet.write_column("A1", ["time", 1, 2])
+    sheet.write("B1", "count")
+    sheet.merge_range("B2:B3", 5, None)
+    book.close()
+    with pytest.raises(uqpipe.InputError, match='merged cells under "count"'):
+        with_data(file.getvalue())

@@ -38,6 +38,8 @@ def values(tmp_path):
         ("Ci", "1.200,50 $", 1200.5),
         ("demand_rate (1/yr)", "0.6", 0.05),
         ("demand_rate (yr^-1)", "0.6", 0.05),
+        ("Cp", "$1000/day", 30_437.5),
+        ("Co", "$20k", 20_000),
         ("p (%)", "7", 0.07),
         ("p", "0,5%", 0.005),
         ("policy.max_pfd (%)", "0.1 %", 0.001),
@@ -119,3 +121,16 @@ def test_what_may_be_misread_gets_a_warning(register, text, words):
 
 def test_a_loaded_study_brings_its_overrides(register, valve):
     assert register("tag\nA", valve("inputs.Ci=123")).study(0).nominal["Ci"] == 123
+
+
+@pytest.mark.parametrize(
+    ("currency", "cell"), [("CAD", "$500"), ("SEK", "500 kr"), ("", "CHF 500")]
+)
+def test_a_currency_is_known_by_its_sign(values, currency, cell):
+    assert values("Ci", cell, sets=[f'currency="{currency}"']) == [500]
+
+
+@pytest.mark.parametrize("title", ["", "Unit:,D\n", "Currency,USD\n", "Plan (months),Monday\n"])
+def test_names_and_titles_are_not_taken_for_units(register, title):
+    found = register(f"{title}tag,Ti\nS,\nT,0.05")
+    assert (found.tags, found.rows) == (["S", "T"], [{}, {"inputs.Ti": 0.05}])

@@ -72,7 +72,7 @@ def _pressures(source: Source, role: str, needed: BoolArray, advice: str = "") -
     for k, cell in enumerate(column.cells):
         match = _PRESSURE.fullmatch(as_text(cell))
         try:
-            values[k] = number(match[2] if match and isinstance(cell, str) else cell)
+            values[k] = number(match[2] if match and type(cell) is str else cell)
             if values[k] <= 0:
                 raise Invalid(f"{quoted(cell)} is not above 0", "Give the pressure.")
         except Invalid as invalid:

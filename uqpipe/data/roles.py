@@ -203,4 +203,5 @@ def is_vital(column: Column) -> bool:
 def may_matter(column: Column) -> bool:
     """Whether an ignored column looks as if it would change the fit, by its header or its words."""
     cells = column.cells if len(column.cells) <= _FEW_WORDS else ()
-    return bool(_MAY_MATTER.search(words(" ".join(map(str, [column.header, *cells])))))
+    text = words(" ".join(map(str, [column.header, *cells])))
+    return bool(_MAY_MATTER.search(text) or units_in(column))

@@ -15,7 +15,17 @@ from uqpipe.data.records import Settings
 from uqpipe.data.vocabulary import event_reader, token, unknown_event
 from uqpipe.digits import listed
 from uqpipe.errors import Invalid, Problem
-from uqpipe.tabular.cells import Cell, Column, Sheet, as_text, is_total, quoted, words
+from uqpipe.tabular.cells import (
+    Cell,
+    Column,
+    Formatted,
+    Sheet,
+    as_text,
+    is_total,
+    quoted,
+    split_unit,
+    words,
+)
 from uqpipe.tabular.dates import date_reader, may_start_with_the_year
 from uqpipe.tabular.numbers import number_reader, split_number
 from uqpipe.units import UNNAMED_TIME, Units
@@ -64,11 +74,14 @@ class Source:
             self.used[column.header] = "where"
         return replace(sheet.take(keep), problems=checked.problems)
 
+    def _is_set_aside(self, column: Column) -> bool:
+        return any(column is other for other in self._set_aside)
+
     def _refuse_totals(self) -> None:
         """A row of sums would count everything twice. Its label is its first cell."""
         unlabelled = np.ones(len(self.sheet), dtype=bool)
         for column in self.sheet.columns:
-            if unlabelled.any() and not any(column is other for other in self._set_aside):
+            if unlabelled.any() and not self._is_set_aside(column):
                 remedy = f'Remove it. If it is a record, set data.ignore = ["{column.header}"].'
                 totals = np.flatnonzero(unlabelled & column.where(is_total))
                 self.sheet.problems.extend(
@@ -97,7 +110,7 @@ class Source:
     @property
     def overlooked(self) -> list[Column]:
         """The ignored columns that the user has not asked to ignore."""
-        return [c for c in self.ignored if not any(c is other for other in self._set_aside)]
+        return [c for c in self.ignored if not self._is_set_aside(c)]
 
     def number_reader(self, role: str) -> Callable[[Cell], float]:
         others = [column for each in _NUMERIC for column in self.roles.get(each, ())]
@@ -114,6 +127,9 @@ class Source:
             if may_be_open and _is_open(cell):
                 return math.inf
             amount, own = _with_unit(cell)
+            if isinstance(amount, Formatted) and amount.after and not self.settings.time_unit:
+                cause = f"is formatted as {quoted(cell)}, in a unit that is not known"
+                raise Invalid(cause, "Say which it is with data.time_unit.")
             if (value := number(amount)) < 0:
                 raise Invalid(f"{quoted(cell)} is negative", "An age counts from 0. Correct it.")
             return value * scale(own or usual)
@@ -125,8 +141,11 @@ class Source:
         times = [c for role in _AGES for c in self.roles.get(role, ())[:1]]
         if stated := next(filter(None, map(headers.unit_of, [column, *times])), ""):
             return stated
-        for other in self.sheet.columns:
-            if not any(other is c for c in self._set_aside) and (units := headers.units_in(other)):
+        for k, other in enumerate(columns := self.sheet.columns):
+            # After any other column, "UoM" is the unit of that one.
+            follows_ages = k > 0 and any(columns[k - 1] is each for each in times)
+            of_ages = follows_ages or bool({"time", "age"} & set(words(other.header).split()))
+            if of_ages and not self._is_set_aside(other) and (units := headers.units_in(other)):
                 if len(units) > 1:
                     cause = f'gives its ages in {listed(sorted(units))}, by "{other.header}"'
                     raise Invalid(cause, 'Convert them, or write each with its unit: "350 days".')
@@ -158,6 +177,8 @@ class Source:
         number, header = self.number_reader(role), self.column(role).header
         if "%" in header or "percent" in words(header):
             raise Invalid(f'gives "{header}" as a percentage', "Give the number of units itself.")
+        if split_unit(header)[0] in self.sheet.merged:
+            raise Invalid(f'has merged cells under "{header}"', "Give each row a count of its own.")
 
         def count(cell: Cell) -> float:
             if not 0 <= (value := number(cell)) <= 1e12 or value % 1:

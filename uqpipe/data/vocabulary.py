@@ -39,10 +39,10 @@ _YES_IS_NO_FAILURE = "censored|suspended|suspension|pass|passed"
 
 
 def token(cell: Cell) -> str:
-    """A cell in the form in which events are compared. "1.0" is "1", and "-1" stays apart."""
+    """A cell in the form in which events are compared. "01.0" is "1", and "-1" stays apart."""
     text = as_text(cell)
-    number = re.fullmatch(r"(-?\d+)(?:[.,]0*)?", text)
-    return number[1] if number else words(text) or text
+    number = re.fullmatch(r"(-?)0*(\d+)(?:[.,]0*)?", text)
+    return number[1] + number[2] if number else words(text) or text
 
 
 def event_named(word: str) -> str | None:

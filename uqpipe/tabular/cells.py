@@ -26,10 +26,18 @@ _ROWS_NAMED = 10
 # What spreadsheets show for an error, in any language, and for a column that is too narrow.
 _ERROR = re.compile(r"#(N/[AD]|NV|N/B|[¡¿]?[^\W\d_][\w/ ]*[!?]|#{3,})|(Err|Fehler):\d+")
 _TOTAL = re.compile(
-    r"((.* )?(sub-?)?totals?|totals? (for|of) .*|sums?|(zwischen)?summe|gesamt|totaal|average)\W*",
+    r"((.* )?(sub-?)?totals?|totals? (for|of) .*|sums?|(zwischen)?summe|gesamt|totaal)\W*",
     re.IGNORECASE,
 )
 _UNIT = re.compile(r"(.*?\S)\s*[(\[]([^()\[\]]*)[)\]]\W*")
+
+
+class Formatted(str):
+    """A workbook's number as its format shows it: "007", "40 %", "$500". It knows its parts."""
+
+    before: str
+    number: float
+    after: str
 
 
 def words(text: str) -> str:
@@ -113,6 +121,8 @@ class Sheet:
     notes: list[str] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    # The headers, without units, of the columns in which a merged cell was repeated.
+    merged: frozenset[str] = frozenset()
 
     def __len__(self) -> int:
         return len(self.rows)

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from uqpipe.errors import Invalid
-from uqpipe.tabular.cells import Cell, Column, Sheet, quoted
+from uqpipe.tabular.cells import Cell, Column, Formatted, Sheet, quoted
 from uqpipe.tabular.dialect import Dialect
 
 # Typographic signs and spaces, and the full-width digits, comma and point of East Asian keyboards.
@@ -39,8 +39,10 @@ def parse_number(text: str, mark: str) -> float | None:
     return float((text.replace(match[1], "") if match[1] else text).replace(mark, "."))
 
 
-def split_number(text: str) -> tuple[str, str, str] | None:
+def split_number(text: str) -> tuple[str, str | float, str] | None:
     """What stands before a number, the number, and its unit: "$", "1,200.50" and ""."""
+    if isinstance(text, Formatted):
+        return text.before, text.number, text.after
     match = _DRESSED.fullmatch(text)
     return (match[1], match[2], match[3]) if match else None
 
@@ -48,11 +50,11 @@ def split_number(text: str) -> tuple[str, str, str] | None:
 def _bare(cells: Iterable[Cell]) -> Iterator[str]:
     """The numbers that are written as text, without their signs of currency and their units."""
     for cell in cells:
-        if isinstance(cell, str) and cell:
+        if type(cell) is str and cell:  # and not Formatted, whose number is known
             if cell[0].isdigit() and cell[-1].isdigit():
                 yield _tidy(cell)
             elif parts := split_number(cell):
-                yield _tidy(parts[1])
+                yield _tidy(str(parts[1]))
 
 
 def _evidence(column: Column) -> set[str]:
@@ -62,7 +64,7 @@ def _evidence(column: Column) -> set[str]:
         if "," in text or ("." in text and "." not in found):
             fits = {mark for mark in _FORMS if parse_number(text, mark) is not None}
             found |= fits if len(fits) == 1 else set()
-    if not found and any(isinstance(c, str) and _DOLLARS.fullmatch(c) for c in column.cells):
+    if not found and any(type(c) is str and _DOLLARS.fullmatch(c) for c in column.cells):
         return {"."}
     return found
 
@@ -112,6 +114,10 @@ def number_reader(
         return value
 
     def read(cell: Cell) -> float:
+        if isinstance(cell, Formatted):
+            if "%" in cell.after:
+                raise Invalid(f"{quoted(cell)} is a percentage", "Give the number itself.")
+            return cell.number
         value = from_text(_tidy(cell)) if isinstance(cell, str) else cell
         if not isinstance(value, float) or not math.isfinite(value):
             raise Invalid(f"{quoted(cell)} is not a number", "Write one like 1500 or 0.25.")

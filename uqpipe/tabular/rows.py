@@ -35,7 +35,12 @@ def find_header(rows: Sequence[Cells], known: Known) -> Header:
         )
         for place, row in enumerate(rows[:ROWS_ABOVE_THE_HEADER])
     )
-    return max(headers, key=lambda each: (each.known, each.filled), default=Header(0, 0, 0))
+
+    def rank(header: Header) -> tuple[int, bool, int]:
+        is_remark = any(as_text(cell).endswith(":") for cell in rows[header.place][:1])  # "Units:"
+        return header.known, header.filled > 0 and not is_remark, header.filled
+
+    return max(headers, key=rank, default=Header(0, 0, 0))
 
 
 def too_many_rows() -> Invalid:
@@ -43,13 +48,14 @@ def too_many_rows() -> Invalid:
     return Invalid(f"has more than the limit of {MOST_ROWS:,} rows", remedy)
 
 
-def _titles(start: list[Cells], place: int) -> list[Cell]:
-    """The header, with any row of units beside it. That row is then emptied."""
-    titles = list(start[place])
+def _titles(start: list[Cells], place: int, name: str) -> tuple[list[Cell], list[str]]:
+    """The header, with any row of units beside it, and a note of that row, which is emptied."""
+    titles, notes = list(start[place]), []
     for k in (place - 1, place + 1):
         if 0 <= k < len(start) and (units := units_in(start[k], start[place])):
             titles, start[k] = with_units(titles, units), []
-    return titles
+            notes.append(f"In {name}, row {k + 1} is read as the columns' units.")
+    return titles, notes
 
 
 def as_sheet(name: str, rows: Iterable[Cells], delimiter: str, known: Known) -> Sheet:
@@ -58,8 +64,9 @@ def as_sheet(name: str, rows: Iterable[Cells], delimiter: str, known: Known) -> 
     _, filled, place = find_header(start, known)
     if not filled:
         raise Invalid("is empty", "Give it a row of headers, with the records below.")
-    header, titles = list(start[place]), _titles(start, place)
-    width, notes, warnings = len(header), [], list(stray_units(start[:place], header, name))
+    titles, notes = _titles(start, place, name)
+    header = list(start[place])
+    width, warnings = len(header), list(stray_units(start[:place], header, name))
     if any(cell != "" for row in start[:place] for cell in row):
         notes.append(f"In {name} the header is row {place + 1}, and what is above it is skipped.")
 

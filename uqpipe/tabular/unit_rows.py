@@ -15,8 +15,11 @@ _PER = re.compile(r"(.*?)\s*(?:/|\bper )\s*(.+)")
 
 
 def _is_unit(text: str) -> bool:
+    """A lone capital, such as D or S, is more likely a name."""
     if rate := _PER.fullmatch(text):
         return bool(calendar_unit(rate[2])) and (rate[1] in ("", "1") or _is_unit(rate[1]))
+    if len(text) == 1 and text.isupper():
+        return False
     return bool(calendar_unit(text) or _OTHER_UNITS.fullmatch(text))
 
 
@@ -27,8 +30,6 @@ def _bare(cell: Cell) -> str:
 def units_in(row: Cells, header: Cells) -> list[str]:
     """Each column's unit, if the row holds units and nothing else; or else none."""
     units = ["" if cell == title else _bare(cell) for cell, title in zip(row, header, strict=False)]
-    if units and units[0].lower().rstrip(":") in ("unit", "units"):
-        units[0] = ""
     if not any(units):
         return []
     units = [unit if unit.strip("-–") else "" for unit in units]  # a dash is for a pure number
@@ -51,17 +52,23 @@ def _names_a_unit(cell: Cell) -> bool:
     return alone or _is_unit(_bare(split_unit(as_text(cell))[1]))
 
 
+def _heads_columns(cell: Cell, indented: bool) -> bool:
+    """Such as "hours", or "Costs (k$)"; but not "USD", a title, or "2019 to 2023 (years)"."""
+    name, unit = split_unit(as_text(cell))
+    if unit:
+        return indented and not any(map(str.isdigit, name))
+    return bool(calendar_unit(_bare(cell)))
+
+
 def stray_units(above: Sequence[Cells], header: Cells, name: str) -> Iterator[str]:
     """A warning for a unit in a title. One over some of the columns is refused."""
     start = next(k for k, title in enumerate(header) if title != "")
     for number, row in enumerate(above, 1):
-        filled = [(k, cell) for k, cell in enumerate(row) if cell != ""]
-        own = [(k, cell) for k, cell in filled if cell not in header and _names_a_unit(cell)]
+        own = [(k, c) for k, c in enumerate(row) if c not in ("", *header) and _names_a_unit(c)]
         if not own:
             continue
         column, cell = own[0]
-        is_title = (len(filled) == 1 and column <= start) or as_text(filled[0][1]).endswith(":")
-        if number == len(above) and not is_title:
+        if number == len(above) and _heads_columns(cell, column > start):
             raise Invalid(
                 f"has units in row {number}, above the header, as in {quoted(cell)}",
                 'Move each into its header: "Age (hours)".',

@@ -61,7 +61,7 @@ class Mistakes:
         for row, tag in enumerate(self._tags):
             if not tag:
                 self.add(row, Problem("", "has no tag", "Name it, or remove the row."))
-            elif is_total(tag) or (row == len(self._tags) - 1 and not words(tag)):
+            elif is_total(tag) or (row == len(self._tags) - 1 and words(tag) in ("", "average")):
                 remedy = "Remove it. If it is a real tag, rename it."
                 self.add(row, Problem("", "looks like the end of a table, and not a tag", remedy))
             elif (earlier := first.setdefault(tag.casefold(), row)) != row:

@@ -9,7 +9,16 @@ from uqpipe.study.inputs import key_of
 from uqpipe.study.study import Study
 from uqpipe.units import Units, calendar_unit
 
-_CODES = {"$": "usd", "us$": "usd", "€": "eur", "£": "gbp"}
+# A sign, and the currencies that it can stand for.
+_SIGNS = {
+    "$": ("usd", "us$", "cad", "c$", "aud", "a$", "nzd", "sgd", "hkd", "mxn", "dollar", "dollars"),
+    "€": ("eur", "euro", "euros"),
+    "£": ("gbp", "pound", "pounds"),
+    "¥": ("jpy", "cny", "yen", "yuan"),
+    "₹": ("inr",),
+    "kr": ("sek", "nok", "dkk", "isk"),
+    "fr": ("chf",),
+}
 _MULTIPLES = {"": 1.0, "k": 1e3, "K": 1e3, "thousand": 1e3, "M": 1e6, "million": 1e6}
 _PER = re.compile(r"(.*?)\s*(?:/|\bper\b)\s*(.+)|()(.+?)\s*(?:\^?-1|⁻¹)")
 _FOR_EACH = ("test", "repair", "overhaul", "event", "failure", "unit", "valve")
@@ -36,10 +45,16 @@ def is_percent(unit: str) -> bool:
 
 def is_currency(text: str, units: Units) -> bool:
     """Whether `text` names the study's currency. A study with none takes any sign."""
-    given, own = (_CODES.get(each.lower(), each.lower()) for each in (text, units.currency))
-    if own:
-        return given == own
-    return given in _CODES.values() or (len(text) == 1 and unicodedata.category(text) == "Sc")
+    given, own = text.lower().rstrip("."), units.currency.lower().rstrip(".")
+    if not own:
+        named = any(given in (sign, *names) for sign, names in _SIGNS.items())
+        return named or (len(text) == 1 and unicodedata.category(text) == "Sc")
+    return given == own or own in _SIGNS.get(given, ()) or given in _named_by(own)
+
+
+def _named_by(sign: str) -> tuple[str, ...]:
+    """A study in $ is taken to be in US dollars, and not in any that a register may name."""
+    return ("usd", "us$", "dollar", "dollars") if sign == "$" else _SIGNS.get(sign, ())
 
 
 def _money(unit: str, units: Units) -> float | None:
@@ -82,8 +97,8 @@ def factor(unit: str, key: str, kind: Kind, units: Units) -> float:
         return units.duration(1, calendar_unit(unit.removeprefix("in ")) or unit)
     if found := _factor(unit, kind, units):
         return found
-    own = units.label(kind) or "no unit"
+    own = f"in {units.label(kind)}" if units.label(kind) else "as plain numbers"
     raise Invalid(
         f'would set {key}, but is in "{unit}", which cannot be converted',
-        f"Give its values in {own}, as the study does. If it means something else, rename it.",
+        f"Give its values {own}, as the study does. If it means something else, rename it.",
     )

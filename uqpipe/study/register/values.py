@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 from uqpipe.errors import Invalid
@@ -9,7 +10,7 @@ from uqpipe.quantities import Kind
 from uqpipe.study.overrides import ALWAYS_TEXT, toml_value
 from uqpipe.study.register.measures import amount_unit, factor, is_currency, is_percent, kind_of
 from uqpipe.study.study import Study
-from uqpipe.tabular.cells import Cell, Column, Sheet, as_text, quoted, sound, split_unit
+from uqpipe.tabular.cells import Cell, Column, Formatted, Sheet, as_text, quoted, sound, split_unit
 from uqpipe.tabular.dialect import Dialect
 from uqpipe.tabular.numbers import number_reader, split_number
 from uqpipe.units import Units
@@ -52,23 +53,33 @@ class ValueReader:
             )
 
     def __call__(self, cell: Cell) -> Any:
+        sound(cell)
         if holds_text(self._key):
-            return as_text(sound(cell))
+            return as_text(cell)
         if not isinstance(cell, str):
             return self._scaled(cell, self._factor)
-        before, number, after = split_number(text := str(sound(cell))) or ("", "", "")
-        if self._kind in _MONEY and is_currency(before + after, self._units):
-            if not is_currency(amount_unit(self._unit) or before + after, self._units):
+        before, number, after = split_number(cell) or ("", "", "")
+        formatted = isinstance(cell, Formatted)
+        if number == "" or (before and not formatted and not is_currency(before, Units())):
+            return self._word(cell)
+        return self._scaled(number, self._own_factor(cell, before, after))
+
+    def _own_factor(self, cell: str, before: str, after: str) -> float:
+        """For a number with something before or after it."""
+        kind, units, marks = self._kind, self._units, [each for each in (before, after) if each]
+        if kind in _MONEY and marks and all(is_currency(each, units) for each in marks):
+            if not is_currency(amount_unit(self._unit) or marks[0], units):
                 cause = f'{quoted(cell)} has a plain currency sign, in a column of "{self._unit}"'
                 raise Invalid(cause, "Remove the sign, or convert the column.")
-            return self._scaled(number, self._factor)  # the sign only dresses the header's unit
-        if not number or (before and not is_currency(before, Units())):
-            return self._word(text)
-        if not (before or after):
-            return self._scaled(number, self._factor)
-        if self._kind is Kind.TIME or (self._kind is Kind.PROBABILITY and is_percent(after)):
-            return self._scaled(number, factor(before + after, self._key, self._kind, self._units))
-        own = self._units.label(self._kind)
+            return self._factor  # the sign only dresses the header's unit
+        if is_percent(before + after) and kind in (Kind.PROBABILITY, Kind.NUMBER):
+            return 0.01
+        if not marks or (kind is Kind.NUMBER and isinstance(cell, Formatted)):
+            return self._factor
+        if kind is Kind.TIME or not self._unit:
+            with suppress(Invalid):
+                return factor(before + after, self._key, kind, units)
+        own = units.label(kind)
         remedy = f"Give a plain number, in {own} or in the header's unit." if own else "Remove it."
         raise Invalid(f"{quoted(cell)} has a unit or a currency that does not fit", remedy)
 

@@ -3,14 +3,15 @@
 import io
 import zipfile
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date, datetime, timedelta
 
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
-from uqpipe.digits import counted
+from uqpipe.digits import listed
 from uqpipe.errors import Invalid, suggest
 from uqpipe.limits import MOST_SHEET_CELLS, MOST_TABLE_BYTES
-from uqpipe.tabular.cells import SPACES, Cell, Sheet, words
+from uqpipe.tabular.cells import SPACES, Cell, Sheet, as_text, split_unit, words
 from uqpipe.tabular.dialect import Dialect
 from uqpipe.tabular.rows import Known, as_sheet, find_header
 from uqpipe.tabular.workbook import ods, xls, xlsx
@@ -42,14 +43,14 @@ def read_workbook(content: bytes, name: str, dialect: Dialect, known: Known) -> 
     title = _with_the_table(grids, known, f"{dialect.prefix}sheet")
     if len(book.sheet_names) > 1:
         name = f"{name} [{title}]"
-    filled = _fill_merged(grids[title], looks.get(title, Looks()).merged, known)
+    merged = _fill_merged(grids[title], looks.get(title, Looks()).merged, known)
     sheet = as_sheet(name, grids[title], "", known)
-    if filled:
+    if merged:
         sheet.notes.append(
-            f"{name} has {counted(filled, 'merged cell')}, whose value counts in every row and "
-            "column that it covers."
+            f"{name} has merged cells under {listed(merged)}. Each counts in every row and column "
+            "that it covers."
         )
-    return sheet
+    return replace(sheet, merged=frozenset(merged))
 
 
 def _looks(content: bytes) -> dict[str, Looks]:
@@ -123,13 +124,13 @@ def _with_the_table(grids: Mapping[str, Grid], known: Known, key: str) -> str:
     return best
 
 
-def _fill_merged(grid: Grid, merged: list[Merge], known: Known) -> int:
-    """Repeat each merged value in the cells that it covers. Gives the number below the header.
+def _fill_merged(grid: Grid, merged: list[Merge], known: Known) -> list[str]:
+    """Repeat each merged value in the cells that it covers. Gives their columns' headers.
 
     Titles and headers are repeated downwards only, which makes one row of a header in two. Rows
     that hold nothing else stay empty, so that a tall cell does not make two records of one.
     """
-    header, filled = find_header(grid, known).place, 0
+    header, filled = find_header(grid, known).place, set[int]()
     in_use = [row.count("") < len(row) for row in grid] if merged else []
     for top, left, bottom, right in merged:
         if top >= len(grid) or left >= len(grid[top]) or (value := grid[top][left]) == "":
@@ -138,5 +139,6 @@ def _fill_merged(grid: Grid, merged: list[Merge], known: Known) -> int:
         for row in range(top, min(bottom + 1, len(grid))):
             if in_use[row]:
                 grid[row][left : last + 1] = [value] * (last + 1 - left)
-        filled += top > header
-    return filled
+        filled.update(range(left, last + 1) if top > header else ())
+    titles = (" ".join(as_text(grid[header][column]).split()) for column in sorted(filled))
+    return [split_unit(title)[0] for title in titles if title]

@@ -8,6 +8,7 @@ from zipfile import ZipFile
 
 from uqpipe.limits import MOST_SHEET_CELLS
 from uqpipe.tabular.cells import NOT_CALCULATED, is_error
+from uqpipe.tabular.numbers import parse_number
 from uqpipe.tabular.workbook.formats import Dress
 from uqpipe.tabular.workbook.looks import Looks, Merge, too_large
 
@@ -68,6 +69,10 @@ def _shown(cell: Element) -> str | None:
         return Dress(after="h").text(float(time[1]) + float(time[2]) / 60 + float(time[3]) / 3600)
     if kind in ("float", "percentage", "currency") and (parts := _NUMBER.fullmatch(text)):
         width = len(parts[2]) if parts[2].isdigit() and parts[2].startswith("0") else 0
-        dress = Dress(parts[1].strip(), parts[3].strip(), width)
-        return dress.text(float(cell.get(f"{_OFFICE}value", "nan")))
+        dress = Dress(parts[1].strip(), parts[3].strip(), width, kind == "percentage")
+        shown = dress.text(float(cell.get(f"{_OFFICE}value", "nan")))
+        # A format can also scale, and show 20,000 as 20k.
+        readings = (parse_number(parts[2], mark) for mark in ".,")
+        rounded = shown and any(n is not None and abs(n - shown.number) <= 0.5 for n in readings)
+        return shown if rounded else None
     return text if is_error(text) else None
