@@ -1,13 +1,14 @@
 """More workers, more samples and more tags, each in a new process"""
 
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.measuring import STUDIES, Finding, python
+from benchmarks.measuring import STUDIES, Finding, in_turns, python
 
 _VALVE = STUDIES / "relief_valve.toml"
 
@@ -42,7 +43,7 @@ def _tenfold(
 
 def measure() -> Iterator[Finding]:
     long = "run", STUDIES / "process_valve.toml", "--no-report", "--set=sampling.samples=65536"
-    one, two = (_uqpipe(*long, "--jobs", jobs)[0] for jobs in (1, 2))
+    one, two = in_turns(*(partial(_uqpipe, *long, "--jobs", jobs) for jobs in (1, 2)))
     yield Finding(
         "a long job: two workers over one", one / two, f"{two:.0f} s against {one:.0f} s", least=1.7
     )
