@@ -1,5 +1,6 @@
 """A study's units: converting durations, and writing quantities."""
 
+import re
 import unicodedata
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -22,6 +23,14 @@ def calendar_unit(word: str) -> str | None:
         if _SHORT.get(form, form) in _DURATION_HOURS:
             return _SHORT.get(form, form)
     return None
+
+
+def split_rate(unit: str) -> tuple[str, str]:
+    """ "k$/day" gives "k$" and "day", "yr^-1" gives "" and "yr", and "k$" gives "k$" and ""."""
+    if match := re.fullmatch(r"(.*?)\s*(?:/|\bper\b)\s*(.+)", unit):
+        return match[1], match[2]
+    inverse = re.fullmatch(r"(.+?)\s*(?:\^?-1|⁻¹)", unit)
+    return ("", inverse[1]) if inverse else (unit, "")
 
 
 def time_unit_named(word: str) -> str:

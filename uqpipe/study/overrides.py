@@ -9,7 +9,7 @@ from uqpipe.errors import Problem, suggest
 
 Overrides = Mapping[str, Any] | Iterable[str | tuple[str, Any]]
 
-ALWAYS_TEXT = ("title", "description", "currency", "time_unit")
+_ALWAYS_TEXT = ("title", "description", "currency", "time_unit")
 
 
 def toml_value(text: str) -> Any:
@@ -35,7 +35,7 @@ def parse_overrides(overrides: Overrides, problems: list[Problem]) -> list[tuple
         if not text or not all(key.split(".")):
             remedy = "Write it like --set inputs.alpha=3500."
             problems.append(Problem(f"--set {item}", "is not KEY=VALUE", remedy))
-        elif key in ALWAYS_TEXT:
+        elif key in _ALWAYS_TEXT:
             pairs.append((key, value if text[0] in "\"'" else text))
         elif value == text and text[0] in "{[":
             example = 'inputs.p={dist="beta", mean=0.4, sd=0.1}'

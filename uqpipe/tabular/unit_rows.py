@@ -5,19 +5,19 @@ from collections.abc import Iterator, Sequence
 
 from uqpipe.errors import Invalid
 from uqpipe.tabular.cells import Cell, Cells, as_text, quoted, split_unit
-from uqpipe.units import calendar_unit
+from uqpipe.units import calendar_unit, split_rate
 
 _OTHER_UNITS = re.compile(
     r"%|percent|psi[ga]?|bar[ga]?|[km]pa[ga]?|km|miles|cycles|[km]?\s?([$€£]|usd|eur|gbp)\s?[km]?",
     re.IGNORECASE,
 )
-_PER = re.compile(r"(.*?)\s*(?:/|\bper )\s*(.+)")
 
 
 def _is_unit(text: str) -> bool:
     """A lone capital, such as D or S, is more likely a name."""
-    if rate := _PER.fullmatch(text):
-        return bool(calendar_unit(rate[2])) and (rate[1] in ("", "1") or _is_unit(rate[1]))
+    amount, per = split_rate(text)
+    if per:
+        return bool(calendar_unit(per)) and (amount in ("", "1") or _is_unit(amount))
     if len(text) == 1 and text.isupper():
         return False
     return bool(calendar_unit(text) or _OTHER_UNITS.fullmatch(text))

@@ -1,5 +1,6 @@
 """Keeping labels apart, whatever a user's names and numbers are."""
 
+import re
 import textwrap
 from itertools import pairwise
 
@@ -23,14 +24,21 @@ def _short(text: str) -> str:
     return f"{text[: _LONGEST_NAME - _ENDING - 1]}…{text[-_ENDING:]}"
 
 
+def _wrapped(text: str, room: int) -> str:
+    """A unit in brackets moves to the next line whole."""
+    if len(text) <= room:
+        return text
+    return "\n".join(textwrap.fill(part, room) for part in re.split(r" (?=\()", text))
+
+
 def shorten_names(figure: Figure) -> None:
     """Before the layout, to which long names would leave no room."""
     for axes in figure.axes:
         spec = axes.get_subplotspec()
         rows, columns = spec.get_geometry()[:2] if spec else (1, 1)
         width, height = figure.get_size_inches() * 72 / _CHARACTER
-        axes.xaxis.label.set_text(textwrap.fill(axes.get_xlabel(), int(width / columns)))
-        axes.yaxis.label.set_text(textwrap.fill(axes.get_ylabel(), int(_TALL * height / rows)))
+        axes.xaxis.label.set_text(_wrapped(axes.get_xlabel(), int(width / columns)))
+        axes.yaxis.label.set_text(_wrapped(axes.get_ylabel(), int(_TALL * height / rows)))
         if legend := axes.get_legend():
             for text in legend.get_texts():
                 text.set_text("\n".join(map(_short, text.get_text().split("\n"))))

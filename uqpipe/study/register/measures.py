@@ -1,13 +1,12 @@
 """The units in a register's headers and cells, as factors to the study's own."""
 
-import re
 import unicodedata
 
 from uqpipe.errors import Invalid
 from uqpipe.quantities import Kind
 from uqpipe.study.inputs import key_of
 from uqpipe.study.study import Study
-from uqpipe.units import Units, calendar_unit
+from uqpipe.units import Units, calendar_unit, split_rate
 
 # A sign, and the currencies that it can stand for.
 _SIGNS = {
@@ -20,7 +19,6 @@ _SIGNS = {
     "fr": ("chf",),
 }
 _MULTIPLES = {"": 1.0, "k": 1e3, "K": 1e3, "thousand": 1e3, "M": 1e6, "million": 1e6}
-_PER = re.compile(r"(.*?)\s*(?:/|\bper\b)\s*(.+)|()(.+?)\s*(?:\^?-1|⁻¹)")
 _FOR_EACH = ("test", "repair", "overhaul", "event", "failure", "unit", "valve")
 # Parameters of a distribution that do not share its input's unit.
 _PURE = ("error_factor", "weights")
@@ -65,20 +63,14 @@ def _money(unit: str, units: Units) -> float | None:
     return None if unit else 1.0
 
 
-def _split(unit: str) -> tuple[str, str]:
-    """ "k$/day" gives "k$" and "day"."""
-    match = _PER.fullmatch(unit)
-    return (match[1] or "", match[2] or match[4]) if match else (unit, "")
-
-
 def amount_unit(unit: str) -> str:
-    return _split(unit.strip("-– "))[0]
+    return split_rate(unit.strip("-– "))[0]
 
 
 def _factor(unit: str, kind: Kind, units: Units) -> float | None:
     if kind is Kind.PROBABILITY and is_percent(unit):
         return 0.01
-    amount, per = _split(unit)
+    amount, per = split_rate(unit)
     if kind is Kind.MONEY and (not per or per.lower() in _FOR_EACH):
         return _money(amount, units)
     if kind is Kind.MONEY_RATE and (money := _money(amount, units)):

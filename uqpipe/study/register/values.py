@@ -7,7 +7,7 @@ from typing import Any
 
 from uqpipe.errors import Invalid
 from uqpipe.quantities import Kind
-from uqpipe.study.overrides import ALWAYS_TEXT, toml_value
+from uqpipe.study.overrides import toml_value
 from uqpipe.study.register.measures import amount_unit, factor, is_currency, is_percent, kind_of
 from uqpipe.study.study import Study
 from uqpipe.tabular.cells import Cell, Column, Formatted, Sheet, as_text, quoted, sound, split_unit
@@ -20,7 +20,7 @@ _MONEY = (Kind.MONEY, Kind.MONEY_RATE)
 
 
 def holds_text(key: str) -> bool:
-    return key in ALWAYS_TEXT or key.startswith(_TEXT_KEYS)
+    return key.startswith(_TEXT_KEYS)
 
 
 class ValueReader:
