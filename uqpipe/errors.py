@@ -1,5 +1,6 @@
 """Errors that the user can mend."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -53,8 +54,17 @@ class Invalid(ValueError):
         """The same, with the `subject` before a cause such as "is empty"."""
         return Invalid(f"{subject} {self.cause}", self.remedy)
 
+    def adding(self, words: str) -> "Invalid":
+        """The same, with more `words` after the cause."""
+        return Invalid(self.cause + words, self.remedy)
+
     def at(self, key: str) -> Problem:
         return Problem(key, self.cause, self.remedy)
+
+
+def without_particulars(message: str) -> str:
+    """A message less its quoted text and numbers, so that those of one cause are equal."""
+    return re.sub(r'"[^"]*"|-?\d[\d.,]*', "", message)
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

@@ -9,7 +9,7 @@ import pandas as pd
 from uqpipe.arrays import BoolArray
 from uqpipe.data.source import Source
 from uqpipe.errors import Invalid
-from uqpipe.tabular.cells import named
+from uqpipe.tabular.cells import more_rows
 
 # Each file with what was read from it, indexed by its sheet's rows.
 Parts = Sequence[tuple[Source, pd.DataFrame]]
@@ -35,7 +35,13 @@ class Histories:
         return str(self.names[self["unit"][k]])
 
     def refuse(self, bad: BoolArray, why: Callable[[int], Invalid]) -> None:
-        self._sources[0].sheet.problems.extend(named(np.flatnonzero(bad), self.place, why))
+        """One problem for all the `bad` rows, in the words that `why` has for the first."""
+        if len(rows := np.flatnonzero(bad).tolist()):
+            own = f"{self._sources[self['file'][rows[0]]].sheet.name}, row "
+            also = more_rows([self.place(k).removeprefix(own) for k in rows[1:9]], len(rows) - 1)
+            self._sources[0].sheet.problems.append(
+                why(rows[0]).adding(also).at(self.place(rows[0]))
+            )
 
     def note(self, text: str) -> None:
         self._sources[0].sheet.notes.append(text)

@@ -76,10 +76,9 @@ def _pressures(source: Source, role: str, needed: BoolArray, advice: str = "") -
             if values[k] <= 0:
                 raise Invalid(f"{quoted(cell)} is not above 0", "Give the pressure.")
         except Invalid as invalid:
-            errors[k] = Invalid(invalid.cause, invalid.remedy + advice).about(column.header)
+            errors[k] = Invalid(invalid.cause, invalid.remedy + advice)
         if match:
             above[k], units[k] = bool(match[1]), (match[3] or units[k]).lower()
-    bad = needed & np.isin(column.codes, list(errors))
-    source.sheet.refuse(bad, lambda row: errors[int(column.codes[row])])
+    source.sheet.refuse_cells(column, errors, needed)
     gauge = np.array([unit.removesuffix("g") for unit in units], dtype=object)
     return _Pressures(values[column.codes], above[column.codes], gauge[column.codes])

@@ -124,10 +124,9 @@ def _stated(source: Source, has_pressure: BoolArray, plugged: BoolArray) -> IntA
     sheet.note(
         unread & settled & ~column.empty, "the result is not understood, and the pressure decides"
     )
-    sheet.refuse(
-        unread & ~settled,
-        lambda row: v.unknown_event(column[row], _NAMES_SHOWN).about(column.header),
-    )
+    codes = np.unique(column.codes[unread]).tolist()
+    errors = {code: v.unknown_event(column.cells[code], _NAMES_SHOWN) for code in codes}
+    sheet.refuse_cells(column, errors, unread & ~settled)
     return said
 
 

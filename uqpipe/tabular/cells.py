@@ -2,17 +2,19 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from uqpipe.arrays import BoolArray, IntArray
-from uqpipe.errors import Invalid, Problem
+from uqpipe.digits import counted
+from uqpipe.errors import Invalid, Problem, without_particulars
 
 # Text has no spaces around it, and an empty cell is "".
 Cell = str | float | date
@@ -22,7 +24,7 @@ SPACES = " \t\n\v\f\u00a0\u2007\u2009\u202f\u200b\ufeff\u3000"
 # Stands for a formula that was saved without its value.
 NOT_CALCULATED = "#NOT CALCULATED!"
 
-_ROWS_NAMED = 10
+_ROWS_NAMED = 5
 # What spreadsheets show for an error, in any language, and for a column that is too narrow.
 _ERROR = re.compile(r"#(N/[AD]|NV|N/B|[¡¿]?[^\W\d_][\w/ ]*[!?]|#{3,})|(Err|Fehler):\d+")
 _TOTAL = re.compile(
@@ -33,11 +35,22 @@ _UNIT = re.compile(r"(.*?\S)\s*[(\[]([^()\[\]]*)[)\]]\W*")
 
 
 class Formatted(str):
-    """A workbook's number as its format shows it: "007", "40 %", "$500". It knows its parts."""
+    """A workbook's number as its format shows it: "007", "40%", "$500". It knows its parts.
+
+    If the format shows thousands or millions, `scaling` is "named" or "unnamed", by whether the
+    format says so. `number` is then the stored one.
+    """
 
     before: str
     number: float
     after: str
+    scaling: str
+
+    @classmethod
+    def of(cls, text: str, before: str, number: float, after: str, scaling: str = "") -> Self:
+        shown = cls(text)
+        shown.before, shown.number, shown.after, shown.scaling = before, number, after, scaling
+        return shown
 
 
 def words(text: str) -> str:
@@ -137,7 +150,30 @@ class Sheet:
         return f"{self.name}, row {self.rows[row]}"
 
     def refuse(self, bad: BoolArray, why: Callable[[int], Invalid]) -> None:
-        self.problems.extend(named(np.flatnonzero(bad), self.place, why))
+        """One problem for all the `bad` rows, in the words that `why` has for the first."""
+        if len(rows := np.flatnonzero(bad)):
+            also = more_rows([str(row) for row in self.rows[rows[1:][:_ROWS_NAMED]]], len(rows) - 1)
+            self.problems.append(why(int(rows[0])).adding(also).at(self.place(int(rows[0]))))
+
+    def refuse_cells(
+        self, column: Column, errors: Mapping[int, Invalid], among: BoolArray | bool = True
+    ) -> None:
+        """One problem for each cause. `errors` has what is wrong with a cell, by its code."""
+        by_cause: dict[str, list[int]] = defaultdict(list)
+        for code, invalid in errors.items():
+            by_cause[without_particulars(invalid.cause)].append(code)
+        for codes in by_cause.values():
+            if not len(rows := np.flatnonzero(np.isin(column.codes, codes) & among)):
+                continue
+            first = int(column.codes[rows[0]])
+            _, firsts = np.unique(column.codes[rows], return_index=True)
+            shown = np.sort(firsts)[1:] if len(firsts) > 1 else np.arange(1, len(rows))
+            places = [
+                f"{self.rows[row]}" + f" with {quoted(column[row])}" * (len(firsts) > 1)
+                for row in rows[shown[:_ROWS_NAMED]]
+            ]
+            invalid = errors[first].about(column.header).adding(more_rows(places, len(rows) - 1))
+            self.problems.append(invalid.at(self.place(int(rows[0]))))
 
     def note(self, rows: BoolArray, what: str) -> None:
         """ "In 3 rows of log.csv (first, row 7), <what>."."""
@@ -156,19 +192,14 @@ class Sheet:
                 values.append(parse(sound(cell)))
             except Invalid as invalid:
                 values.append(bad)
-                errors[code] = invalid.about(column.header)
-        if errors:
-            failed = np.isin(column.codes, list(errors))
-            self.refuse(failed, lambda row: errors[int(column.codes[row])])
+                errors[code] = invalid
+        self.refuse_cells(column, errors)
         return np.array(values, dtype=type(bad))[column.codes]
 
 
-def named(
-    rows: IntArray, place: Callable[[int], str], why: Callable[[int], Invalid]
-) -> list[Problem]:
-    """A problem for each of the first few rows, and a count of the rest."""
-    found = [why(row).at(place(row)) for row in rows[:_ROWS_NAMED].tolist()]
-    if len(rows) > _ROWS_NAMED:
-        cause = f"is the first of {len(rows) - _ROWS_NAMED:,} more rows like those"
-        found.append(Problem(place(int(rows[_ROWS_NAMED])), cause, "Mend them in the same way."))
-    return found
+def more_rows(places: Sequence[str], count: int) -> str:
+    """ "; likewise 40 more rows (5, 9, …)", to follow the cause of a problem in the first."""
+    if not count:
+        return ""
+    shown = [*places[:_ROWS_NAMED], *["…"] * (count > min(len(places), _ROWS_NAMED))]
+    return f"; likewise {counted(count, 'more row')} ({', '.join(shown)})"

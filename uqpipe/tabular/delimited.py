@@ -8,28 +8,60 @@ from itertools import islice
 from uqpipe.errors import Invalid
 from uqpipe.limits import MOST_ROWS
 from uqpipe.tabular.cells import SPACES, Cell, Cells, Sheet
-from uqpipe.tabular.dialect import Dialect
 from uqpipe.tabular.rows import ROWS_ABOVE_THE_HEADER, Known, as_sheet, find_header, too_many_rows
-from uqpipe.textfile import decode
 
 _DELIMITERS = ",;\t|"
 _CHARACTERS_TRIED = 2**16
-_MARKUP = re.compile(r"\s*<([?!]|(html|head|meta|body|table|tr|style|div)\b)", re.IGNORECASE)
+# A line that only divides a printed list or a Markdown table.
+_RULE = re.compile(r"[-=+|: ]*[-=]{3}[-=+|: ]*")
 
 
-def read_text(content: bytes, name: str, dialect: Dialect, known: Known) -> Sheet:
-    text, notes = decode(content, name, dialect.encoding, f"{dialect.prefix}encoding")
-    if _MARKUP.match(text):
-        raise Invalid("holds HTML or XML, not a table", "Open it, and save it as xlsx or CSV.")
+def read_text(text: str, name: str, known: Known) -> Sheet:
     if text.count("\n") > MOST_ROWS + ROWS_ABOVE_THE_HEADER:
         raise too_many_rows()
+    if _is_printed_list(text[:_CHARACTERS_TRIED]):
+        return _printed_list(text, name, known)
     if declared := re.match(r'"?sep=(.)"?\n', text):
         delimiter, text = declared[1], text[declared.end() - 1 :]
     else:
         delimiter = max(_DELIMITERS, key=lambda each: _fit(text[:_CHARACTERS_TRIED], each, known))
     sheet = as_sheet(name, _rows(text, delimiter), delimiter, known)
-    sheet.notes[:0] = notes
     sheet.warnings.extend(_swallowed_rows(sheet))
+    return sheet
+
+
+def _is_framed(line: str) -> bool:
+    return len(line) > 1 and line[0] == line[-1] == "|"
+
+
+def _is_printed_list(start: str) -> bool:
+    """Whether rows stand between bars, with rules among them, as maintenance systems print them."""
+    lines = [line.strip(SPACES) for line in start.split("\n")[:ROWS_ABOVE_THE_HEADER]]
+    return any(map(_RULE.fullmatch, lines)) and sum(map(_is_framed, lines)) > 1
+
+
+def _printed_list(text: str, name: str, known: Known) -> Sheet:
+    """Quotes mean nothing here. A line outside the frame is the title or footer of a page."""
+    outside = []
+
+    def cells(number: int, line: str) -> Cells:
+        if not line or _RULE.fullmatch(line):
+            return []
+        if _is_framed(line):
+            return [cell.strip(SPACES) for cell in line[1:-1].split("|")]
+        if line[0] == "|":
+            remedy = "Export the list again, wide enough for a row to fit on one line."
+            raise Invalid(f'row {number} is cut short, and has no closing "|"', remedy)
+        outside.append(number)
+        return []
+
+    lines = enumerate(text.split("\n"), 1)
+    sheet = as_sheet(name, (cells(k, line.strip(SPACES)) for k, line in lines), "|", known)
+    if outside:
+        sheet.notes.append(
+            f"In {name}, lines outside the table's frame are skipped: {len(outside):,} in all "
+            f"(first, row {outside[0]})."
+        )
     return sheet
 
 

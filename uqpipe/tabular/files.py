@@ -4,10 +4,19 @@ from uqpipe.tabular.cells import Sheet
 from uqpipe.tabular.delimited import read_text
 from uqpipe.tabular.dialect import Dialect
 from uqpipe.tabular.rows import Known
+from uqpipe.tabular.web_pages import is_markup, read_page, unpacked
 from uqpipe.tabular.workbook import is_workbook, read_workbook
+from uqpipe.textfile import decode
 
 
 def read_sheet(content: bytes, name: str, dialect: Dialect, known: Known) -> Sheet:
     """The content decides the format, since exports often have the wrong suffix."""
-    read = read_workbook if is_workbook(content) else read_text
-    return read(content, name, dialect, known)
+    if is_workbook(content):
+        return read_workbook(content, name, dialect, known)
+    text, notes = decode(unpacked(content), name, dialect.encoding, f"{dialect.prefix}encoding")
+    if is_markup(text):
+        sheet = read_page(text, name, dialect, known)
+    else:
+        sheet = read_text(text, name, known)
+    sheet.notes[:0] = notes
+    return sheet

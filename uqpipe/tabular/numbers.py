@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from uqpipe.errors import Invalid
-from uqpipe.tabular.cells import Cell, Column, Formatted, Sheet, quoted
+from uqpipe.tabular.cells import Cell, Column, Formatted, Sheet, quoted, split_unit
 from uqpipe.tabular.dialect import Dialect
 
 # Typographic signs and spaces, and the full-width digits, comma and point of East Asian keyboards.
@@ -24,6 +24,7 @@ _FORMS = {
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 # Nobody writes these with three decimals after a comma.
 _DOLLARS = re.compile(r"[$£]\s*[1-9]\d{0,2},\d{3}")
+_MULTIPLE = re.compile(r"^(in )?[kKMT](?![a-z])|^k[a-z]|\W[kKM]$|thousand|million|000")
 _DRESSED = re.compile(r"([^\d+−.,-]{0,4}?)\s*([-+−.,]*\d(?:.*\d)?[.]?)\s*(\D*)")
 
 
@@ -77,6 +78,17 @@ def _point_is_plain(sheet: Sheet, column: Column) -> bool:
     return sheet.delimiter == "," or (sheet.delimiter != ";" and not has_whole_numbers)
 
 
+def _refuse_unclear_scaling(cell: Formatted, unit: str) -> None:
+    """A format can show 30,000 as 30. The `unit` of the header might then be that of either."""
+    dressed = cell.scaling == "unnamed" and (cell.before or cell.after)
+    if cell.scaling and (dressed or _MULTIPLE.search(unit)):
+        raise Invalid(
+            f"holds {cell.number:.15g}, but its format shows thousands or millions, so its unit "
+            "could be that of either number",
+            "Give the cell a format that shows the whole number, and put its unit in the header.",
+        )
+
+
 def number_reader(
     sheet: Sheet, column: Column, others: Sequence[Column], dialect: Dialect
 ) -> Callable[[Cell], float]:
@@ -115,6 +127,7 @@ def number_reader(
 
     def read(cell: Cell) -> float:
         if isinstance(cell, Formatted):
+            _refuse_unclear_scaling(cell, split_unit(column.header)[1])
             if "%" in cell.after:
                 raise Invalid(f"{quoted(cell)} is a percentage", "Give the number itself.")
             return cell.number

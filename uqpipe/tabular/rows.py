@@ -1,5 +1,6 @@
 """From rows of cells to a table: finding the header, and the records below it."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from itertools import chain, islice
 from typing import NamedTuple
@@ -12,6 +13,7 @@ from uqpipe.tabular.cells import Cell, Cells, Column, Sheet, as_text
 from uqpipe.tabular.unit_rows import stray_units, units_in, with_units
 
 ROWS_ABOVE_THE_HEADER = 40
+_VALUE = re.compile(r"[-+]?[.,]?\d[-+\d.,/:'eET ]*")
 
 # Whether a cell is a header that the reader knows.
 Known = Callable[[str], bool]
@@ -25,22 +27,42 @@ class Header(NamedTuple):
     place: int
 
 
+def _is_value(cell: Cell) -> bool:
+    """Whether a cell is a number or a date, as a header seldom is."""
+    return not isinstance(cell, str) or bool(_VALUE.fullmatch(cell))
+
+
 def find_header(rows: Sequence[Cells], known: Known) -> Header:
-    """The first row with the most known headers, or else with the most cells."""
-    headers = (
-        Header(
-            sum(isinstance(cell, str) and known(cell) for cell in row),
-            sum(cell != "" for cell in row),
-            place,
-        )
-        for place, row in enumerate(rows[:ROWS_ABOVE_THE_HEADER])
-    )
+    """The first row with the most known headers, or else with the most cells.
+
+    A row with numbers or dates, under a row of words that spans it, is a record. Its "pass" or
+    "end" is no header, and nor is it wider for having a row name.
+    """
+    headers, widest = list[Header](), 0
+    for place, row in enumerate(rows[:ROWS_ABOVE_THE_HEADER]):
+        filled = sum(cell != "" for cell in row)
+        count = sum(isinstance(cell, str) and known(cell) for cell in row)
+        if not any(map(_is_value, row)):
+            widest = max(widest, filled + (filled > 1 and row[0] == ""))
+        elif filled <= widest and (count < 2 or any(each.known for each in headers)):
+            continue
+        headers.append(Header(count, filled, place))
 
     def rank(header: Header) -> tuple[int, bool, int]:
         is_remark = any(as_text(cell).endswith(":") for cell in rows[header.place][:1])  # "Units:"
         return header.known, header.filled > 0 and not is_remark, header.filled
 
     return max(headers, key=rank, default=Header(0, 0, 0))
+
+
+def _without_header(rows: Sequence[Cells], known: Known) -> bool:
+    """Whether the first row is a record like the second, as in a bare list of times."""
+    filled = [row for row in rows if any(cell != "" for cell in row)][:2]
+    kinds = [[_is_value(cell) for cell in row] for row in filled]
+    if len(kinds) < 2 or kinds[0] != kinds[1] or not any(kinds[0]):
+        return False
+    first = as_text(next(cell for cell in filled[0] if cell != ""))
+    return not known(first) and not find_header(rows, known).known > 1
 
 
 def too_many_rows() -> Invalid:
@@ -64,11 +86,19 @@ def as_sheet(name: str, rows: Iterable[Cells], delimiter: str, known: Known) -> 
     _, filled, place = find_header(start, known)
     if not filled:
         raise Invalid("is empty", "Give it a row of headers, with the records below.")
-    titles, notes = _titles(start, place, name)
-    header = list(start[place])
-    width, warnings = len(header), list(stray_units(start[:place], header, name))
-    if any(cell != "" for row in start[:place] for cell in row):
-        notes.append(f"In {name} the header is row {place + 1}, and what is above it is skipped.")
+    if _without_header(start, known):
+        header: list[Cell] = [""] * max(map(len, start))
+        titles, place, warnings = header, -1, []
+        notes = [f"{name} has no header, so its first row is a record."]
+    else:
+        titles, notes = _titles(start, place, name)
+        header = list(start[place])
+        warnings = list(stray_units(start[:place], header, name))
+        if any(cell != "" for row in start[:place] for cell in row):
+            notes.append(
+                f"In {name} the header is row {place + 1}, and what is above it is skipped."
+            )
+    width = len(header)
 
     numbers: list[int] = []
     cells: list[list[Cell]] = [[] for _ in header]

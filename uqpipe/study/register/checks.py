@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from uqpipe.digits import counted, listed
-from uqpipe.errors import InputError, Invalid, Problem
+from uqpipe.digits import counted, first_few, listed
+from uqpipe.errors import InputError, Invalid, Problem, without_particulars
 from uqpipe.study.loading import BY_OVERRIDE
 from uqpipe.tabular.cells import Column, Sheet, is_total, quoted, words
 
@@ -16,7 +16,7 @@ Keys = Mapping[str, Any]
 # Loads the study with a tag's own keys.
 Load = Callable[[Keys], object]
 
-_TAGS_NAMED = 50
+_TAGS_NAMED = 20
 
 
 def check_key(load: Load, key: str) -> None:
@@ -47,14 +47,15 @@ def _problems(load: Load, keys: Keys) -> list[Problem]:
 
 
 class Mistakes:
-    """Each mistake, with all the rows that share it."""
+    """Each cause of a mistake, with the rows that share it."""
 
     def __init__(self, sheet: Sheet, tags: Sequence[str]) -> None:
         self._sheet, self._tags = sheet, tags
-        self._rows: dict[Problem, list[int]] = defaultdict(list)
+        self._by_cause: dict[tuple[str, str], dict[int, Problem]] = defaultdict(dict)
 
     def add(self, row: int, problem: Problem) -> None:
-        self._rows[problem].append(row)
+        cause = without_particulars(f"{problem.cause} {problem.remedy}")
+        self._by_cause[problem.key, cause].setdefault(row, problem)
 
     def check_tags(self) -> None:
         first: dict[str, int] = {}
@@ -78,9 +79,15 @@ class Mistakes:
                 self.add(row, problem)
 
     def __iter__(self) -> Iterator[Problem]:
-        for problem, rows in self._rows.items():
-            places = [f"{self._tags[row]} (row {self._sheet.rows[row]})".lstrip() for row in rows]
-            where = "every tag" if len(rows) == len(self._tags) > _TAGS_NAMED else listed(places)
+        for problems in self._by_cause.values():
+            places = [f"{self._tags[k]} (row {self._sheet.rows[k]})".lstrip() for k in problems]
+            problem, where = next(iter(problems.values())), places[0]
+            if len(set(problems.values())) == 1:
+                every = len(places) == len(self._tags) > _TAGS_NAMED
+                where = "every tag" if every else listed(first_few(places, _TAGS_NAMED))
+            else:
+                others = listed(first_few(places[1:], _TAGS_NAMED))
+                problem = replace(problem, cause=f"{problem.cause}; likewise {others}")
             yield replace(problem, key=f"{where}, {problem.key}" if problem.key else where)
 
 

@@ -2,25 +2,22 @@
 
 import io
 import zipfile
-from collections.abc import Mapping
-from dataclasses import replace
 from datetime import date, datetime, timedelta
 
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
 from uqpipe.digits import listed
-from uqpipe.errors import Invalid, suggest
+from uqpipe.errors import Invalid
 from uqpipe.limits import MOST_SHEET_CELLS, MOST_TABLE_BYTES
-from uqpipe.tabular.cells import SPACES, Cell, Sheet, as_text, split_unit, words
+from uqpipe.tabular.cells import SPACES, Cell, Sheet
 from uqpipe.tabular.dialect import Dialect
-from uqpipe.tabular.rows import Known, as_sheet, find_header
+from uqpipe.tabular.grids import Grid, chosen_titles, grid_as_sheet, with_the_table
+from uqpipe.tabular.rows import Known, find_header
 from uqpipe.tabular.workbook import ods, xls, xlsx
-from uqpipe.tabular.workbook.formats import Dress
-from uqpipe.tabular.workbook.looks import Looks, Merge, too_large
+from uqpipe.tabular.workbook.formats import dressed
+from uqpipe.tabular.workbook.looks import Looks, too_large
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-
-Grid = list[list[Cell]]
 
 
 def is_workbook(content: bytes) -> bool:
@@ -31,26 +28,25 @@ def read_workbook(content: bytes, name: str, dialect: Dialect, known: Known) -> 
     try:
         looks = _looks(content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        grids = {
-            title: _grid(book, title, looks.get(title, Looks()))
-            for title in _wanted(book, dialect.sheet)
-        }
+        wanted = {title: looks.get(title, Looks()) for title in _wanted(book, dialect.sheet)}
+        grids = {t: _grid(book, t, own) for t, own in wanted.items() if not own.oversized}
     except (Invalid, MemoryError):
         raise
     except Exception as error:  # each format's parser has errors of its own
         remedy = "Remove any password, and save it again as xlsx or CSV."
         raise Invalid(f"cannot be opened as a workbook ({error})", remedy) from None
-    title = _with_the_table(grids, known, f"{dialect.prefix}sheet")
-    if len(book.sheet_names) > 1:
-        name = f"{name} [{title}]"
-    merged = _fill_merged(grids[title], looks.get(title, Looks()).merged, known)
-    sheet = as_sheet(name, grids[title], "", known)
-    if merged:
-        sheet.notes.append(
-            f"{name} has merged cells under {listed(merged)}. Each counts in every row and column "
-            "that it covers."
+    skipped = [title for title in wanted if title not in grids]
+    if skipped and not any(find_header(grid, known).known for grid in grids.values()):
+        raise too_large()
+    title = with_the_table(grids, known, f"{dialect.prefix}sheet")
+    label = f"{name} [{title}]" if len(book.sheet_names) > 1 else name
+    sheet = grid_as_sheet(label, grids[title], wanted[title].merged, known)
+    if skipped:
+        sheet.warnings.append(
+            f"In {name}, {listed(skipped)} is too large to open, and {title} is read. If that is "
+            f'right, set {dialect.prefix}sheet to "{title}".'
         )
-    return replace(sheet, merged=frozenset(merged))
+    return sheet
 
 
 def _looks(content: bytes) -> dict[str, Looks]:
@@ -62,22 +58,17 @@ def _looks(content: bytes) -> dict[str, Looks]:
             raise too_large()
         if ods.CONTENT in archive.namelist():
             return ods.looks(archive)
-        if xlsx.WORKBOOK in archive.namelist():
+        if xlsx.WORKBOOK in xlsx.parts_of(archive):
             return xlsx.looks(archive)
     raise Invalid("is an archive, or a workbook of another kind", "Save it as xlsx or CSV.")
 
 
 def _wanted(book: CalamineWorkbook, given: str | None) -> list[str]:
-    """The sheet with the `given` title, or else with that number; or all that are not hidden."""
-    titles = book.sheet_names
-    if not given:
-        shown = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
-        return shown or titles
-    named = [title for title in titles if words(title) == words(given)]
-    numbered = [title for number, title in enumerate(titles, 1) if str(number) == given.strip()]
-    if not (named or numbered):
-        raise Invalid(f'has no sheet "{given}"', suggest(given, titles))
-    return named or numbered
+    """The sheet that is `given`, or else all that are not hidden."""
+    if given:
+        return chosen_titles(book.sheet_names, given)
+    shown = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
+    return shown or book.sheet_names
 
 
 def _cell(value: object) -> Cell:
@@ -86,7 +77,7 @@ def _cell(value: object) -> Cell:
     if isinstance(value, date):
         return value
     if isinstance(value, timedelta):
-        return Dress(after="h").text(value / timedelta(hours=1)) or str(value)
+        return dressed(value / timedelta(hours=1), after=" h") or str(value)
     if isinstance(value, int | float) and not isinstance(value, bool):
         return float(value)
     return str(value).strip(SPACES)
@@ -109,36 +100,3 @@ def _grid(book: CalamineWorkbook, title: str, looks: Looks) -> Grid:
         for (row, column), text in looks.shown.items():
             grid[row][column] = text
     return grid
-
-
-def _with_the_table(grids: Mapping[str, Grid], known: Known, key: str) -> str:
-    """The one sheet with known headers. Two of them are enough to make a sheet a rival."""
-    headers = {title: find_header(grid, known) for title, grid in grids.items()}
-    best = max(headers, key=lambda title: (headers[title].known, headers[title].filled))
-    enough = min(headers[best].known, 2)
-    rivals = [title for title, header in headers.items() if header.known >= enough > 0]
-    if len(rivals) > 1:
-        raise Invalid(
-            f"has tables in several sheets: {', '.join(rivals)}", f"Choose one with {key}."
-        )
-    return best
-
-
-def _fill_merged(grid: Grid, merged: list[Merge], known: Known) -> list[str]:
-    """Repeat each merged value in the cells that it covers. Gives their columns' headers.
-
-    Titles and headers are repeated downwards only, which makes one row of a header in two. Rows
-    that hold nothing else stay empty, so that a tall cell does not make two records of one.
-    """
-    header, filled = find_header(grid, known).place, set[int]()
-    in_use = [row.count("") < len(row) for row in grid] if merged else []
-    for top, left, bottom, right in merged:
-        if top >= len(grid) or left >= len(grid[top]) or (value := grid[top][left]) == "":
-            continue
-        last = min(right, len(grid[top]) - 1) if top > header else left
-        for row in range(top, min(bottom + 1, len(grid))):
-            if in_use[row]:
-                grid[row][left : last + 1] = [value] * (last + 1 - left)
-        filled.update(range(left, last + 1) if top > header else ())
-    titles = (" ".join(as_text(grid[header][column]).split()) for column in sorted(filled))
-    return [split_unit(title)[0] for title in titles if title]

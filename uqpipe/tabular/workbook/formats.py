@@ -1,48 +1,159 @@
-"""The parts of a number format that change what a number means: a unit, a % and leading zeros."""
+"""Number formats, such as `0.0E+00 "h"`: what one adds to a number, read by its grammar.
 
+A format has up to four sections, of which a condition or the number's sign picks one. A section is
+placeholders for digits, among literal text. Rounding, grouping, exponents and fractions change only
+how the digits look, so a number keeps all of its own.
+"""
+
+import operator
 import re
-from typing import NamedTuple
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
 
 from uqpipe.tabular.cells import Formatted
 
-_PART = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*].|([$€£¥%])|(General|.)')
-_DIGITS = re.compile(r"General|[0#?]([0#?,.]*[0#?])?\.?")
+_TOKEN = re.compile(
+    r"""
+      "(?P<quoted>[^"]*)"? | [\\!](?P<escaped>.)
+    | \[\$(?P<currency>[^\]-]*)[^\]]*\]
+    | \[(?P<condition>[<>=]{1,2}\s*[-+]?[\d.]+(?:e[-+]?\d+)?)\]
+    | (?P<date>\[(?:h+|m+|s+)\]|am/pm|[ymdhs])
+    | (?P<layout>\[[^\]]*\]|[_*].)
+    | (?P<digits>general|standard|@|e[-+][0#?]+|(?<=[0#?])/[0-9#?]+|[0#?.,])
+    | (?P<percent>%) | (?P<next>;) | (?P<bare>.)
+    """,
+    re.VERBOSE | re.IGNORECASE | re.DOTALL,
+)
+_COMPARISONS: dict[str, Callable[[float, float], bool]] = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "=": operator.eq,
+    "<>": operator.ne,
+}
+# How a format that shows thousands or millions says so.
+_MULTIPLES = {
+    1: re.compile(r"^(thousands?|tsd\.?|k|t(?=€|eur))\s*|\s*k$", re.IGNORECASE),
+    2: re.compile(r"^(millions?|mio\.?|mn|mm|m)\s*|\s*m$", re.IGNORECASE),
+}
+_BETWEEN_GROUPS = " \u00a0\u202f'’"
 
 
-class Dress(NamedTuple):
-    """What stands `before` and `after` a number, which is padded with zeros to `width`.
+def dressed(
+    value: float, before: str = "", after: str = "", width: int = 0, thousands: int = 0
+) -> Formatted | None:
+    """`value` between two texts and padded to `width`, or None if that adds nothing to it.
 
-    A `percentage` is shown as a hundred times its value. A % in quotes is only text.
+    A format shows the value divided by 1000 to the power `thousands`. The word that says so is
+    dropped, since the value here is whole.
     """
+    number = f"{value:.15g}"
+    digits = number.zfill(width) if number.isdigit() else number
+    if value < 0:
+        before, after = before.strip("(-− "), after.strip(")- ")
+    scaling = ""
+    if thousands:
+        multiple, said = _MULTIPLES.get(thousands), (before.strip(), after.strip())
+        before, after = (multiple.sub("", each, 1) if multiple else each for each in said)
+        scaling = "unnamed" if (before, after) == said else "named"
+    if not (before.strip() or after.strip() or digits != number or scaling):
+        return None
+    lead = before if any(map(str.isalnum, before)) else before.strip()
+    text = f"{lead}{digits}{after}".strip()
+    return Formatted.of(text, before.strip(), float(number), after.strip(), scaling)
 
-    before: str = ""
-    after: str = ""
-    width: int = 0
-    percentage: bool = False
 
-    def text(self, value: float) -> Formatted | None:
-        """The value with all its digits, if the dress adds anything to it."""
-        number = f"{100 * value if self.percentage else value:.15g}"
-        digits = number.zfill(self.width) if number.isdigit() else number
-        if value < 0 or not (self.before or self.after or digits != number):
+def in_words(text: str, value: float) -> Formatted | None:
+    """A word that a format shows in place of `value`. A dash stands for a plain zero."""
+    is_word = any(map(str.isalpha, text)) and (value or "-" not in text)
+    return Formatted.of(text, "", value, text) if is_word else None
+
+
+@dataclass(frozen=True)
+class _Section:
+    """`runs` are literal text and placeholders in turn, starting and ending with text."""
+
+    runs: tuple[str, ...]
+    condition: tuple[str, float] | None
+    percents: int
+    is_date: bool
+
+    def shown(self, value: float) -> str | None:
+        before, *middle = self.runs
+        if self.is_date:
             return None
-        shown = Formatted(f"{self.before}{digits} {self.after}".strip())
-        shown.before, shown.number, shown.after = self.before, float(number), self.after
-        return shown
+        if not middle:
+            return in_words(before.strip(), value)
+        after, digits = middle.pop(), "".join(middle[::2])
+        if any(text.strip(_BETWEEN_GROUPS) for text in middle[1::2]):
+            return f"{before}{_spread(value, middle)}{after}".strip()
+        scaling = re.search(r"[0#?](,+)(\.|$)", digits)
+        width = len(digits) if re.fullmatch("00+", digits) else 0
+        thousands = len(scaling[1]) if scaling else 0
+        return dressed(value * 100**self.percents, before, after, width, thousands)
 
 
-def dress_of(code: str) -> Dress:
-    """From a format such as `0.0 "h"`. A date has none, nor a format that scales or chooses."""
-    before, digits, after, percentage = "", "", "", False
-    for part in _PART.finditer(code.partition(";")[0]):
-        percentage |= part[4] == "%"
-        if part[5] and not part[5].isspace():
-            digits += part[5]
-        elif digits:
-            after += "".join(filter(None, part.groups()))
+def _spread(value: float, runs: list[str]) -> str:
+    """A name made of a number, filled from the right: 10101 in `00"-PSV-"000` is 10-PSV-101."""
+    digits, shown = f"{value:.15g}", list(runs)
+    for k in range(len(runs) - 1, -1, -2):
+        places = len(re.findall("[0#?]", runs[k])) if k else len(digits)
+        cut = max(len(digits) - places, 0)
+        digits, shown[k] = digits[:cut], digits[cut:].zfill(runs[k].count("0"))
+    return "".join(shown)
+
+
+def _section(tokens: list[tuple[str, str]]) -> _Section:
+    condition, runs = None, [""]
+    for kind, text in tokens:
+        if kind == "condition":
+            sign = re.sub(r"[^<>=]", "", text)
+            condition = sign, float(text[len(sign) :])
+        elif kind != "layout":
+            in_text = len(runs) % 2 == 1
+            is_digit = kind == "digits" and not (text == "," and in_text)
+            if is_digit == in_text:
+                runs.append("")
+            runs[-1] += text
+    runs += [""] * (len(runs) % 2 == 0)
+    while len(runs) > 3 and not runs[-2].strip(".,"):  # as in 0 "hrs".
+        runs[-3:] = ["".join(runs[-3:])]
+    kinds = [kind for kind, _ in tokens]
+    return _Section(tuple(runs), condition, kinds.count("percent"), "date" in kinds)
+
+
+@dataclass(frozen=True)
+class NumberFormat:
+    """The sections of a format that are for numbers."""
+
+    sections: tuple[_Section, ...]
+
+    @property
+    def adds_something(self) -> bool:
+        return any(each.shown(value) for each in self.sections for value in (1, 0))
+
+    def shown(self, value: float) -> str | None:
+        """The text that stands for `value`, or None if the number says it all."""
+        by_sign = {2: [(">=", 0.0)], 3: [(">", 0.0), ("<", 0.0)]}.get(len(self.sections), [])
+        for k, section in enumerate(self.sections):
+            sign, limit = section.condition or (by_sign[k] if k < len(by_sign) else ("", 0.0))
+            if sign not in _COMPARISONS or _COMPARISONS[sign](value, limit):
+                return section.shown(value)
+        return None
+
+
+@cache
+def number_format(code: str) -> NumberFormat:
+    """The format that a workbook spells as `code`."""
+    parts: list[list[tuple[str, str]]] = [[]]
+    for match in _TOKEN.finditer(code):
+        if (kind := str(match.lastgroup)) == "next":
+            parts.append([])
         else:
-            before += "".join(filter(None, part.groups()))
-    if not _DIGITS.fullmatch(digits) or re.search(r"\[[<>=]", code):
-        return Dress()
-    width = len(digits) if re.fullmatch("00+", digits) else 0
-    return Dress(before.strip(), after.strip(), width, percentage)
+            parts[-1].append((kind, match[kind]))
+    sections = list(map(_section, parts))
+    if len(sections) > 1 and "@" in "".join(sections[-1].runs[1::2]):  # the section for text
+        sections.pop()
+    return NumberFormat(tuple(sections[:3]))

@@ -1,27 +1,22 @@
 """What a sheet shows, and calamine does not give: it reads errors and merged cells as empty."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from uqpipe.errors import Invalid
 from uqpipe.limits import MOST_SHEET_CELLS
-
-
-class Merge(NamedTuple):
-    """The first and the last row and column of a merged cell, counted from 0."""
-
-    top: int
-    left: int
-    bottom: int
-    right: int
+from uqpipe.tabular.grids import Merge
 
 
 @dataclass(frozen=True)
 class Looks:
-    """`shown` has the text that stands in place of a cell's value, by row and column."""
+    """`shown` has the text that stands in place of a cell's value, by row and column.
+
+    A sheet that is `oversized` has a value so far out that it must not be opened.
+    """
 
     shown: dict[tuple[int, int], str] = field(default_factory=dict)
     merged: list[Merge] = field(default_factory=list)
+    oversized: bool = False
 
 
 def too_large() -> Invalid:

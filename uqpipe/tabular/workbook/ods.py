@@ -1,6 +1,7 @@
 """The looks of an OpenDocument spreadsheet."""
 
 import re
+from collections.abc import Iterator
 from itertools import product
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
@@ -8,18 +9,25 @@ from zipfile import ZipFile
 
 from uqpipe.limits import MOST_SHEET_CELLS
 from uqpipe.tabular.cells import NOT_CALCULATED, is_error
+from uqpipe.tabular.grids import Merge
 from uqpipe.tabular.numbers import parse_number
-from uqpipe.tabular.workbook.formats import Dress
-from uqpipe.tabular.workbook.looks import Looks, Merge, too_large
+from uqpipe.tabular.workbook.formats import dressed, in_words
+from uqpipe.tabular.workbook.looks import Looks, too_large
 
 CONTENT = "content.xml"
 
-_NUMBER = re.compile(r"(\D*?)([.,]?\d(?:.*\d)?[.,]?)(\D*)")
+_NUMBER = re.compile(
+    r"(?:(?P<whole>\d+)\s+)?(?P<above>\d+)/(?P<below>[1-9]\d*)"
+    r"|(?P<digits>[.,]?\d(?:[\d.,'’\u00a0\u202f]| (?=\d{3}))*(?<![\u00a0\u202f]))"
+    r"(?:[eE](?P<power>[-+]?\d{1,3}))?"
+)
 _TIME = re.compile(r"PT(\d+)H(\d+)M([\d.]+)S")
 
 _TABLE, _OFFICE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office")
 )
+_CURRENCY = f"{_OFFICE}currency"
+_NUMERIC = ("float", "percentage", "currency")
 
 
 def looks(archive: ZipFile) -> dict[str, Looks]:
@@ -60,19 +68,54 @@ def _add_row(own: Looks, cells: Element, rows: range) -> None:
             own.shown.update(dict.fromkeys(product(rows, columns), text))
 
 
+def _text(element: Element) -> str:
+    """A paragraph's text. Spaces may be stored as elements."""
+    inner = (
+        (" " if each.tag.endswith("}s") else _text(each)) + (each.tail or "") for each in element
+    )
+    return (element.text or "") + "".join(inner)
+
+
 def _shown(cell: Element) -> str | None:
-    text = "".join(word for line in cell.iterfind("{*}p") for word in line.itertext())
+    text = "".join(map(_text, cell.iterfind("{*}p"))).strip()
     kind = cell.get(f"{_OFFICE}value-type")
     if f"{_TABLE}formula" in cell.attrib and not kind and not len(cell):
         return NOT_CALCULATED
+    if is_error(text) and not (kind in _NUMERIC and set(text) == {"#"}):
+        return text
+    if any(key.endswith("}value-type") and value == "error" for key, value in cell.items()):
+        return "#N/A"
     if kind == "time" and (time := _TIME.fullmatch(cell.get(f"{_OFFICE}time-value", ""))):
-        return Dress(after="h").text(float(time[1]) + float(time[2]) / 60 + float(time[3]) / 3600)
-    if kind in ("float", "percentage", "currency") and (parts := _NUMBER.fullmatch(text)):
-        width = len(parts[2]) if parts[2].isdigit() and parts[2].startswith("0") else 0
-        dress = Dress(parts[1].strip(), parts[3].strip(), width, kind == "percentage")
-        shown = dress.text(float(cell.get(f"{_OFFICE}value", "nan")))
-        # A format can also scale, and show 20,000 as 20k.
-        readings = (parse_number(parts[2], mark) for mark in ".,")
-        rounded = shown and any(n is not None and abs(n - shown.number) <= 0.5 for n in readings)
-        return shown if rounded else None
-    return text if is_error(text) else None
+        return dressed(float(time[1]) + float(time[2]) / 60 + float(time[3]) / 3600, after=" h")
+    if kind not in _NUMERIC:
+        return None
+    value = float(cell.get(f"{_OFFICE}value", "nan")) * (100 if kind == "percentage" else 1)
+    if not text.strip("#"):
+        return dressed(value, after="%" if kind == "percentage" else cell.get(_CURRENCY, ""))
+    return _as_displayed(text, value)
+
+
+def _readings(number: re.Match[str]) -> Iterator[tuple[float, float]]:
+    """Each value that a displayed number could have, and how far it may have been rounded."""
+    if number["below"]:
+        yield int(number["whole"] or 0) + int(number["above"]) / int(number["below"]), 0.5
+        return
+    power = 10.0 ** min(int(number["power"] or 0), 300)
+    for mark in ".,":
+        if (digits := parse_number(number["digits"], mark)) is not None:
+            yield digits * power, 0.5 * power
+
+
+def _as_displayed(text: str, value: float) -> str | None:
+    """The file has each cell's displayed text, so the format is what stands around the value."""
+    for thousands, number in product(range(3), _NUMBER.finditer(text)):
+        scaled = abs(value) / 1000**thousands
+        if any(
+            abs(shown - scaled) <= slack and (shown or not thousands)
+            for shown, slack in _readings(number)
+        ):
+            width = len(number[0]) if number[0].isdigit() and number[0].startswith("0") else 0
+            return dressed(value, text[: number.start()], text[number.end() :], width, thousands)
+    if any(map(str.isdigit, text)):  # a name made of a number, such as 10-PSV-101
+        return text
+    return in_words(text, value)

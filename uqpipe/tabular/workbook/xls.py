@@ -2,8 +2,9 @@
 
 import io
 
-from uqpipe.tabular.workbook.formats import dress_of
-from uqpipe.tabular.workbook.looks import Looks, Merge
+from uqpipe.tabular.grids import Merge
+from uqpipe.tabular.workbook.formats import number_format
+from uqpipe.tabular.workbook.looks import Looks
 
 
 def looks(content: bytes) -> dict[str, Looks]:
@@ -17,7 +18,7 @@ def looks(content: bytes) -> dict[str, Looks]:
         ignore_workbook_corruption=True,
     )
     formats = (book.format_map.get(style.format_key) for style in book.xf_list)
-    dresses = [dress_of((each and each.format_str) or "") for each in formats]
+    styles = [number_format((each and each.format_str) or "") for each in formats]
     found = {}
     for sheet in book.sheets():
         merged = [Merge(top, left, b - 1, r - 1) for top, b, left, r in sheet.merged_cells]
@@ -27,7 +28,7 @@ def looks(content: bytes) -> dict[str, Looks]:
                 if cell.ctype == xlrd.XL_CELL_ERROR:
                     own.shown[row, column] = xlrd.error_text_from_code.get(cell.value, "#N/A")
                 elif cell.ctype == xlrd.XL_CELL_NUMBER and (
-                    text := dresses[cell.xf_index].text(cell.value)
+                    text := styles[cell.xf_index].shown(cell.value)
                 ):
                     own.shown[row, column] = text
     return found

@@ -10,44 +10,53 @@ from zipfile import ZipFile
 
 from uqpipe.limits import MOST_SHEET_CELLS
 from uqpipe.tabular.cells import NOT_CALCULATED
-from uqpipe.tabular.workbook.formats import Dress, dress_of
-from uqpipe.tabular.workbook.looks import Looks, Merge, too_large
+from uqpipe.tabular.grids import Merge
+from uqpipe.tabular.workbook.formats import NumberFormat, number_format
+from uqpipe.tabular.workbook.looks import Looks
 
 WORKBOOK, _LINKS, _STYLES = "xl/workbook.xml", "xl/_rels/workbook.xml.rels", "xl/styles.xml"
 
-# Built-in formats, which a file does not spell out.
-_PERCENTAGES = {"9": "0%", "10": "0.00%"}
+# The built-in formats that add something to a number. A file does not spell them out.
+_BUILT_IN = {"9": "0%", "10": "0.00%"}
 
 _EXTENT = re.compile(rb'dimension ref="\w+:(\w+)"')
+_FILLED = re.compile(rb'[<:]c r="([A-Z]+)(\d+)"[^>]*(?<!/)>\s*<(?!/)')
 _MERGED = re.compile(rb'mergeCell ref="(\w+):(\w+)"')
-_ERROR_OR_FORMULA = re.compile(rb't="e"|[<:]f[ >]')
+_ERROR_OR_FORMULA = re.compile(rb"""t=["']e["']|[<:]f[ >]""")
+
+Styles = dict[str, NumberFormat]
+
+
+def parts_of(archive: ZipFile) -> dict[str, str]:
+    """The archive's names by their plain form: programs differ in letter case and in slashes."""
+    return {name.replace("\\", "/").lstrip("/").lower(): name for name in archive.namelist()}
 
 
 def looks(archive: ZipFile) -> dict[str, Looks]:
-    book, dresses = ElementTree.fromstring(archive.read(WORKBOOK)), _dresses(archive)
-    links = ElementTree.fromstring(archive.read(_LINKS))
+    parts = parts_of(archive)
+    book, links = (ElementTree.fromstring(archive.read(parts[name])) for name in (WORKBOOK, _LINKS))
+    styles = _styles(archive.read(parts[_STYLES])) if _STYLES in parts else {}
     paths = {link.get("Id"): posixpath.join("/xl", link.get("Target", "")) for link in links}
     # Programs that write formulas, and cannot calculate them, ask for this and store 0.
     stale = any(each.get("fullCalcOnLoad") in ("1", "true") for each in book.findall("{*}calcPr"))
     found = {}
     for sheet in book.iterfind("{*}sheets/{*}sheet"):
         link = next((value for key, value in sheet.items() if key.endswith("}id")), None)
-        if (path := paths.get(link, "")[1:]) in archive.namelist():
-            found[sheet.get("name", "")] = _sheet(archive.read(path), dresses, stale)
+        path = posixpath.normpath(paths.get(link, "/").replace("\\", "/"))[1:].lower()
+        if name := parts.get(path) or parts.get(path.removeprefix("xl/")):
+            found[sheet.get("name", "")] = _sheet(archive.read(name), styles, stale)
     return found
 
 
-def _dresses(archive: ZipFile) -> dict[str, Dress]:
-    """By the number of a style, for the styles that have one."""
-    if _STYLES not in archive.namelist():
-        return {}
-    styles = ElementTree.fromstring(archive.read(_STYLES))
-    codes = _PERCENTAGES | {
+def _styles(xml: bytes) -> Styles:
+    """By the number of a style, for the styles whose format adds something to a number."""
+    styles = ElementTree.fromstring(xml)
+    codes = _BUILT_IN | {
         each.get("numFmtId", ""): each.get("formatCode", "")
         for each in styles.iterfind("{*}numFmts/{*}numFmt")
     }
     used = (codes.get(each.get("numFmtId", ""), "") for each in styles.iterfind("{*}cellXfs/{*}xf"))
-    return {str(number): dress for number, dress in enumerate(map(dress_of, used)) if any(dress)}
+    return {str(k): each for k, each in enumerate(map(number_format, used)) if each.adds_something}
 
 
 def _place(reference: str) -> tuple[int, int]:
@@ -57,16 +66,28 @@ def _place(reference: str) -> tuple[int, int]:
     return int(reference[len(letters) :]) - 1, column - 1
 
 
-def _sheet(xml: bytes, dresses: dict[str, Dress], stale: bool) -> Looks:
+def _is_oversized(xml: bytes) -> bool:
+    """The stated extent counts blank cells that only have a format, so it is just a first check."""
     if extent := _EXTENT.search(xml, endpos=2**12):
         row, column = _place(extent[1].decode())
-        if (row + 1) * (column + 1) > MOST_SHEET_CELLS:
-            raise too_large()
+        if (row + 1) * (column + 1) <= MOST_SHEET_CELLS:
+            return False
+    height, letters = 0, {b"A"}
+    for cell in _FILLED.finditer(xml):
+        height = max(height, int(cell[2]))
+        letters.add(cell[1])
+    width = 1 + max(_place(f"{each.decode()}1")[1] for each in letters)
+    return height * width > MOST_SHEET_CELLS
+
+
+def _sheet(xml: bytes, styles: Styles, stale: bool) -> Looks:
+    if _is_oversized(xml):
+        return Looks(oversized=True)
     corners = _MERGED.findall(xml)
     found = Looks(merged=[Merge(*_place(a.decode()), *_place(b.decode())) for a, b in corners])
-    if dresses or _ERROR_OR_FORMULA.search(xml):  # most sheets need no second, slower reading
+    if styles or _ERROR_OR_FORMULA.search(xml):  # most sheets need no second, slower reading
         for place, cell in _cells(xml):
-            if text := _shown(cell, dresses, stale):
+            if text := _shown(cell, styles, stale):
                 found.shown[place] = text
     return found
 
@@ -83,7 +104,7 @@ def _cells(xml: bytes) -> Iterator[tuple[tuple[int, int], Element]]:
             element.clear()
 
 
-def _shown(cell: Element, dresses: dict[str, Dress], stale: bool) -> str | None:
+def _shown(cell: Element, styles: Styles, stale: bool) -> str | None:
     parts = {part.tag.rpartition("}")[2]: part.text for part in cell}
     kind, value = cell.get("t", "n"), parts.get("v")
     if kind == "e":
@@ -92,5 +113,5 @@ def _shown(cell: Element, dresses: dict[str, Dress], stale: bool) -> str | None:
         return None
     if "f" in parts and (not value or (stale and value == "0")):
         return NOT_CALCULATED
-    dress = dresses.get(cell.get("s", ""))
-    return dress.text(float(value)) if value and dress else None
+    style = styles.get(cell.get("s", "0"))
+    return style.shown(float(value)) if value and style else None
