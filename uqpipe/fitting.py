@@ -7,11 +7,11 @@ from typing import Any
 
 from uqpipe.analysis.fit import fit_records, fit_study
 from uqpipe.errors import InputError, Invalid, Problem
-from uqpipe.lifetimes.likelihood import Likelihood
+from uqpipe.lifetimes import LIFETIMES
 from uqpipe.models import TestAndOverhaul
 from uqpipe.study import Study, load_study
 from uqpipe.study.data_files import DataReader
-from uqpipe.study.evidence import refuse_unfit, renewal_of
+from uqpipe.study.evidence import refuse_a_shape, refuse_unfit, renewal_of
 from uqpipe.study.files import is_study
 from uqpipe.study.model import read_model
 from uqpipe.study.overrides import Overrides, overridden, parse_overrides
@@ -20,6 +20,9 @@ from uqpipe.study.tables import read_table, sound_part
 from uqpipe.units import Units
 
 _SETTABLE = ("time_unit", "data", "options", "sampling")
+_NO_SHAPE = (
+    "Exposure without ages cannot give a shape, so the life is exponential, with mean alpha."
+)
 
 
 def fit(source: Study | str | os.PathLike[str], overrides: Overrides = ()) -> dict[str, Any]:
@@ -53,7 +56,12 @@ def _fit_file(name: str, overrides: Overrides) -> dict[str, Any]:
         raise InputError(name, problems)
     try:
         refuse_unfit(model.lifetime)
-        records, _ = DataReader(Path(), units).read(table, renewal_of(model))
+        records, _ = DataReader(Path(), units, alone=True).read(table, renewal_of(model))
+        law, notes = model.lifetime, list(records.notes)
+        if records.tally.ageless and "lifetime" not in document.get("options", {}):
+            law = LIFETIMES["exponential"]
+            notes.append(_NO_SHAPE)
+        refuse_a_shape(law, records)
     except Invalid as invalid:
         raise InputError(name, [invalid.at("options.lifetime")]) from None
     except InputError as error:
@@ -63,6 +71,5 @@ def _fit_file(name: str, overrides: Overrides) -> dict[str, Any]:
             for p in error.problems
         ]
         raise InputError(name, problems) from None
-    likelihood = Likelihood.of(model.lifetime, records.rows)
-    found, _ = fit_records(records, likelihood, sampling.confidence)
-    return found | {"notes": list(records.notes)}
+    found, _ = fit_records(records, records.likelihood(law), sampling.confidence)
+    return found | {"notes": notes}

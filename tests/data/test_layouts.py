@@ -132,7 +132,6 @@ DATED = "unit,date,event A,2010-01-01,installed "
             DATED + "A,2012-01-01,pass A,2012-01-01,fail",
             "row 4: A fails on the day on which it passes",
         ),
-        (DATED + "B,2012-01-01,pass", "row 3: B is tested, but was never installed"),
         (DATED + "A,2011-01-01,installed", "row 3: A is installed twice"),
         (DATED + "A,03/04/2020,pass", "row 3: date .* Set data.date_order"),
         (DATED + "A,13/04/2020,pass A,04/14/2021,pass", "mix of day-first and month-first"),

@@ -52,7 +52,7 @@ def _counts(likelihood: Likelihood, x: Values, rows: Rows, edges: Array) -> tupl
 def failures_by_age(evidence: Evidence, tails: tuple[float, float]) -> list[dict[str, Any]]:
     """`lower` and `upper` allow for chance, and for the spread of the posterior."""
     rows, learnt = evidence.records.rows, evidence.learnt
-    if not rows.oldest:
+    if not rows.oldest or evidence.records.tally.ageless or learnt.likelihood.is_truncated:
         return []
     edges, count = _edges(rows), int(np.clip(_MOST_CELLS // len(rows.count), 3, _DRAWS))
     with np.errstate(all="ignore"):

@@ -131,7 +131,7 @@ def _left_out(study: Study, evidence: Evidence) -> list[str]:
 
 
 def extrapolation_warnings(study: Study, decision: Row) -> list[str]:
-    if not study.evidence or decision["T"] is None:
+    if not study.evidence or study.evidence.records.tally.ageless or decision["T"] is None:
         return []
     age = study.model.oldest_age(study.nominal, decision["T"], decision.get("N") or 1)
     seen = study.evidence.records.rows.oldest

@@ -42,6 +42,9 @@ def check(
     notes = [*study.notes, *(read.notes if read else ())]
     if as_json:
         found = {key: part.summary() for key, part in parts.items() if part}
+        if study.evidence:
+            histories = study.evidence.records.examples().items()
+            found["data"]["histories"] = {k: [each.summary() for each in v] for k, v in histories}
         print_json({"study": study.resolved(), "nominal": study.nominal, **found, "notes": notes})
     else:
         screens.show_study(Words(study))

@@ -1,1 +1,1 @@
-"""Failure data: users' tables, in five layouts, reduced to one kind of row."""
+"""Failure data: users' tables, kept as each unit's history and reduced to one kind of row."""

@@ -11,16 +11,21 @@ import numpy as np
 import pandas as pd
 
 from uqpipe.data import repairs
+from uqpipe.data.columns.headers import is_header, unit_of
+from uqpipe.data.columns.remedies import giving
+from uqpipe.data.columns.roles import find
+from uqpipe.data.columns.unused import judge, remedy_for
 from uqpipe.data.layouts import read_layout
-from uqpipe.data.logs import read_log
-from uqpipe.data.recognition import AGED_LOG, DATED_LOG, INTERVALS, LIFE_TABLE, REPAIRS, layout_of
+from uqpipe.data.log import read_log
+from uqpipe.data.recognition import AGED_LOG, DATED_FAILURES, DATED_LOG, REPAIRS, layout_of
 from uqpipe.data.records import Records, Settings, Tally
-from uqpipe.data.roles import find, is_header, may_matter
-from uqpipe.data.source import Source
+from uqpipe.data.source import Source, needs_a_calendar
+from uqpipe.digits import listed
 from uqpipe.errors import InputError, Invalid, Problem
 from uqpipe.limits import MOST_ROWS
 from uqpipe.tabular.cells import Sheet, as_text
 from uqpipe.tabular.files import read_sheet
+from uqpipe.units import UNNAMED_TIME
 
 # Life tables and intervals that name their units, so that overlapping exports can be told apart.
 _NAMED_LIVES = "named lives"
@@ -56,8 +61,8 @@ def read_records(sheets: Sequence[Sheet], settings: Settings) -> Records:
             source.warnings += _contained(found, tallies, source)
             tallies.append(found)
         else:
-            alone = layout in (LIFE_TABLE, INTERVALS)
-            shared[_NAMED_LIVES if alone else layout].append((source, found))
+            kind = layout if source.is_log or layout == REPAIRS else _NAMED_LIVES
+            shared[REPAIRS if source.is_history else kind].append((source, found))
     if not problems:
         tallies += _gathered(shared, settings, problems)
         problems += [problem for source, _ in sources for problem in source.sheet.problems]
@@ -67,20 +72,59 @@ def read_records(sheets: Sequence[Sheet], settings: Settings) -> Records:
         raise InputError("data", dict.fromkeys(problems))
 
     files = [_understood(source, layout) for source, layout in sources]
-    notes = dict.fromkeys(note for source, _ in sources for note in source.sheet.notes)
-    warnings = _warnings(sources, shared)
-    return Records(Tally.joined(tallies), settings.units.time, files, list(notes), warnings)
+    notes = [note for source, _ in sources for note in source.sheet.notes]
+    notes += _idle_keys(settings, {layout for _, layout in sources})
+    warnings = [warning for source, _ in sources for warning in source.warnings]
+    warnings += _future_dates(shared)
+    notes, warnings = (list(dict.fromkeys(each)) for each in (notes, warnings))
+    return Records(Tally.joined(tallies), settings.units.time, files, notes, warnings)
 
 
 def _understood(source: Source, layout: str) -> dict[str, Any]:
+    """How a file was read. Columns that were guessed, or that could matter, get a warning."""
+    name, reasons = source.sheet.name, {}
+    source.warnings[:0] = _guesses(source)
+    for column in source.ignored:
+        unused = judge(source, column)
+        reasons[column.header] = unused.reason
+        if unused.could_be is not None:
+            source.warnings.append(
+                f'The column "{column.header}" of {name} is ignored, but may bear on the fit: '
+                f"{unused.reason}. {remedy_for(source, column, unused)}"
+            )
     return {
-        "file": source.sheet.name,
+        "file": name,
         "layout": layout,
         "rows": len(source.sheet),
         "rows_left_out": source.left_out,
         "columns": source.used,
         "ignored": [column.header for column in source.ignored],
+        "ignored_because": reasons,
     }
+
+
+def _guesses(source: Source) -> list[str]:
+    guessed = {role: c for role, c in source.guessed.items() if c.header in source.used}
+    if not guessed:
+        return []
+    taken = listed([f'"{c.header}" as the {source.used[c.header]}' for c in guessed.values()])
+    said = f"Going by its content alone, {source.sheet.name} is read with {taken}."
+    said += f" To confirm that, set {giving(**guessed)}."
+    is_stated = "time" not in guessed or unit_of(guessed["time"]) or source.settings.time_unit
+    if not is_stated and source.units.time != UNNAMED_TIME:
+        said += (
+            f" Its ages count in {source.units.times}, unless data.time_unit names another unit."
+        )
+    return [said]
+
+
+def _idle_keys(settings: Settings, layouts: set[str]) -> list[str]:
+    needs = {"records_begin": {DATED_LOG, AGED_LOG, DATED_FAILURES}, "as_of": {DATED_FAILURES}}
+    return [
+        f"data.{key} does nothing for this layout: {listed(sorted(layouts))}."
+        for key, suited in needs.items()
+        if getattr(settings, key) and not suited & layouts
+    ]
 
 
 def _gathered(
@@ -92,11 +136,10 @@ def _gathered(
     for source, table in shared.pop(_NAMED_LIVES, []):
         known = table.lower.eq(table.upper) | np.isinf(table.upper)
         plain = known.all() and not table.entry.any() and table.unit.is_unique
+        plain &= "born" not in table or REPAIRS in shared
         shared[REPAIRS if plain else _NAMED_LIVES].append((source, table))
     if DATED_LOG in shared and settings.units.per_year is None:
-        cause = "has dates, so ages need a calendar unit"
-        remedy = "Set time_unit, or --time-unit, to hour, day, week, month or year."
-        problems.append(Problem(shared[DATED_LOG][0][0].sheet.name, cause, remedy))
+        problems.append(needs_a_calendar().at(shared[DATED_LOG][0][0].sheet.name))
         return []
     dated, aged = (
         {u for _, t in shared.get(kind, ()) for u in t.unit.unique()}
@@ -141,17 +184,10 @@ def _no_match(sheets: Sequence[Sheet], settings: Settings) -> Problem:
     )
 
 
-def _warnings(sources: Sequence[tuple[Source, str]], shared: Shared) -> list[str]:
-    found = [
-        f'The column "{column.header}" of {source.sheet.name} is ignored, but may bear on the fit. '
-        "If it does, give it a role with data.columns."
-        for source, _ in sources
-        for column in source.overlooked
-        if may_matter(column)
-    ]
-    found += [warning for source, _ in sources for warning in source.warnings]
-    for source, table in shared.get(DATED_LOG, ()):
-        if len(late := table.index[table.t > date.today().toordinal() + 1]):
+def _future_dates(shared: Shared) -> list[str]:
+    found = []
+    for source, table in (part for parts in shared.values() for part in parts):
+        if "day" in table and len(late := table.index[table.day > date.today().toordinal() + 1]):
             where = source.sheet.place(int(late[0]))
             found.append(f"{where} has a date in the future, which counts as given. Check it.")
-    return list(dict.fromkeys(found))
+    return found

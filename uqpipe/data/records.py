@@ -1,16 +1,23 @@
 """How to read failure data, and what was read."""
 
 import hashlib
+from collections import ChainMap
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import date
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from uqpipe.data.timelines import Entry, Timelines
+from uqpipe.lifetimes import Lifetime
+from uqpipe.lifetimes.likelihood import Likelihood
 from uqpipe.lifetimes.rows import Rows
 from uqpipe.tabular.dialect import Dialect
 from uqpipe.units import Units
+
+_EXAMPLES = 3
 
 
 class Renewal(NamedTuple):
@@ -23,7 +30,7 @@ class Renewal(NamedTuple):
 @dataclass(frozen=True)
 class Settings:
     """`columns` maps a role to headers, `events` a user's word to an event, and `where` a header
-    to the values to keep."""
+    to the values to keep. A file that is fitted `alone` has no study to set its unit of time."""
 
     units: Units
     dialect: Dialect
@@ -34,24 +41,69 @@ class Settings:
     where: Mapping[str, Sequence[str]]
     fail_ratio: float
     ignore: Sequence[str]
+    records_begin: date | None
+    as_of: date | None
+    alone: bool
+
+
+class Period(NamedTuple):
+    """From the `first` day to the `last`."""
+
+    first: date
+    last: date
+
+    @classmethod
+    def of(cls, first: float, last: float) -> "Period":
+        """From two ordinals."""
+        return cls(date.fromordinal(int(first)), date.fromordinal(int(last)))
+
+    def summary(self) -> dict[str, str]:
+        return {"first": self.first.isoformat(), "last": self.last.isoformat()}
+
+
+class LeftOut(NamedTuple):
+    """The records that are no part of the fit, since the unit's age at them is unknown."""
+
+    tests: int = 0
+    failures: int = 0
 
 
 @dataclass(frozen=True)
 class Tally:
-    """The rows from one or more files, and counts that the rows no longer show."""
+    """The rows from one or more files, and what the rows no longer show.
+
+    `cutoffs` has a row for each right truncation: the unit is in the file only because it failed in
+    that interval. `ageless` names the files that give exposure without ages, and so no shape.
+    `span` covers the dated records, which are complete from `begin` but for their `holes`.
+    """
 
     rows: Rows
     units: int
     records: int
     tests: int = 0
+    left_out: LeftOut = field(default_factory=LeftOut)
+    cutoffs: Rows = field(default_factory=lambda: Rows.joined([]))
+    ageless: tuple[str, ...] = ()
+    timelines: tuple[Timelines, ...] = ()
+    span: Period | None = None
+    begin: date | None = None
+    holes: tuple[Period, ...] = ()
 
     @classmethod
     def joined(cls, parts: Sequence["Tally"]) -> "Tally":
+        days = [day for part in parts for day in part.span or ()]
         return cls(
-            Rows.joined([part.rows for part in parts]),
-            sum(part.units for part in parts),
-            sum(part.records for part in parts),
-            sum(part.tests for part in parts),
+            rows=Rows.joined([part.rows for part in parts]),
+            units=sum(part.units for part in parts),
+            records=sum(part.records for part in parts),
+            tests=sum(part.tests for part in parts),
+            left_out=LeftOut(*map(sum, zip(*(part.left_out for part in parts), strict=True))),
+            cutoffs=Rows.joined([part.cutoffs for part in parts]),
+            ageless=tuple(name for part in parts for name in part.ageless),
+            timelines=tuple(each for part in parts for each in part.timelines),
+            span=Period(min(days), max(days)) if days else None,
+            begin=max((part.begin for part in parts if part.begin), default=None),
+            holes=tuple(hole for part in parts for hole in part.holes),
         )
 
 
@@ -69,7 +121,26 @@ class Records:
     def rows(self) -> Rows:
         return self.tally.rows
 
+    @property
+    def histories(self) -> Mapping[str, list[Entry]]:
+        """Each named unit's history, by its name in any letter case."""
+        return ChainMap(*self.tally.timelines)  # type: ignore[arg-type]  # it is only read
+
+    def likelihood(self, law: Lifetime, initial: float = 0.0) -> Likelihood:
+        """Under a `law`, for units that are failed from the start with the chance `initial`."""
+        return Likelihood.of(law, self.rows, initial, self.tally.cutoffs)
+
+    def examples(self) -> dict[str, list[Entry]]:
+        """The histories of a few units, to check the reading against the files."""
+        chosen = [each.examples(_EXAMPLES) for each in self.tally.timelines]
+        return {
+            name: timelines[name]
+            for timelines, names in zip(self.tally.timelines, chosen, strict=True)
+            for name in names
+        }
+
     def summary(self) -> dict[str, Any]:
+        tally = self.tally
         return {
             "units": self.tally.units,
             "records": self.tally.records,
@@ -78,12 +149,18 @@ class Records:
             "exposure": self.rows.exposure,
             "oldest_age": self.rows.oldest,
             "time_unit": self.time_unit,
+            "has_ages": not tally.ageless,
+            "span": tally.span and tally.span.summary(),
+            "records_begin": tally.begin and tally.begin.isoformat(),
+            "holes": [hole.summary() for hole in tally.holes],
+            "left_out": tally.left_out._asdict(),
             "files": list(self.files),
         }
 
     @cached_property
     def digest(self) -> str:
         """The SHA-256 of what the records say. Their order and their files' formats are no part."""
-        counts = np.array([self.tally.units, self.tally.records, self.tally.tests])
-        parts = (np.asarray(each, "<f8").tobytes() for each in (counts, *self.rows))
+        tally = self.tally
+        counts = [tally.units, tally.records, tally.tests, *tally.left_out * any(tally.left_out)]
+        parts = (np.asarray(each, "<f8").tobytes() for each in (counts, *self.rows, *tally.cutoffs))
         return hashlib.sha256(b"".join(parts)).hexdigest()

@@ -7,14 +7,19 @@ from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
-from uqpipe.arrays import Array
-from uqpipe.data import roles as headers
+from uqpipe.arrays import Array, BoolArray
+from uqpipe.data.columns import headers, roles
+from uqpipe.data.columns.content import Holds, holds
+from uqpipe.data.columns.guessing import Guesser
+from uqpipe.data.columns.remedies import ignoring
 from uqpipe.data.records import Settings
-from uqpipe.data.vocabulary import event_reader, token, unknown_event
+from uqpipe.data.timelines import plain_name
+from uqpipe.data.vocabulary import event_reader, is_open, token, unknown_event
 from uqpipe.digits import listed
-from uqpipe.errors import Invalid, Problem
+from uqpipe.errors import Invalid
 from uqpipe.tabular.cells import (
     Cell,
     Column,
@@ -30,14 +35,9 @@ from uqpipe.tabular.dates import date_reader, may_start_with_the_year
 from uqpipe.tabular.numbers import number_reader, split_number
 from uqpipe.units import UNNAMED_TIME, Units
 
-_AGES = ("time", "age", "entry", "lower", "upper")
+_LISTS = ("failure_ages", "survivor_ages")
+_AGES = ("time", "age", "entry", "lower", "upper", "end", "truncation", "exposure", *_LISTS)
 _NUMERIC = (*_AGES, "count", "set_pressure", "as_found")
-_TOTALS_NAMED = 10
-_OPEN = ("", "inf", "infinity", "infinite", "∞", "na", "n a", "nan", "none", "null", "-", "*")
-
-
-def _is_open(cell: Cell) -> bool:
-    return isinstance(cell, str) and not cell[:1].isdigit() and token(cell) in _OPEN
 
 
 def _with_unit(cell: Cell) -> tuple[Cell, str]:
@@ -46,6 +46,13 @@ def _with_unit(cell: Cell) -> tuple[Cell, str]:
     if parts and not parts[0] and (unit := headers.measure_named(parts[2])):
         return parts[1], unit
     return cell, ""
+
+
+def needs_a_calendar() -> Invalid:
+    return Invalid(
+        "has dates, so ages need a calendar unit",
+        'Set time_unit = "month" in a study, or give --time-unit month; or any from hour to year.',
+    )
 
 
 class Source:
@@ -60,34 +67,41 @@ class Source:
         unwanted = set(map(words, settings.ignore))
         self._set_aside = [c for c in self.sheet.columns if words(c.header) in unwanted]
         # A column that filters the rows can have a role too, if its header is a known one.
-        filters = (headers.find(self.sheet, name, "data.where") for name in settings.where)
+        filters = (roles.find(self.sheet, name, "data.where") for name in settings.where)
         taken = [column for column in filters if not headers.is_header(column.header)]
-        self.roles = headers.assign(self.sheet, settings.columns, taken + self._set_aside)
+        taken += self._set_aside
+        self.roles = roles.assign(self.sheet, settings.columns, taken)
+        free = [c for c in self.sheet.columns if not any(c is other for other in taken)]
+        self.guessed = Guesser(free, self.roles, settings).run() if len(self.sheet) else {}
+        # Whether tests find the failures, and whether dated ones are repaired. The layout tells.
+        self.is_log = self.is_history = False
         self._refuse_totals()
 
     def _filtered(self, sheet: Sheet) -> Sheet:
         """The rows that `data.where` keeps."""
         checked, keep = replace(sheet, problems=[]), np.ones(len(sheet), dtype=bool)
         for name, values in self.settings.where.items():
-            column = headers.find(sheet, name, "data.where")
+            column = roles.find(sheet, name, "data.where")
             keep &= np.isin(checked.read(column, token, object()), list(map(token, values)))
             self.used[column.header] = "where"
         return replace(sheet.take(keep), problems=checked.problems)
 
-    def _is_set_aside(self, column: Column) -> bool:
+    def ignoring(self, *columns: Column) -> str:
+        """The setting that passes over these columns too."""
+        return ignoring(self.settings.ignore, *columns)
+
+    def is_set_aside(self, column: Column) -> bool:
         return any(column is other for other in self._set_aside)
 
     def _refuse_totals(self) -> None:
         """A row of sums would count everything twice. Its label is its first cell."""
         unlabelled = np.ones(len(self.sheet), dtype=bool)
         for column in self.sheet.columns:
-            if unlabelled.any() and not self._is_set_aside(column):
-                remedy = f'Remove it. If it is a record, set data.ignore = ["{column.header}"].'
-                totals = np.flatnonzero(unlabelled & column.where(is_total))
-                self.sheet.problems.extend(
-                    Problem(self.sheet.place(row), "looks like a row of totals", remedy)
-                    for row in totals[:_TOTALS_NAMED]
-                )
+            if unlabelled.any() and not self.is_set_aside(column):
+                remedy = f"Remove it. If it is a record, set {self.ignoring(column)}."
+                invalid = Invalid("looks like a row of totals", remedy)
+                totals = unlabelled & column.where(is_total)
+                self.sheet.refuse(totals, invalid)
             unlabelled &= column.empty
 
     @property
@@ -98,8 +112,16 @@ class Source:
     def __contains__(self, role: str) -> bool:
         return role in self.roles
 
+    def has_by_header(self, role: str) -> bool:
+        """Whether a column has this role, and not because the study says so."""
+        return role in self.roles and role not in self.settings.columns
+
+    def marking(self, rows: "pd.Index[int]") -> BoolArray:
+        """A mask of the sheet's rows, from the index of a table that was read from it."""
+        return np.isin(np.arange(len(self.sheet)), rows)
+
     def column(self, role: str) -> Column:
-        column = headers.only(self.roles, role)
+        column = roles.only(self.roles, role)
         self.used[column.header] = role
         return column
 
@@ -110,26 +132,29 @@ class Source:
     @property
     def overlooked(self) -> list[Column]:
         """The ignored columns that the user has not asked to ignore."""
-        return [c for c in self.ignored if not self._is_set_aside(c)]
+        return [c for c in self.ignored if not self.is_set_aside(c)]
 
     def number_reader(self, role: str) -> Callable[[Cell], float]:
         others = [column for each in _NUMERIC for column in self.roles.get(each, ())]
         return number_reader(self.sheet, self.column(role), others, self.settings.dialect)
 
     def ages(self, role: str, may_be_open: bool = False) -> Array:
-        """In the study's unit. With `may_be_open`, an empty or infinite cell gives infinity."""
+        """In the study's unit. With `may_be_open`, an empty or infinite cell gives infinity.
+
+        So does an upper end of −1, which is how WeibullR writes a survivor.
+        """
         column, number = self.column(role), self.number_reader(role)
         scale = cache(self._scale)
         usual = self.settings.time_unit or self._stated_unit(column)
         scale(usual)  # a unit that cannot be converted is the whole file's mistake
 
         def age(cell: Cell) -> float:
-            if may_be_open and _is_open(cell):
+            if may_be_open and (is_open(cell) or (role == "upper" and token(cell) == "-1")):
                 return math.inf
             amount, own = _with_unit(cell)
             if isinstance(amount, Formatted) and amount.after and not self.settings.time_unit:
                 cause = f"is formatted as {quoted(cell)}, in a unit that is not known"
-                raise Invalid(cause, "Say which it is with data.time_unit.")
+                raise Invalid(cause, 'Say which it is: if hours, set data.time_unit = "hour".')
             if (value := number(amount)) < 0:
                 raise Invalid(f"{quoted(cell)} is negative", "An age counts from 0. Correct it.")
             return value * scale(own or usual)
@@ -145,7 +170,7 @@ class Source:
             # After any other column, "UoM" is the unit of that one.
             follows_ages = k > 0 and any(columns[k - 1] is each for each in times)
             of_ages = follows_ages or bool({"time", "age"} & set(words(other.header).split()))
-            if of_ages and not self._is_set_aside(other) and (units := headers.units_in(other)):
+            if of_ages and not self.is_set_aside(other) and (units := headers.units_in(other)):
                 if len(units) > 1:
                     cause = f'gives its ages in {listed(sorted(units))}, by "{other.header}"'
                     raise Invalid(cause, 'Convert them, or write each with its unit: "350 days".')
@@ -188,8 +213,11 @@ class Source:
         return self.sheet.read(self.column(role), count)
 
     @cached_property
-    def date_reader(self) -> Callable[[Cell], float]:
-        columns = [self.column(role) for role in ("date", "installed") if role in self]
+    def _date_reader(self) -> Callable[[Cell], float]:
+        """One for all columns of dates, since a clear date in any of them settles their order."""
+        columns = [self.roles[role][0] for role in ("date", "installed", "removed") if role in self]
+        others = (self.roles[role][0] for role in ("lower", "end") if role in self)
+        columns += [column for column in others if holds(column) is Holds.DATES]
         if may_start_with_the_year(columns):
             self.warnings.append(
                 f"The dates in {self.sheet.name} are read with the year last. If it comes first, "
@@ -197,13 +225,29 @@ class Source:
             )
         return date_reader(columns, self.settings.dialect)
 
+    def days(self, role: str, may_be_blank: bool = False) -> Array:
+        """Each row's date as an ordinal. With `may_be_blank`, a cell with none gives NaN."""
+
+        def day(cell: Cell) -> float:
+            return math.nan if may_be_blank and is_open(cell) else self._date_reader(cell)
+
+        return self.sheet.read(self.column(role), day)
+
+    def day_length(self) -> float:
+        """A day in the study's unit. A file that is fitted alone counts in days by default."""
+        if self.settings.alone and self.units.time == UNNAMED_TIME:
+            self.units = Units("day")
+        if self.units.per_year is None:
+            raise needs_a_calendar()
+        return self.units.duration(1, "day")
+
     def names(self) -> NDArray[Any]:
-        """Each row's unit. Letter case and repeated spaces make no other unit."""
+        """The name of each row's unit."""
 
         def name(cell: Cell) -> str:
             if cell == "":
                 raise Invalid("is empty", "Name the unit on every row.")
-            return " ".join(as_text(cell).upper().split())
+            return plain_name(as_text(cell))
 
         return self.sheet.read(self.column("unit"), name, object())
 

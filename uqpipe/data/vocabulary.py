@@ -1,8 +1,10 @@
 """What the words in a column of events mean."""
 
+import json
 import re
 from collections.abc import Callable, Collection, Mapping
 
+from uqpipe.data import kinds
 from uqpipe.errors import Invalid
 from uqpipe.tabular.cells import Cell, as_text, quoted, words
 
@@ -28,8 +30,18 @@ _WORDS = {
     REPAIR: "repair|repaired|replacement",
 }
 EVENTS = (FAIL, PASS, OVERHAUL, INSTALLED, NOT_TESTED, LEFT, SURVIVED, INTERVAL)
+# The code of each event in a test log.
+KINDS = {
+    INSTALLED: kinds.INSTALLED,
+    PASS: kinds.PASS,
+    FAIL: kinds.FAIL,
+    LEFT: kinds.FAIL,
+    OVERHAUL: kinds.OVERHAUL,
+    NOT_TESTED: kinds.NOT_TESTED,
+}
 
 BLANK = ("", "na", "n a", "-")
+_OPEN = (*BLANK, "inf", "infinity", "infinite", "∞", "nan", "none", "null", "*")
 
 _YES = ("1", "yes", "y", "true", "t", "x", "ja", "oui")
 _NO = ("0", "no", "n", "false", "nein", "non")
@@ -43,6 +55,11 @@ def token(cell: Cell) -> str:
     text = as_text(cell)
     number = re.fullmatch(r"(-?)0*(\d+)(?:[.,]0*)?", text)
     return number[1] + number[2] if number else words(text) or text
+
+
+def is_open(cell: Cell) -> bool:
+    """Whether a cell gives no value: it is empty, or says "n/a", "inf" or "*"."""
+    return isinstance(cell, str) and not cell[:1].isdigit() and token(cell) in _OPEN
 
 
 def event_named(word: str) -> str | None:
@@ -79,11 +96,19 @@ def event_reader(header: str, given: Mapping[str, str]) -> Callable[[Cell], str 
 
 
 def unknown_event(cell: Cell, allowed: Collection[str]) -> Invalid:
+    """Why a cell is no event, with the events that the layout has `allowed`."""
     if cell == "":
         return Invalid("is empty", f"Write one of: {', '.join(allowed)}.")
-    code = yes_or_no(token(cell)) is not None
+    if (yes := yes_or_no(word := token(cell))) is not None:
+        other = str(int(not yes)) if word.isdigit() else "no" if yes else "yes"
+        return Invalid(
+            f"{quoted(cell)} could mean a failure or none",
+            f'If it is a failure, set data.events.fail = "{word}". If it is none, set '
+            f'data.events.fail = "{other}".',
+        )
+    word = json.dumps(as_text(cell)[:60], ensure_ascii=False)
     return Invalid(
-        f"{quoted(cell)} {'could mean a failure or none' if code else 'is not a known event'}",
-        f"Write one of: {', '.join(allowed)}. Or say what each of your words means, with "
-        "data.events = { fail = […], pass = […] }.",
+        f"{quoted(cell)} is not a known event",
+        f"Write one of: {', '.join(allowed)}. Or list your own words under those events in the "
+        f"study: if this one is a failure, set data.events.fail = [{word}].",
     )

@@ -1,7 +1,8 @@
 """The likelihood of censored and truncated ages.
 
 A row's chance is (R(lower) − R(upper))/R(entry), with the density in place of the difference for
-an exact age. A new unit is failed from the start with the chance `initial`.
+an exact age. A new unit is failed from the start with the chance `initial`. A row that is there
+only because its unit failed within some interval is divided by the chance of that interval.
 """
 
 from collections.abc import Callable
@@ -40,7 +41,13 @@ class Likelihood:
     intervals: Array
 
     @classmethod
-    def of(cls, law: Lifetime, rows: Rows, initial: float = 0.0) -> "Likelihood":
+    def of(
+        cls, law: Lifetime, rows: Rows, initial: float = 0.0, cutoffs: Rows | None = None
+    ) -> "Likelihood":
+        """`cutoffs` has the intervals of any right truncation."""
+        if cutoffs is not None:
+            divisors = cutoffs._replace(count=-cutoffs.count)
+            rows = Rows._make(map(np.concatenate, zip(rows, divisors, strict=True)))
         entry, lower, upper, _, count = rows
         ages, which = np.unique([lower, entry], return_inverse=True)
         net = np.bincount(which.ravel(), np.append(count, -count), len(ages))
@@ -61,6 +68,11 @@ class Likelihood:
     @property
     def size(self) -> int:
         return sum(each.shape[1] for each in (self.hazards, self.exact, self.first, self.intervals))
+
+    @property
+    def is_truncated(self) -> bool:
+        """Whether some units were seen only because they failed by a certain age."""
+        return bool((self.first[-1] < 0).any() or (self.intervals[-1] < 0).any())
 
     @property
     def log_ages(self) -> Array:
@@ -86,18 +98,22 @@ class Likelihood:
                 result[part] += sum(term.sum(axis=1) for term in terms)
                 # Where H is so large that its differences are rounding, no law fits.
                 result[part][np.abs(terms[0]).max(axis=1, initial=0) > 1e13] = HOPELESS
+        if self.is_truncated:  # the chance that divides has underflowed
+            result[result == np.inf] = HOPELESS
         return np.where(result > HOPELESS, np.minimum(result, -HOPELESS), HOPELESS).reshape(
             scale.shape
         )
 
     def condensed(self, bins: int) -> "Likelihood":
-        gained, lost = (self.hazards[:, sign * self.hazards[-1] > 0] for sign in (1, -1))
+        def by_sign(terms: Array, *bins: int) -> Array:
+            return np.hstack([_condensed(terms[:, s * terms[-1] > 0], list(bins)) for s in (1, -1)])
+
         return replace(
             self,
-            hazards=np.hstack([_condensed(gained, [bins]), _condensed(lost, [bins])]),
-            exact=_condensed(self.exact, [bins]),
-            first=_condensed(self.first, [bins]),
-            intervals=_condensed(self.intervals, [bins // 4, bins // 8]),
+            hazards=by_sign(self.hazards, bins),
+            exact=by_sign(self.exact, bins),
+            first=by_sign(self.first, bins),
+            intervals=by_sign(self.intervals, bins // 4, bins // 8),
         )
 
     def quickly(self, work: Callable[["Likelihood"], tuple[R, Array, Array]]) -> R:

@@ -110,7 +110,9 @@ def _peak(likelihood: Likelihood, fixed: float | None, confidence: float | None)
         return _highest(lambda s: likelihood(scales[:, None], s), low, high, rounds=8)[1]
 
     floor = top[0] - special.ndtri((1 + confidence) / 2) ** 2 / 2
-    low, high = (_crossing(over_shapes, peak.scale, end, floor) for end in (-_WIDEST, _WIDEST))
+    # Under truncation the likelihood levels off at long lives, until its terms underflow.
+    widest = (-_WIDEST, limits[1] if likelihood.is_truncated else _WIDEST)
+    low, high = (_crossing(over_shapes, peak.scale, end, floor) for end in widest)
     least, most = (
         ends if fixed is not None else (_crossing(profile, peak.shape, e, floor) for e in ends)
     )

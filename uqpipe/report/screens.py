@@ -3,7 +3,7 @@
 from uqpipe.digits import exact_percent
 from uqpipe.report import tables, understood
 from uqpipe.report.answer import Answer
-from uqpipe.report.evidence import estimates, what_was_read
+from uqpipe.report.evidence import estimates, history_table, what_was_read
 from uqpipe.report.history import policy_in_brief, what_moved
 from uqpipe.report.optima import headline, is_optimum, policy
 from uqpipe.report.terminal import labelled, say, show, table, text
@@ -76,7 +76,12 @@ def show_study(words: Words) -> None:
     say(f"{study.path} is valid.", "bold green")
     show("", labelled(rows), "", table(*understood.inputs(words)))
     if study.evidence:
-        show("", labelled(what_was_read(study.evidence.records.summary())))
+        records = study.evidence.records
+        show("", labelled(what_was_read(records.summary())))
+        if examples := records.examples():
+            show("", text("A few units' histories, as they were read", "bold"))
+        for name, history in examples.items():
+            show("", table(*history_table(name, history, Units(records.time_unit))))
 
 
 def show_fit(fit: Row, words: Words | None) -> None:

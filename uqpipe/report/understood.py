@@ -5,11 +5,14 @@ from collections.abc import Mapping
 import numpy as np
 
 from uqpipe.analysis.wording import rules_text
-from uqpipe.digits import capital, exact_percent, plain
+from uqpipe.digits import capital, exact_percent, first_few, plain
 from uqpipe.quantities import Kind
 from uqpipe.report.grid import Grid
 from uqpipe.report.words import Words
 from uqpipe.summaries import Row
+
+_HEADERS_SHOWN = 30
+_SETS_NO_KEY = "it names no input and no key of the study"
 
 
 def inputs(words: Words) -> Grid:
@@ -80,12 +83,21 @@ def columns_text(meanings: Mapping[str, str]) -> str:
     )
 
 
+def ignored_text(reasons: Mapping[str, str]) -> str:
+    """A line for each reason, with the headers of the columns that are ignored for it."""
+    by_reason: dict[str, list[str]] = {}
+    for header, reason in reasons.items():
+        by_reason.setdefault(reason, []).append(f'"{header}"')
+    lines = (f"{', '.join(first_few(h, _HEADERS_SHOWN))}: {why}" for why, h in by_reason.items())
+    return "\n".join(lines) or "none"
+
+
 def register(read: Row) -> list[tuple[str, str]]:
     """How a register was understood."""
     return [
         ("Register", read["file"]),
         ("Tags", f"{read['tags']:,}"),
         ("Columns", columns_text(read["columns"])),
-        ("Ignored columns", ", ".join(read["ignored"]) or "none"),
+        ("Ignored columns", ignored_text(dict.fromkeys(read["ignored"], _SETS_NO_KEY))),
         ("Empty cells", f"{read['empty_cells']:,}, which keep the study's value"),
     ]

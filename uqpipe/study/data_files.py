@@ -5,6 +5,7 @@ import os
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -29,11 +30,12 @@ _ROLE_SYNONYMS = {"replaced": "overhauled", "result": "event"}
 
 @dataclass(frozen=True)
 class DataReader:
-    """Reads a study's data. Paths start from `folder`, and ages are wanted in `units`."""
+    """Reads a study's data, or a file `alone`. Paths start from `folder`; ages are in `units`."""
 
     folder: Path
     units: Units
     memory: Memory = field(default_factory=Memory)
+    alone: bool = False
 
     def read(self, table: Data, renewal: Renewal) -> tuple[Records, dict[str, bytes]]:
         """The records, and the bytes of each file by its path in a stored run."""
@@ -43,7 +45,8 @@ class DataReader:
     def _read(self, table: Data, renewal: Renewal) -> tuple[Records, dict[str, bytes]]:
         from uqpipe.data.reading import read_records
 
-        settings, paths = _settings(table, self.units, renewal), _paths(table.file, self.folder)
+        settings = _settings(table, self.units, renewal, self.alone)
+        paths = _paths(table.file, self.folder)
         files: dict[str, bytes] = {}
         sheets, problems = [], []
         for name, path in paths.items():
@@ -98,8 +101,8 @@ def _paths(patterns: Sequence[str], folder: Path) -> dict[str, Path]:
     }
 
 
-def _settings(table: Data, units: Units, renewal: Renewal) -> Settings:
-    from uqpipe.data.roles import ROLES
+def _settings(table: Data, units: Units, renewal: Renewal, alone: bool) -> Settings:
+    from uqpipe.data.columns.headers import ROLES
     from uqpipe.data.vocabulary import EVENTS, event_named, token
 
     columns = {_ROLE_SYNONYMS.get(role, role): headers for role, headers in table.columns.items()}
@@ -129,4 +132,7 @@ def _settings(table: Data, units: Units, renewal: Renewal) -> Settings:
         where=table.where,
         fail_ratio=table.fail_ratio,
         ignore=table.ignore,
+        records_begin=date.fromisoformat(table.records_begin) if table.records_begin else None,
+        as_of=date.fromisoformat(table.as_of) if table.as_of else None,
+        alone=alone,
     )

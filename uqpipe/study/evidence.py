@@ -35,7 +35,8 @@ class Evidence:
 
     def without_data(self) -> "Evidence":
         none = Rows.joined([])
-        records = replace(self.records, tally=replace(self.records.tally, rows=none))
+        tally = replace(self.records.tally, rows=none, cutoffs=none, timelines=())
+        records = replace(self.records, tally=tally)
         learnt = replace(self.learnt, likelihood=Likelihood.of(self.learnt.likelihood.law, none))
         return replace(self, files={}, records=records, learnt=learnt)
 
@@ -63,14 +64,14 @@ def _learn(
         raise Invalid("initial_failure is 1, yet some units passed", "Lower initial_failure.")
     if not records.rows.oldest and set(names) - set(given):
         cause = "the files hold no evidence yet, so they cannot set the scale of a weak prior"
-        raise Invalid(cause, f"Give {' and '.join(names)} under [inputs].")
+        why = records.warnings if any(records.tally.left_out) else ()
+        raise Invalid(cause, " ".join([f"Give {' and '.join(names)} under [inputs].", *why]))
+    refuse_a_shape(law, records, given.get(law.shape_name))
     weak = weak_priors(law, records.rows.oldest or 1)
     priors = {name: given.get(name, weak[name]) for name in names}
     rank = ranks.get((names[0], names[-1]), 0.0)
     key = id(records), law, repr(priors), initial, rank
-    return memory.once(
-        key, lambda: Learnt.of(Likelihood.of(law, records.rows, initial), priors, rank)
-    )
+    return memory.once(key, lambda: Learnt.of(records.likelihood(law, initial), priors, rank))
 
 
 def refuse_unfit(law: Lifetime) -> None:
@@ -79,6 +80,17 @@ def refuse_unfit(law: Lifetime) -> None:
         name = next(name for name, each in LIFETIMES.items() if each is law)
         cause = f"{name} cannot be fitted to data, since it has {len(law.inputs)} parameters"
         raise Invalid(cause, f"Set options.lifetime to {fitted}, or remove [data].")
+
+
+def refuse_a_shape(law: Lifetime, records: Records, shape: object = None) -> None:
+    """Exposure without ages suits only a constant rate, which a `shape` fixed at 1 also gives."""
+    is_constant = not law.shape_name or (shape == 1 and not law.scale_is_log)
+    if records.tally.ageless and not is_constant:
+        raise Invalid(
+            f"{records.tally.ageless[0]} gives exposure and failures but no ages, so it cannot "
+            "give a shape, and says nothing about ageing",
+            'Set options.lifetime = "exponential", and remove any shape from [inputs].',
+        )
 
 
 def renewal_of(model: Model) -> Renewal:

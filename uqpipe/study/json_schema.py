@@ -15,6 +15,8 @@ Schema = dict[str, Any]
 
 # A duration may carry its unit, and so be text.
 _AMOUNT: Schema = {"type": ["number", "string"]}
+# JSON has no type for a TOML date.
+_DATE: Schema = {"description": "A date, such as 2016-01-31"}
 _INPUT: Schema = {"$ref": "#/$defs/input"}
 
 
@@ -79,7 +81,12 @@ def json_schema() -> Schema:
         ),
         sampling=_table(schema.Sampling),
         data=_table(
-            schema.Data, sheet=_AMOUNT, decimal=_choice(".,"), date_order=_choice(["dmy", "mdy"])
+            schema.Data,
+            sheet=_AMOUNT,
+            decimal=_choice(".,"),
+            date_order=_choice(["dmy", "mdy"]),
+            records_begin=_DATE,
+            as_of=_DATE,
         ),
         reanalysis=_table(schema.Reanalysis),
         report=_table(schema.Report),

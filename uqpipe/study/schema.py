@@ -1,7 +1,9 @@
 """The tables of a study file, other than its inputs and options."""
 
+import re
 from collections.abc import Callable
 from contextlib import suppress
+from datetime import date, datetime, timedelta
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, model_validator
@@ -80,6 +82,18 @@ def _stagger(raw: object) -> float | str:
     raise Invalid(f"{shown(raw)} is not a stagger", remedy)
 
 
+def _date(raw: object) -> str:
+    """A TOML date, the same in quotes, or a year for its first day. It is kept as ISO text."""
+    text = f"{raw}-01-01" if re.fullmatch(r"\d{4}", str(raw)) else str(raw).strip()
+    try:
+        day = datetime.fromisoformat(text).date()
+    except ValueError:
+        raise Invalid(f"{shown(raw)} is not a date", "Write it like 2016-01-31.") from None
+    if day > date.today() + timedelta(days=1):
+        raise Invalid(f"{day} is in the future", "Give a date up to today.")
+    return day.isoformat()
+
+
 def _alert(value: float) -> float:
     return value and _share(0.02)(value)
 
@@ -93,6 +107,7 @@ def _figure_format(raw: object) -> str:
 Interval = Annotated[Amount, AfterValidator(_interval)]
 Count = Annotated[int, BeforeValidator(lambda raw: whole(raw, 1, LARGEST_N))]
 Samples = Annotated[int, BeforeValidator(lambda raw: whole(raw, 2, MOST_SAMPLES))]
+PastDate = Annotated[str, BeforeValidator(_date)]
 Texts = Annotated[list[str], BeforeValidator(_texts)]
 FigureFormats = Annotated[
     list[Annotated[str, BeforeValidator(_figure_format)]],
@@ -192,6 +207,8 @@ class Data(Table):
     ignore: Texts = []
     where: dict[str, Texts] = {}
     fail_ratio: Annotated[Number, AfterValidator(_ratio)] = 1.3
+    records_begin: PastDate | None = None
+    as_of: PastDate | None = None
 
 
 class Reanalysis(Table):

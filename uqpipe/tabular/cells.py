@@ -149,11 +149,12 @@ class Sheet:
     def place(self, row: int) -> str:
         return f"{self.name}, row {self.rows[row]}"
 
-    def refuse(self, bad: BoolArray, why: Callable[[int], Invalid]) -> None:
+    def refuse(self, bad: BoolArray, why: Invalid | Callable[[int], Invalid]) -> None:
         """One problem for all the `bad` rows, in the words that `why` has for the first."""
         if len(rows := np.flatnonzero(bad)):
             also = more_rows([str(row) for row in self.rows[rows[1:][:_ROWS_NAMED]]], len(rows) - 1)
-            self.problems.append(why(int(rows[0])).adding(also).at(self.place(int(rows[0]))))
+            invalid = why if isinstance(why, Invalid) else why(int(rows[0]))
+            self.problems.append(invalid.adding(also).at(self.place(int(rows[0]))))
 
     def refuse_cells(
         self, column: Column, errors: Mapping[int, Invalid], among: BoolArray | bool = True

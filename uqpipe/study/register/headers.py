@@ -4,7 +4,8 @@ import re
 from collections.abc import Sequence
 from difflib import get_close_matches
 
-from uqpipe.data import roles
+from uqpipe.data.columns import content, headers
+from uqpipe.digits import listed
 from uqpipe.errors import Invalid
 from uqpipe.study.inputs import canonical_names, key_of
 from uqpipe.study.schema import Document, Policy
@@ -34,18 +35,25 @@ def study_key(header: str, study: Study) -> str | None:
 
 
 def is_header(text: str, study: Study) -> bool:
-    return bool(study_key(text, study)) or roles.is_header(text)
+    return bool(study_key(text, study)) or headers.is_header(text)
 
 
 def tag_column(sheet: Sheet) -> Column:
-    found = roles.assign(sheet, {}, ())
-    if "unit" not in found:
-        headers = ", ".join(f'"{column.header}"' for column in sheet.columns)
-        raise Invalid(f"has no column tag, only {headers}", "Name the column of tags tag.")
-    exact = [column for column in found["unit"] if words(column.header) == "tag"]
-    if len(candidates := exact or found["unit"]) > 1:
-        raise Invalid("has several columns of tags", "Name the right one tag, and no other.")
-    return candidates[0]
+    """The column whose header best suits a tag. Of equals, the one whose names do not repeat."""
+    ranked = [(ranks["unit"], c) for c in sheet.columns if "unit" in (ranks := headers.ranks_of(c))]
+    if not ranked:
+        shown = ", ".join(f'"{column.header}"' for column in sheet.columns)
+        raise Invalid(f"has no column tag, only {shown}", "Name the column of tags tag.")
+    best = min(rank for rank, _ in ranked)
+    rivals = [column for _, column in ranked if words(column.header) == "tag"]
+    rivals = rivals or [column for rank, column in ranked if rank == best]
+    unique = [column for column in rivals if not content.repeats(column)]
+    if not unique and best:  # a "Unit" that repeats is a process unit
+        unique = [c for _, c in ranked if not content.repeats(c) and words(c.header) != "id"]
+    if len(rivals := unique or rivals) > 1:
+        shown = listed([f'"{column.header}"' for column in rivals])
+        raise Invalid(f"has several columns of tags: {shown}", "Rename the right one to tag.")
+    return rivals[0]
 
 
 def near_misses(ignored: Sequence[str], study: Study) -> list[str]:

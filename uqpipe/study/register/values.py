@@ -15,7 +15,15 @@ from uqpipe.tabular.dialect import Dialect
 from uqpipe.tabular.numbers import number_reader, split_number
 from uqpipe.units import Units
 
-_TEXT_KEYS = ("data.where.", "data.file", "data.sheet", "data.columns.", "data.events.")
+_TEXT_KEYS = (
+    "data.where.",
+    "data.file",
+    "data.sheet",
+    "data.columns.",
+    "data.events.",
+    "data.records_begin",
+    "data.as_of",
+)
 _MONEY = (Kind.MONEY, Kind.MONEY_RATE)
 
 

@@ -1,48 +1,52 @@
 """What each row of a test log says happened: from its event, its pressures and its flags."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from uqpipe.arrays import BoolArray, IntArray
+from uqpipe.arrays import Array, BoolArray, IntArray
 from uqpipe.data import vocabulary as v
 from uqpipe.data.kinds import (
     FAIL,
     INSTALLED,
     KEPT,
-    KINDS,
     NOT_TESTED,
     NOTHING,
     OVERHAUL,
     PASS,
     UNKNOWN,
 )
-from uqpipe.data.pressures import on_the_bench
+from uqpipe.data.log.pressures import on_the_bench
 from uqpipe.data.source import Source
+from uqpipe.data.timelines import plain_name
 from uqpipe.errors import Invalid
-from uqpipe.tabular.cells import Cell, is_error, quoted
+from uqpipe.tabular.cells import Cell, as_text, is_error, quoted
+from uqpipe.tabular.dates import date_reader
 
 _MORE_THAN_A_RESULT = re.compile("overhaul|replac|rebuil|renew|plug|block")
+_NO_SERIAL = re.compile(r"\W*|0|unk(nown)?|tb[acd]|illegible|unreadable|missing|not \w+|no \w+")
 _NAMES_SHOWN = (v.INSTALLED, v.PASS, v.FAIL, v.OVERHAUL, v.NOT_TESTED)
 
 
 def log_events(source: Source, dated: bool) -> pd.DataFrame:
-    """The columns `unit`, `t` (in days if `dated`), `kind` and `own`, indexed by the sheet's rows.
+    """The columns `unit`, `serial`, `t`, `day`, `kind` and `own`, indexed by the sheet's rows.
 
-    A row's flags and its installation date become further events, which are not its `own`.
+    `t` is the `day` if the log is `dated`, and else the age. A row's flags and its installation
+    date become further events, which are not its `own`.
     """
-    sheet = source.sheet
-    if dated:
-        t = sheet.read(source.column("date"), source.date_reader)
-    else:
-        t = source.ages("age" if "age" in source else "time")
-    table = pd.DataFrame({"unit": source.names(), "t": t, "kind": _kinds(source), "own": True})
+    t = source.days("date") if dated else source.ages("age" if "age" in source else "time")
+    columns = {"unit": source.names(), "serial": _serials(source), "t": t}
+    table = pd.DataFrame(columns | {"day": t if dated else _days_beside_ages(source)})
+    table = table.assign(kind=_kinds(source), own=True)
     if not dated and "date" in source:
-        days = table.assign(day=source.roles["date"][0].codes)
-        sheet.refuse(
-            (days.duplicated(["unit", "t", "kind"]) & ~days.duplicated()).to_numpy(),
-            lambda _: Invalid(
+        keys = ["unit", "serial", "t", "kind"]
+        days = table[keys].assign(day=source.roles["date"][0].codes)
+        source.sheet.refuse(
+            (days.duplicated(keys) & ~days.duplicated()).to_numpy(),
+            Invalid(
                 "repeats its unit's age on another date",
                 "An age counts from installation. Correct it, or add an installed date.",
             ),
@@ -50,10 +54,42 @@ def log_events(source: Source, dated: bool) -> pd.DataFrame:
     renewed = _flag(source, "overhauled")
     extra = [table[renewed == yes].assign(kind=kind) for yes, kind in ((1, OVERHAUL), (0, KEPT))]
     if dated and "installed" in source:
-        column = source.column("installed")
-        since = sheet.read(column, lambda cell: source.date_reader(cell) if cell != "" else np.nan)
-        extra.append(table.assign(t=since, kind=INSTALLED)[np.isfinite(since)])
+        extra.append(_installations(table, source.days("installed", may_be_blank=True)))
     return pd.concat([table, *(part.assign(own=False) for part in extra)])
+
+
+def _installations(table: pd.DataFrame, since: Array) -> pd.DataFrame:
+    """An event for each date in a column of installations, with the serial that follows it."""
+    stated = table.assign(wait=np.where(table["t"] > since, table["t"], np.inf), t=since, day=since)
+    stated = stated[np.isfinite(since)].sort_values("wait", kind="stable")
+    return stated.drop_duplicates(["unit", "t"]).drop(columns="wait").assign(kind=INSTALLED)
+
+
+def _days_beside_ages(source: Source) -> Array:
+    """The dates of a log with ages, if all are clear. They only show when the records begin."""
+    unknown = np.full(len(source.sheet), np.nan)
+    if "date" not in source or source.units.per_year is None:
+        return unknown
+    column, trial = source.roles["date"][0], replace(source.sheet, problems=[])
+    days = trial.read(column, date_reader([column], source.settings.dialect))
+    if trial.problems:
+        return unknown
+    source.used[column.header] = "date"
+    return days
+
+
+def _serials(source: Source) -> NDArray[np.object_] | str:
+    """Each row's serial number, or "" where it has none."""
+    if "serial" not in source:
+        return ""
+
+    def serial(cell: Cell) -> str:
+        is_none = v.is_open(cell) or _NO_SERIAL.fullmatch(v.token(cell))
+        return "" if is_none else plain_name(as_text(cell))
+
+    serials = source.sheet.read(source.column("serial"), serial, object())
+    source.sheet.note(serials == "", "there is no serial number, so the valve counts as unchanged")
+    return serials
 
 
 def _flag(source: Source, role: str) -> IntArray:
@@ -90,12 +126,12 @@ def _kinds(source: Source) -> IntArray:
         said = nothing
         sheet.refuse(
             (bench == NOTHING) & ~plugged,
-            lambda _: Invalid("has no as-found pressure", 'Give it, or write "not tested".'),
+            Invalid("has no as-found pressure", 'Give it, or write "not tested".'),
         )
     tested = np.isin(bench, (PASS, FAIL))
     sheet.refuse(
         tested & np.isin(said, (INSTALLED, OVERHAUL, NOT_TESTED)),
-        lambda _: Invalid(
+        Invalid(
             "has an as-found pressure, and an event that is no test",
             "Give each event its own row, or clear the wrong cell.",
         ),
@@ -115,7 +151,7 @@ def _stated(source: Source, has_pressure: BoolArray, plugged: BoolArray) -> IntA
         event = source.event_reader(cell)
         if event == v.SURVIVED:  # a survivor's "end" is no test, though a 0 under "failed" is
             return UNKNOWN if v.event_named(v.token(cell)) == v.SURVIVED else PASS
-        return KINDS.get(str(event), UNKNOWN)
+        return v.KINDS.get(str(event), UNKNOWN)
 
     said = sheet.read(column, kind, UNKNOWN)
     unread = (said == UNKNOWN) & ~plugged & ~column.where(is_error)

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from uqpipe.arrays import Array, BoolArray, IntArray
 from uqpipe.data import vocabulary as v
-from uqpipe.data.kinds import FAIL, KINDS, NOTHING, PASS, UNKNOWN
-from uqpipe.data.roles import unit_of
+from uqpipe.data.columns.headers import unit_of
+from uqpipe.data.kinds import FAIL, NOTHING, PASS, UNKNOWN
 from uqpipe.data.source import Source
 from uqpipe.errors import Invalid
 from uqpipe.tabular.cells import Cell, as_text, is_error, quoted
@@ -32,7 +32,7 @@ def on_the_bench(source: Source) -> IntArray:
         word = v.token(cell)
         event = source.settings.events.get(word) or v.event_named(word)
         if event in (v.FAIL, v.PASS, v.NOT_TESTED):
-            return KINDS[str(event)]
+            return v.KINDS[str(event)]
         if v.NO_LIFT_BY.fullmatch(word):
             return FAIL
         return NOTHING if word in v.BLANK else UNKNOWN
@@ -45,13 +45,14 @@ def on_the_bench(source: Source) -> IntArray:
         raise Invalid(f'gives "{found.header}" as a percentage', "Give the pressure itself.")
     if "set_pressure" not in source:
         raise Invalid(
-            "has as-found pressures, and no set pressure", "Name data.columns.set_pressure."
+            "has as-found pressures, and no set pressure",
+            "Add a column set_pressure, or name yours with data.columns.set_pressure.",
         )
     lifted = _pressures(source, "as_found", measured, ' Or write "did not lift" or "not tested".')
     setting = _pressures(source, "set_pressure", measured)
     sheet.refuse(
         measured & (lifted.unit != setting.unit) & (lifted.unit != "") & (setting.unit != ""),
-        lambda _: Invalid("has its two pressures in different units", "Convert one of them."),
+        Invalid("has its two pressures in different units", "Convert one of them."),
     )
     fails = lifted.value >= source.settings.fail_ratio * setting.value * (1 - _ROUNDING)
     sheet.refuse(

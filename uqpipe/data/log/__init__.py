@@ -1,0 +1,179 @@
+"""From a log of tests to each unit's history, and from that to rows of evidence.
+
+A test shows only whether the unit has failed since the last test or renewal. A repair leaves its
+age as it was, and an overhaul sets it to 0.
+"""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from uqpipe.arrays import Array, BoolArray, IntArray
+from uqpipe.data.gathered import Gathered, Parts
+from uqpipe.data.kinds import FAIL, FITTED, INSTALLED, KEPT, NOTHING, OVERHAUL, PASS
+from uqpipe.data.log.coverage import Coverage, coverage_of, report
+from uqpipe.data.log.swaps import ages_at_fitting, mark_stints
+from uqpipe.data.records import Period, Tally
+from uqpipe.data.timelines import Timelines
+from uqpipe.errors import Invalid
+from uqpipe.lifetimes.rows import Rows
+
+
+def read_log(parts: Parts, day: float | None) -> Tally:
+    """`day` is a day in the study's unit, for a log with dates."""
+    log, dated = _gathered(parts, day is not None), day is not None
+    records = int((~np.isin(log["kind"], (KEPT, FITTED)) & (log["row"] >= 0)).sum())
+    resets = _renewals(log, dated)
+    coverage = coverage_of(log)
+    since, age = _ages(log, dated, resets, coverage)
+    log.refuse(
+        (log["kind"] == FAIL) & (age == since),
+        lambda k: Invalid(
+            f"{log.name(k)} is found failed with no time in service",
+            'Correct the date. For a test before installation, write "not tested".',
+        ),
+    )
+    left_out = report(log, coverage, np.isin(log["kind"], (PASS, FAIL)) & np.isnan(age))
+    kind = np.where((log["kind"] == KEPT) | (log["row"] < 0), NOTHING, log["kind"])
+    scale = day or 1
+    time = log["t"] - log.table["t"].groupby(log["unit"]).transform("min").to_numpy() * dated
+    timelines = log.timelines(kind, time * scale, age * scale, since * scale, resets)
+    rows, days = _rows(timelines), log["day"][log["own"] & (log["kind"] != INSTALLED)]
+    is_dated = len(days) and np.isfinite(days).all()
+    return Tally(
+        rows,
+        units=len(log.names),
+        records=records,
+        tests=len(rows.count),
+        left_out=left_out,
+        timelines=(timelines,),
+        span=Period.of(days.min(), days.max()) if is_dated else None,
+        begin=date.fromordinal(max(int(coverage.begin), 1))
+        if np.isfinite(coverage.begin)
+        else None,
+        holes=tuple(Period.of(*hole) for hole in coverage.holes),
+    )
+
+
+def _rows(timelines: Timelines) -> Rows:
+    """A row for each test at a known age."""
+    used = np.isin(timelines.kind, (PASS, FAIL)) & np.isfinite(timelines.age)
+    start, end, failed = timelines.since[used], timelines.age[used], timelines.kind[used] == FAIL
+    lower, upper = np.where(failed, start, end), np.where(failed, end, np.inf)
+    return Rows.of(start, lower, upper, np.ones(len(start)), True)
+
+
+def _gathered(parts: Parts, dated: bool) -> Gathered:
+    """The events of all files in order, each once, with the stint of the valve that it is of."""
+    own_first = [
+        (s, table.sort_values("own", ascending=False, kind="stable")) for s, table in parts
+    ]
+    log = Gathered(own_first, ["t", "kind"])
+    if not dated:
+        _start_at_age_0(log)
+    # An export without serial numbers repeats one that has them.
+    named = log.table["serial"].groupby([log[k] for k in ("unit", "t", "kind")]).transform("max")
+    serial = np.where(log["serial"] == 0, named, log["serial"])
+    keys = log.table[["unit", "t", "kind"]].assign(serial=serial * (log["kind"] != INSTALLED))
+    log.table["serial"] = serial
+    log.drop_repeats(keys.duplicated().to_numpy(), log["own"])
+    mark_stints(log, dated)
+    return log
+
+
+def _start_at_age_0(log: Gathered) -> None:
+    """In a log with ages, a unit's installation goes without saying. It gets the row −1."""
+    if not log.table["day"].notna().all():
+        log.table["day"] = np.nan
+    first = log.table[log.changes() & ((log["kind"] != INSTALLED) | (log["t"] != 0))]
+    per_year = (len(log) and log.source(0).units.per_year) or np.nan
+    day = (first["day"] - first["t"] * 365.25 / per_year).round()
+    added = first.assign(t=0.0, day=day, kind=INSTALLED, own=False, row=-1, serial=0)
+    log.table = pd.concat([log.table, added])
+    log.sort(["t", "kind"])
+
+
+def _renewals(log: Gathered, dated: bool) -> BoolArray:
+    """The events that set the age to 0, or to that of a spare. Contradictions are refused."""
+    kind, day_of = log["kind"], np.cumsum(log.changes("t", "stint"))
+
+    def that_day(event: int) -> BoolArray:
+        return np.isin(day_of, day_of[kind == event])
+
+    _contradictions(log, that_day(PASS), that_day(KEPT))
+    renews = (kind == FAIL) & ~that_day(KEPT) & log.settings.renewal.when_found
+    # An installation on the day of a replacement comes after that day's test, as the overhaul does.
+    replaced = (kind == INSTALLED) & (that_day(OVERHAUL) | that_day(FAIL)) & ~log.changes("stint")
+    installed = (kind == INSTALLED) & ~replaced
+    _installations(log, installed, dated)
+    tested_last = np.isin(day_of, day_of[replaced]) & np.isin(kind, (PASS, FAIL))
+    return installed | np.isin(kind, (OVERHAUL, FITTED)) | renews | tested_last
+
+
+def _latest(log: Gathered, marked: BoolArray) -> IntArray:
+    """The last marked row of the same stint, up to each row; or −1."""
+    rows = np.maximum.accumulate(np.where(marked, np.arange(len(log)), -1))
+    return np.where(log["stint"][rows] == log["stint"], rows, -1)
+
+
+def _ages(log: Gathered, dated: bool, resets: BoolArray, coverage: Coverage) -> tuple[Array, Array]:
+    """The valve's age when it was last known to work, and its age at each event; or NaN."""
+    t, rows, kind = log["t"], np.arange(len(log)), log["kind"]
+    origin, seen = _latest(log, resets), _latest(log, resets | np.isin(kind, (PASS, FAIL)))
+
+    def elapsed(since: IntArray, until: IntArray) -> Array:
+        is_known = (since >= 0) & ~coverage.interrupts(log, since, rows)
+        return np.where(is_known, t[until] - t[since], np.nan)
+
+    worked = np.where(t[seen] == t, elapsed(origin, rows), np.nan)
+    brought = ages_at_fitting(log, dated, origin, worked)
+    # An event finds the valve as the one before left it. The first of a stint has none before it.
+    starts = log.changes("stint")
+    origin, seen = (np.where(starts, each, np.roll(each, 1)) for each in (origin, seen))
+    is_new = starts & np.isin(kind, (INSTALLED, FITTED))
+    origin = np.where(starts & ~is_new, -1, origin)
+    since, age = (elapsed(origin, until) + brought[origin] for until in (seen, rows))
+    return np.where(is_new, brought, since), np.where(is_new, brought, age)
+
+
+def _contradictions(log: Gathered, passed: BoolArray, kept: BoolArray) -> None:
+    def other(k: int) -> str:
+        return log.place(k - 1)
+
+    log.refuse(
+        (log["kind"] == FAIL) & passed,
+        lambda k: Invalid(
+            f"{log.name(k)} fails on the day on which it passes ({other(k)})",
+            "Keep the as-found result, and remove any retest after repair.",
+        ),
+    )
+    log.refuse(
+        (log["kind"] == OVERHAUL) & kept,
+        lambda k: Invalid(
+            f"{log.name(k)} is overhauled on the day on which it is not ({other(k)})",
+            "Correct one of the two.",
+        ),
+    )
+
+
+def _installations(log: Gathered, installed: BoolArray, dated: bool) -> None:
+    stint = log["stint"]
+    so_far = pd.Series(installed).groupby(stint).cumsum().to_numpy()
+    remedy = "Give each unit one installation, and write overhaul for a replacement."
+    log.refuse(
+        installed & (so_far > 1) & dated,
+        lambda k: Invalid(f"{log.name(k)} is installed twice", remedy),
+    )
+    is_swap = log.changes("stint") & ~log.changes()
+    log.refuse(
+        installed & (log["t"] != 0) & ~is_swap & (not dated),
+        lambda k: Invalid(f"{log.name(k)} is installed at an age other than 0", remedy),
+    )
+    log.refuse(
+        np.isin(stint, stint[installed]) & (so_far == 0) & log["own"] & dated,
+        lambda k: Invalid(
+            f"{log.name(k)} has a test or an overhaul before its installation",
+            "Correct this date or that of the installation.",
+        ),
+    )

@@ -1,0 +1,190 @@
+"""Which stretches of a log can be trusted, and telling the user what that leaves out."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from uqpipe.arrays import BoolArray
+from uqpipe.data.gathered import Gathered
+from uqpipe.data.kinds import FAIL, INSTALLED, NOT_TESTED, OVERHAUL, PASS
+from uqpipe.data.log.completeness import Rhythm
+from uqpipe.data.records import LeftOut
+from uqpipe.digits import counted, first_few, listed, significant
+
+_A_YEAR = 365.25
+# No code lets a relief valve go longer without a test.
+_LONGEST_INTERVAL = 10 * _A_YEAR
+_WHOLE = 'data.records_begin = "1900-01-01"'
+_UNITS_NAMED = 3
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """A log is complete from the day `begin`, but for its `holes`.
+
+    If it `is_late`, units were in service before that. A log without dates has `late_units`
+    instead: those whose first records are missing.
+    """
+
+    begin: float = -np.inf
+    is_late: bool = False
+    holes: tuple[tuple[float, float], ...] = ()
+    late_units: BoolArray | None = None
+
+    def interrupts(self, log: Gathered, since: np.ndarray, until: np.ndarray) -> BoolArray:
+        """Whether records may be missing between two rows of one unit."""
+        first, last = log["day"][since], log["day"][until]
+        missing = first < self.begin
+        for start, end in self.holes:
+            missing |= (first < end) & (last > start)
+        if self.late_units is not None:
+            missing |= self.late_units[log["unit"][since]] & (log["t"][since] == 0)
+        return missing
+
+
+def _day(ordinal: float) -> date:
+    return date.fromordinal(max(int(ordinal), 1))
+
+
+def _years(days: float) -> str:
+    return f"{significant(days / _A_YEAR, 2)} years"
+
+
+def _rhythm(log: Gathered, clock: str) -> Rhythm | None:
+    kind, time = log["kind"], log[clock]
+    # A test on the day of installation, or before it, says nothing about the years since.
+    installed = log.table[clock].where(kind == INSTALLED).groupby(log["unit"]).transform("min")
+    visit = np.isin(kind, (PASS, FAIL, NOT_TESTED)) & (time != installed.to_numpy())
+    renewal = np.isin(kind, (INSTALLED, OVERHAUL))
+    return Rhythm.of(log["unit"], time, visit, renewal) if visit.any() else None
+
+
+def coverage_of(log: Gathered) -> Coverage:
+    """What `data.records_begin` says, or else what the log itself shows."""
+    given = log.settings.records_begin
+    if not len(log) or np.isnan(log["day"]).any():
+        return _by_ages(log)
+    rhythm, earliest = _rhythm(log, "day"), log["day"].min()
+    if given:
+        begin = float(given.toordinal())
+        if rhythm:
+            _doubt_the_date(log, rhythm, begin, earliest)
+        return Coverage(begin, begin > earliest)
+    if rhythm is None:
+        return Coverage(earliest)
+    late = rhythm.late_start()
+    found = Coverage(late or earliest, bool(late), tuple(rhythm.holes(late or earliest)))
+    _doubt_long_gaps(log, rhythm, found)
+    return found
+
+
+def _by_ages(log: Gathered) -> Coverage:
+    """Old units whose first tests come at all ages, and long after those of others, began late."""
+    if given := log.settings.records_begin:
+        log.note(
+            f"The log has no dates, so data.records_begin ({given}) only says that it is whole."
+        )
+    rhythm = None if given or not len(log) else _rhythm(log, "t")
+    if rhythm is None or not len(rhythm.between.unit):
+        return Coverage()
+    first = rhythm.first.where(rhythm.first.start == 0)
+    waits = first.length[rhythm.too_long(first)]
+    if len(waits) < max(3, len(first.unit) / 10) or np.ptp(waits) < np.median(
+        rhythm.between.length
+    ):
+        return Coverage()
+    late = np.zeros(len(log.names), bool)
+    late[first.unit[first.length > rhythm.usual(first.unit, 0.9)]] = True
+    return Coverage(is_late=True, late_units=late)
+
+
+def _doubt_the_date(log: Gathered, rhythm: Rhythm, begin: float, earliest: float) -> None:
+    """The study's word holds, but records that seem to be missing after its date are named."""
+    if begin > earliest and (later := rhythm.late_start(begin)):
+        log.warn(
+            f"data.records_begin is {_day(begin)}, but many units have no test until "
+            f"{_day(later)}. If tests are missing until then, the fitted life is too long: set "
+            f'data.records_begin = "{_day(later)}".'
+        )
+    for start, end in rhythm.holes(begin):
+        log.warn(
+            f"The log has hardly any test between {_day(start)} and {_day(end)}, and is taken as "
+            "complete there, as data.records_begin says. If records were lost, the fitted life is "
+            f'too long: remove that key, or set data.records_begin = "{_day(end)}".'
+        )
+
+
+def _doubt_long_gaps(log: Gathered, rhythm: Rhythm, coverage: Coverage) -> None:
+    """Gaps that count in the fit, though records may be missing from them."""
+    gaps = rhythm.first.joined(rhythm.between)
+    counts = gaps.start >= coverage.begin
+    for start, end in coverage.holes:
+        counts &= (gaps.start >= end) | (gaps.end <= start)
+    gaps = gaps.where(counts)
+    if not len(gaps.unit):
+        return
+    if rhythm.is_known:
+        long = gaps.where(rhythm.too_long(gaps))
+    else:  # each unit has one test: a first campaign, or only the last of many tests
+        wait = rhythm.first_test - gaps.start
+        long = gaps.where(wait > min(1.5 * gaps.length.min(), _LONGEST_INTERVAL))
+    if len(long.unit):
+        k, begin = int(long.length.argmax()), rhythm.first_test
+        begin = max(begin, long.end.max()) if rhythm.is_known else begin
+        log.warn(
+            f"In the log, {counted(len(set(long.unit)), 'unit')} went unusually long without a "
+            f"test: {log.names[long.unit[k]]} for {_years(long.length[k])}, until "
+            f"{_day(long.end[k])}. That counts as time with no test and no overhaul. If records "
+            "are missing, the fitted life is too long: set data.records_begin = "
+            f'"{_day(begin)}". If none is, set {_WHOLE}.'
+        )
+
+
+def report(log: Gathered, coverage: Coverage, unknown: BoolArray) -> LeftOut:
+    """Say what the tests of `unknown` age are, and why they are left out."""
+    left_out = LeftOut(int(unknown.sum()), int((unknown & (log["kind"] == FAIL)).sum()))
+    given, causes = log.settings.records_begin, []
+    if coverage.late_units is not None:
+        causes.append(
+            "The records begin late: many units have their first test at an age far beyond the "
+            "usual gap between tests."
+        )
+    elif coverage.is_late:
+        why = "as data.records_begin says" if given else "going by the usual gap between tests"
+        causes.append(
+            f"The records begin on {_day(coverage.begin)}, {why}, and some units are older."
+        )
+    elif np.isfinite(coverage.begin):
+        why = "as data.records_begin says" if given else "their first date"
+        log.note(f"The records are taken as complete from {_day(coverage.begin)}, {why}.")
+    causes += [
+        f"The records have a hole, with hardly any test between {_day(start)} and {_day(end)}."
+        for start, end in coverage.holes
+    ]
+    is_inferred = bool(causes) and not given
+    born = np.isin(log["unit"], log["unit"][log["kind"] == INSTALLED])
+    if undated := [str(log.names[unit]) for unit in np.unique(log["unit"][unknown & ~born])]:
+        names = f"{counted(len(undated), 'unit')} ({listed(first_few(undated, _UNITS_NAMED))})"
+        causes.append(f"{names} {'has' if len(undated) == 1 else 'have'} no installation date.")
+    if left_out.tests:
+        tests = f"{left_out.tests:,} of {counted(np.isin(log['kind'], (PASS, FAIL)).sum(), 'test')}"
+        causes.append(
+            "A test counts only once the unit's age is known, from its next overhaul or "
+            f"replacement. So the fit leaves out {tests}, with "
+            f"{counted(left_out.failures, 'failure')}."
+        )
+    if is_inferred:
+        causes.append(_how_to_settle(coverage))
+    if causes:
+        (log.warn if (left_out.tests and not given) or coverage.holes else log.note)(
+            " ".join(causes)
+        )
+    return left_out
+
+
+def _how_to_settle(coverage: Coverage) -> str:
+    whole = f"If no record is missing, set {_WHOLE}."
+    if coverage.holes or coverage.late_units is not None:
+        return whole
+    return f'To confirm the date, set data.records_begin = "{_day(coverage.begin)}". {whole}'
