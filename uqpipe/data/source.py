@@ -32,7 +32,7 @@ from uqpipe.tabular.cells import (
     words,
 )
 from uqpipe.tabular.dates import date_reader, may_start_with_the_year
-from uqpipe.tabular.numbers import number_reader, split_number
+from uqpipe.tabular.numbers import number_reader, refuse_unclear_scaling, split_number
 from uqpipe.units import UNNAMED_TIME, Units
 
 _LISTS = ("failure_ages", "survivor_ages")
@@ -151,6 +151,7 @@ class Source:
         def age(cell: Cell) -> float:
             if may_be_open and (is_open(cell) or (role == "upper" and token(cell) == "-1")):
                 return math.inf
+            refuse_unclear_scaling(cell, column.header)
             amount, own = _with_unit(cell)
             if isinstance(amount, Formatted) and amount.after and not self.settings.time_unit:
                 cause = f"is formatted as {quoted(cell)}, in a unit that is not known"

@@ -78,10 +78,12 @@ def _point_is_plain(sheet: Sheet, column: Column) -> bool:
     return sheet.delimiter == "," or (sheet.delimiter != ";" and not has_whole_numbers)
 
 
-def _refuse_unclear_scaling(cell: Formatted, unit: str) -> None:
-    """A format can show 30,000 as 30. The `unit` of the header might then be that of either."""
-    dressed = cell.scaling == "unnamed" and (cell.before or cell.after)
-    if cell.scaling and (dressed or _MULTIPLE.search(unit)):
+def refuse_unclear_scaling(cell: Cell, header: str) -> None:
+    """A format can show 30,000 as 30. A unit beside it, or in the `header`, could suit either."""
+    if not isinstance(cell, Formatted) or not cell.scaling:
+        return
+    is_dressed = cell.scaling == "unnamed" and (cell.before or cell.after)
+    if is_dressed or _MULTIPLE.search(split_unit(header)[1]):
         raise Invalid(
             f"holds {cell.number:.15g}, but its format shows thousands or millions, so its unit "
             "could be that of either number",
@@ -127,7 +129,7 @@ def number_reader(
 
     def read(cell: Cell) -> float:
         if isinstance(cell, Formatted):
-            _refuse_unclear_scaling(cell, split_unit(column.header)[1])
+            refuse_unclear_scaling(cell, column.header)
             if "%" in cell.after:
                 raise Invalid(f"{quoted(cell)} is a percentage", "Give the number itself.")
             return cell.number

@@ -39,12 +39,13 @@ def find_header(rows: Sequence[Cells], known: Known) -> Header:
     "end" is no header, and nor is it wider for having a row name.
     """
     headers, widest = list[Header](), 0
+    values = [list(map(_is_value, row)) for row in rows[: ROWS_ABOVE_THE_HEADER + 1]]
     for place, row in enumerate(rows[:ROWS_ABOVE_THE_HEADER]):
         filled = sum(cell != "" for cell in row)
         count = sum(isinstance(cell, str) and known(cell) for cell in row)
-        if not any(map(_is_value, row)):
+        if not any(values[place]):
             widest = max(widest, filled + (filled > 1 and row[0] == ""))
-        elif filled <= widest and (count < 2 or any(each.known for each in headers)):
+        elif filled <= widest and (count < 2 or values.count(values[place]) > 1):
             continue
         headers.append(Header(count, filled, place))
 

@@ -199,7 +199,7 @@ def is_aside(column: Column) -> bool:
 
 def is_about_leaks(column: Column) -> bool:
     """Whether a header names the result of a leak test, which shows no failure on demand."""
-    return bool(re.search(r"leak|tight|\bseat\b|dicht|leck|fuite|fuga", name_of(column)))
+    return bool(re.search(r"\b(leak|tight|seat\b|dicht|leck|fuite|fuga)", name_of(column)))
 
 
 def names_classes(column: Column) -> bool:

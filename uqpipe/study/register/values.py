@@ -12,7 +12,7 @@ from uqpipe.study.register.measures import amount_unit, factor, is_currency, is_
 from uqpipe.study.study import Study
 from uqpipe.tabular.cells import Cell, Column, Formatted, Sheet, as_text, quoted, sound, split_unit
 from uqpipe.tabular.dialect import Dialect
-from uqpipe.tabular.numbers import number_reader, split_number
+from uqpipe.tabular.numbers import number_reader, refuse_unclear_scaling, split_number
 from uqpipe.units import Units
 
 _TEXT_KEYS = (
@@ -44,6 +44,7 @@ class ValueReader:
         dialect: Dialect,
     ) -> None:
         self._key, self._kind, self._units = key, kind_of(key, study), study.units
+        self._header = column.header
         self._unit = "" if holds_text(key) else split_unit(column.header)[1]
         self._factor = factor(self._unit, key, self._kind, study.units)
         self._number = number_reader(sheet, column, numeric, dialect)
@@ -64,6 +65,7 @@ class ValueReader:
         sound(cell)
         if holds_text(self._key):
             return as_text(cell)
+        refuse_unclear_scaling(cell, self._header)
         if not isinstance(cell, str):
             return self._scaled(cell, self._factor)
         before, number, after = split_number(cell) or ("", "", "")

@@ -87,7 +87,8 @@ class _Section:
         if not middle:
             return in_words(before.strip(), value)
         after, digits = middle.pop(), "".join(middle[::2])
-        if any(text.strip(_BETWEEN_GROUPS) for text in middle[1::2]):
+        is_grouped = "#" in digits and not "".join(middle[1::2]).strip(_BETWEEN_GROUPS)
+        if len(middle) > 1 and not is_grouped and "/" not in digits:
             return f"{before}{_spread(value, middle)}{after}".strip()
         scaling = re.search(r"[0#?](,+)(\.|$)", digits)
         width = len(digits) if re.fullmatch("00+", digits) else 0
