@@ -4,7 +4,7 @@ An export seldom says. But units are tested at fairly steady intervals, so tests
 there and are not show where records are missing. All days here are ordinals.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -21,6 +21,9 @@ _FEWEST_UNITS, _FEW_GAPS = 3, 10
 _QUIET, _TELLING = 0.15, 12
 _STEPS_A_GAP, _MOST_STEPS = 8, 4000
 
+# Its first and its last day.
+Stretch = tuple[float, float]
+
 
 class Gaps(NamedTuple):
     """Stretches of a unit's service with no test, each from `start` to the test at `end`."""
@@ -35,6 +38,11 @@ class Gaps(NamedTuple):
 
     def where(self, rows: BoolArray) -> "Gaps":
         return Gaps(self.unit[rows], self.start[rows], self.end[rows])
+
+    def outside(self, holes: Sequence[Stretch]) -> "Gaps":
+        """Those that reach into none of the `holes`."""
+        clear = [(self.start >= end) | (self.end <= start) for start, end in holes]
+        return self.where(np.all(clear, axis=0)) if holes else self
 
     def joined(self, other: "Gaps") -> "Gaps":
         return Gaps._make(map(np.concatenate, zip(self, other, strict=True)))
@@ -65,6 +73,10 @@ class Rhythm:
         first = Gaps(origin.index.to_numpy(), origin.to_numpy(), opening[origin.index].to_numpy())
         return cls(first, between.where(earlier.notna().to_numpy()), float(opening.min()))
 
+    def outside(self, holes: Sequence[Stretch]) -> "Rhythm":
+        """Without the gaps that reach into the `holes`, which show nothing about the rest."""
+        return Rhythm(self.first.outside(holes), self.between.outside(holes), self.first_test)
+
     @cached_property
     def _known(self) -> Array:
         """The lengths that show how often units are tested."""
@@ -80,34 +92,65 @@ class Rhythm:
         return np.fmax(self.between.per_unit("median", units), np.quantile(self._known, share))
 
     def too_long(self, gaps: Gaps) -> BoolArray:
-        """Whether each gap is far longer than its unit's others, and than nearly all others."""
-        return gaps.length > _FAR_TOO_LONG * self.usual(gaps.unit, 0.9)
+        """Whether each gap is far longer than its unit's others, and than nearly all others.
 
-    def late_start(self, since: float = -np.inf) -> float | None:
-        """The day on which the records begin, if that is late for units in service from `since`."""
+        A unit with no others may have the longest interval that any unit keeps to.
+        """
+        units, counts = np.unique(self.between.unit, return_counts=True)
+        longest = self.between.per_unit("min", units[counts > 1]).max(initial=0)
+        allowed = _FAR_TOO_LONG * self.usual(gaps.unit, 0.9)
+        return gaps.length > np.maximum(allowed, _OVERDUE * longest * ~np.isin(gaps.unit, units))
+
+    def silent_start(self, since: float = -np.inf) -> float | None:
+        """The day on which the tests begin, if that is late for units in service from `since`."""
         if not self.is_known:
             return None
-        start = self.first_test if self._starts_silent(since) else None
-        return self._joining(start or since) or start
+        rest = self._without_strays(since)
+        return rest.first_test if rest._starts_silent(since) else None
+
+    def _without_strays(self, since: float) -> "Rhythm":
+        """From the day up to which the log has most fallen short of a small share of its tests."""
+        gaps = self.first.joined(self.between)
+        gaps = gaps.where(gaps.start >= since)
+        days, counts = np.unique(gaps.end, return_counts=True)
+        rate = 1 / self.usual(gaps.unit, 0.5)
+        expected = _service(gaps.start, rate, days) - _service(gaps.end, rate, days)
+        shortfall = _QUIET * expected - (np.cumsum(counts) - counts)
+        if not len(days) or expected[k := shortfall.argmax()] < _TELLING:
+            return self
+        if days[k] - self.first_test < np.median(self._known):
+            return self
+        first = self.first.where(self.first.end >= days[k])
+        rest = Rhythm(first, self.between.where(self.between.start >= days[k]), float(days[k]))
+        return rest if rest.is_known else self
 
     def _starts_silent(self, since: float) -> bool:
         """Whether units had long been due when the log has its first test."""
         old = self.first.where((self.first.start >= since) & (self.first.start < self.first_test))
         young = self.first.length[self.first.start >= self.first_test]
-        # New units may be left longer than others.
-        grace = np.quantile(young, 0.25) if len(young) else 0
+        early = self.between.length[self.between.start <= self.first_test + np.median(self._known)]
+        # New units may be left longer than others, and intervals may have been longer then.
+        grace = max(
+            np.quantile(young, 0.25) if len(young) else 0,
+            np.median(early) if len(early) >= _FEWEST_UNITS else 0,
+        )
         wait = self.first_test - old.start
         overdue = wait > _OVERDUE * np.fmax(self.usual(old.unit, 0.5), grace)
         alone = 2 if len(self._known) >= _FEW_GAPS else 4
         forgotten = wait > alone * np.fmax(self.usual(old.unit, 0.9), grace)
         return bool(forgotten.any() or overdue.sum() >= max(_FEWEST_UNITS, len(wait) / 10))
 
-    def _joining(self, since: float) -> float | None:
+    def joining(self, since: float) -> float | None:
         """The day on which many old units first appear, though others have earlier records."""
+        if not self.is_known:
+            return None
         first = self.first.where(self.first.start >= since)
         own = self.between.per_unit("median", first.unit)
-        silent = self.too_long(first) & np.isfinite(own)
-        if silent.sum() < max(_FEWEST_UNITS, len(own) / 20):
+        gaps = np.where(np.isfinite(own), first.length / self.usual(first.unit, 0.9), 0)
+        silent, fewest = gaps > _OVERDUE, max(_FEWEST_UNITS, len(own) / 20)
+        if silent.sum() < 3 * fewest:
+            silent = gaps > _FAR_TOO_LONG
+        if silent.sum() < fewest:
             return None
         ends = first.end[silent]
         joined = ends >= np.quantile(ends - _OVERDUE * own[silent], 0.9)
@@ -116,13 +159,13 @@ class Rhythm:
         is_unusual = not len(earlier) or waited > 2 * np.median(earlier)
         return day if is_unusual and joined.mean() >= 0.5 else None
 
-    def holes(self, since: float) -> list[tuple[float, float]]:
+    def holes(self, since: float) -> list[Stretch]:
         """The last day before, and the first day after, each stretch whose tests are missing."""
         gaps = self.between.where(self.between.start >= since)
         if len(gaps.unit) < _FEWEST_UNITS:
             return []
         days, quiet = np.unique([gaps.start, gaps.end]), list(_quiet_stretches(gaps))
-        found: list[tuple[float, float]] = []
+        found: list[Stretch] = []
         for start, end, expected in quiet:
             others = np.array([b - a for a, b, _ in quiet if a != start])
             if expected < _TELLING or not _stands_out(end - start, others, np.ptp(days)):
@@ -134,6 +177,14 @@ class Rhythm:
                     hole = found.pop()[0], hole[1]
                 found.append(hole)
         return found
+
+
+def _service(starts: Array, rate: Array, days: Array) -> Array:
+    """For each of the `days`, the sum of each `rate` times the days since its start."""
+    order = np.argsort(starts)
+    begun = np.searchsorted(starts[order], days)
+    total, moment = (np.append(0, np.cumsum(each[order]))[begun] for each in (rate, rate * starts))
+    return total * days - moment
 
 
 def _quiet_stretches(gaps: Gaps) -> Iterator[tuple[float, float, float]]:
@@ -166,8 +217,10 @@ def _misses_tests(gaps: Gaps, start: float, end: float) -> bool:
     across, rest = gaps.where(crosses), gaps.where(~crosses)
     if not len(rest.unit) or len(across.unit) < _FEWEST_UNITS:
         return False
-    sides = (rest.length[rest.end <= end], rest.length[rest.end > end])
-    usual = max(np.median(side) for side in sides if len(side))
+    # The same units' gaps just before and just after, since intervals change over the years.
+    same_unit = np.diff(gaps.unit) == 0
+    sides = gaps.length[:-1][crosses[1:] & same_unit], gaps.length[1:][crosses[:-1] & same_unit]
+    usual = max((np.median(side) for side in sides if len(side)), default=np.median(rest.length))
     own = rest.per_unit("min", across.unit)
     skips = across.length > _MISSED * np.fmax(own, usual)
     if np.isfinite(own).sum() >= _FEWEST_UNITS:  # others may just have a long interval

@@ -8,7 +8,7 @@ import numpy as np
 from uqpipe.arrays import BoolArray
 from uqpipe.data.gathered import Gathered
 from uqpipe.data.kinds import FAIL, INSTALLED, NOT_TESTED, OVERHAUL, PASS
-from uqpipe.data.log.completeness import Rhythm
+from uqpipe.data.log.completeness import Rhythm, Stretch
 from uqpipe.data.records import LeftOut
 from uqpipe.digits import counted, first_few, listed, significant
 
@@ -29,7 +29,7 @@ class Coverage:
 
     begin: float = -np.inf
     is_late: bool = False
-    holes: tuple[tuple[float, float], ...] = ()
+    holes: tuple[Stretch, ...] = ()
     late_units: BoolArray | None = None
 
     def interrupts(self, log: Gathered, since: np.ndarray, until: np.ndarray) -> BoolArray:
@@ -73,8 +73,11 @@ def coverage_of(log: Gathered) -> Coverage:
         return Coverage(begin, begin > earliest)
     if rhythm is None:
         return Coverage(earliest)
-    late = rhythm.late_start()
-    found = Coverage(late or earliest, bool(late), tuple(rhythm.holes(late or earliest)))
+    start = rhythm.silent_start()
+    holes = rhythm.holes(start or earliest)
+    rhythm = rhythm.outside(holes)
+    begin = rhythm.joining(start or earliest) or start or earliest
+    found = Coverage(begin, begin > earliest, tuple(hole for hole in holes if hole[1] > begin))
     _doubt_long_gaps(log, rhythm, found)
     return found
 
@@ -101,13 +104,15 @@ def _by_ages(log: Gathered) -> Coverage:
 
 def _doubt_the_date(log: Gathered, rhythm: Rhythm, begin: float, earliest: float) -> None:
     """The study's word holds, but records that seem to be missing after its date are named."""
-    if begin > earliest and (later := rhythm.late_start(begin)):
+    holes = rhythm.holes(begin)
+    later = rhythm.silent_start(begin) or rhythm.outside(holes).joining(begin)
+    if later and begin > earliest:
         log.warn(
             f"data.records_begin is {_day(begin)}, but many units have no test until "
             f"{_day(later)}. If tests are missing until then, the fitted life is too long: set "
             f'data.records_begin = "{_day(later)}".'
         )
-    for start, end in rhythm.holes(begin):
+    for start, end in holes:
         log.warn(
             f"The log has hardly any test between {_day(start)} and {_day(end)}, and is taken as "
             "complete there, as data.records_begin says. If records were lost, the fitted life is "
@@ -117,11 +122,7 @@ def _doubt_the_date(log: Gathered, rhythm: Rhythm, begin: float, earliest: float
 
 def _doubt_long_gaps(log: Gathered, rhythm: Rhythm, coverage: Coverage) -> None:
     """Gaps that count in the fit, though records may be missing from them."""
-    gaps = rhythm.first.joined(rhythm.between)
-    counts = gaps.start >= coverage.begin
-    for start, end in coverage.holes:
-        counts &= (gaps.start >= end) | (gaps.end <= start)
-    gaps = gaps.where(counts)
+    gaps = rhythm.first.joined(rhythm.between).outside([(-np.inf, coverage.begin)])
     if not len(gaps.unit):
         return
     if rhythm.is_known:
