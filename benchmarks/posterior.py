@@ -1,6 +1,6 @@
 """The posterior: against surpyval's, as the rows grow, and skipping an unchanged study"""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -25,21 +25,47 @@ def _simulated(count: int) -> pd.DataFrame:
     return pd.DataFrame({"entry": entry, "lower": lower, "upper": upper}).round(6)
 
 
+def _simulated_export(count: int) -> pd.DataFrame:
+    """A simulated export that begins late, with five tests a tag, swaps and missing dates."""
+    rng, shape = np.random.default_rng(1), (count // 5, 5)
+    gaps = rng.integers(600, 1000, shape)
+    gaps[:, 0] = rng.integers(0, 800, shape[0])
+    tag = np.arange(shape[0]).repeat(5)
+    start = np.datetime64("2012-01-01")
+    installed = (start - rng.integers(0, 7000, shape[0])).astype(str)
+    return pd.DataFrame(
+        {
+            "Tag": np.char.add("PSV-", tag.astype(str)),
+            "Serial No": 10 * tag + (rng.random(shape) < 0.05).cumsum(axis=1).ravel(),
+            "Test Date": (start + gaps.cumsum(axis=1).ravel()).astype(str),
+            "Set Pressure (psig)": 200,
+            "As-Found Pop (psig)": np.where(
+                rng.random(count) < 0.05, 300, rng.normal(200, 4, count).round(1)
+            ),
+            "Overhauled": rng.choice(["Y", "N"], count),
+            "Service": np.array(["Steam", "Gas", "Liquid"])[tag % 3],
+            "Install Date": np.where(tag % 4, installed[tag], ""),
+        }
+    )
+
+
+def _growth(name: str, table: Callable[[int], pd.DataFrame], path: Path) -> Iterator[Finding]:
+    used = []
+    for count in (100_000, 1_000_000):
+        table(count).to_csv(path, index=False)
+        used.append(python("-m", "uqpipe", "fit", _STUDY, f"--set=data.file='{path}'", repeats=1))
+    (time, memory), (longer, more) = used
+    name = f"1,000,000 {name}"
+    yield Finding(f"{name}: time, over 100,000", longer / time, f"{longer:.0f} s", most=10)
+    yield Finding(f"{name}: memory, over 100,000", more / memory, most=10)
+    yield Finding(f"{name}: peak memory, MB", more, most=1000)
+
+
 def measure() -> Iterator[Finding]:
     with TemporaryDirectory() as folder:
         yield from _against_surpyval(Path(folder, "rows.csv"))
-        used = []
-        for count in (100_000, 1_000_000):
-            _simulated(count).to_csv(path := Path(folder, "rows.csv"), index=False)
-            used.append(
-                python("-m", "uqpipe", "fit", _STUDY, f"--set=data.file='{path}'", repeats=1)
-            )
-        (time, memory), (longer, more) = used
-        yield Finding(
-            "1,000,000 rows: time, over 100,000", longer / time, f"{longer:.0f} s", most=10
-        )
-        yield Finding("1,000,000 rows: memory, over 100,000", more / memory, most=10)
-        yield Finding("1,000,000 rows: peak memory, MB", more, most=1000)
+        yield from _growth("rows", _simulated, Path(folder, "rows.csv"))
+        yield from _growth("rows of an export", _simulated_export, Path(folder, "rows.csv"))
 
         command = "-m", "uqpipe", "reanalyse", _STUDY, "--out", folder
         full, skipped = (python(*command, repeats=1)[0] for _ in range(2))
