@@ -223,3 +223,10 @@ def test_right_truncation_of_any_row_against_scipy(fit):
 def test_truncation_can_leave_the_scale_without_an_upper_bound():
     found = uqpipe.fit(RECORDS / "right_truncation.csv", ["data.events.fail=0"])
     assert found["mle"]["alpha_bounds"][1] is None
+
+
+def test_a_gap_within_a_list_of_ages_is_noted_and_a_shorter_list_is_not(read):
+    found = read("failures,suspensions n/a,300 260,450 390,600 ,700")
+    (note,) = found.notes
+    assert (found.rows.failures, found.tally.units) == (2, 6)
+    assert ("row 2" in note, "row 5" in note, '"failures" has a gap' in note) == (True, False, True)

@@ -172,6 +172,8 @@ def side_by_side(source: Source) -> Tally:
     for role in (each for each in ("failure_ages", "survivor_ages") if each in source):
         ages = source.ages(role, may_be_open=True)
         upper = ages if role == "failure_ages" else np.inf
+        gaps = np.isinf(ages) & np.logical_or.accumulate(np.isfinite(ages)[::-1])[::-1]
+        source.sheet.note(gaps, f'"{source.column(role).header}" has a gap, which holds no unit')
         table = pd.DataFrame({"entry": 0.0, "lower": ages, "upper": upper, "count": 1.0})
         parts.append(checked(source, table[np.isfinite(ages)]))
     if "survivor_ages" not in source:

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import islice
 
 from uqpipe.errors import Invalid
@@ -11,7 +12,7 @@ from uqpipe.tabular.cells import SPACES, Cell, Cells, Sheet
 from uqpipe.tabular.rows import ROWS_ABOVE_THE_HEADER, Known, as_sheet, find_header, too_many_rows
 
 _DELIMITERS = ",;\t|"
-_CHARACTERS_TRIED = 2**16
+_CHARACTERS_TRIED = _CELLS_REMEMBERED = 2**16
 # A line that only divides a printed list or a Markdown table.
 _RULE = re.compile(r"[-=+|: ]*[-=]{3}[-=+|: ]*")
 
@@ -70,10 +71,12 @@ def _rows(text: str, delimiter: str, strict: bool = True) -> Iterator[Cells]:
         text = re.sub(f'" +(?=[{re.escape(delimiter)}\n]|$)', '"', text)
     lines = (match[0] for match in re.finditer(r"[^\n]*\n|[^\n]+", text))
     reader, done = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict), 0
+    # Cells that repeat then share one string, which halves the memory for a large export.
+    stripped = lru_cache(_CELLS_REMEMBERED)(lambda cell: cell.strip(SPACES))
     try:
         for row in reader:
             done += 1
-            yield [cell.strip(SPACES) for cell in row]
+            yield list(map(stripped, row))
     except csv.Error:
         remedy = 'Close the quote. Within a quoted cell, write a quote twice: "2"" valve".'
         raise Invalid(f"row {done + 1} has a stray or unclosed quote", remedy) from None

@@ -107,7 +107,6 @@ def _add_fittings(log: Gathered, used: set[tuple[int, int]]) -> None:
         t=log["t"][unstated - 1], day=log["day"][unstated - 1], kind=FITTED, own=False
     )
     fitted["used"] = [pair in used for pair in zip(fitted["unit"], fitted["serial"], strict=True)]
-    fitted.index = pd.Index(unstated - 0.5)
     if len(swaps):
         k = int(swaps[0])
         source = log.source(k)
@@ -124,7 +123,9 @@ def _add_fittings(log: Gathered, used: set[tuple[int, int]]) -> None:
             f"overhauled then, and does not age in store.{off}"
         )
     if len(unstated):
-        log.table = pd.concat([log.table, fitted]).sort_index().reset_index(drop=True)
+        log.table = pd.DataFrame(
+            {key: np.insert(log[key], unstated, fitted[key]) for key in log.table}, copy=False
+        )
 
 
 def ages_at_fitting(log: Gathered, dated: bool, origin: IntArray, age: Array) -> Array:
