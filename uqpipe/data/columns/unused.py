@@ -110,12 +110,9 @@ def _names(source: Source, column: Column) -> Unused:
     groups = Unused("it sorts the records into groups, of which data.where can pick one")
     if len(column.cells) == 1:
         return Unused("it is the same in every row")
-    if "unit" in source and content.is_fixed_by(column, source.roles["unit"][0]):
-        return (
-            groups
-            if content.repeats(source.roles["unit"][0]) or content.repeats(column)
-            else Unused("it names each row")
-        )
+    units = source.roles["unit"][0] if "unit" in source else None
+    if units and content.is_fixed_by(column, units) and any(map(content.repeats, (units, column))):
+        return groups
     if not content.repeats(column):
         return Unused("it names each row")
     if content.blanks(column).mean() > 0.2:

@@ -123,9 +123,8 @@ def _add_fittings(log: Gathered, used: set[tuple[int, int]]) -> None:
             f"overhauled then, and does not age in store.{off}"
         )
     if len(unstated):
-        log.table = pd.DataFrame(
-            {key: np.insert(log[key], unstated, fitted[key]) for key in log.table}, copy=False
-        )
+        columns = {key: np.insert(log[key], unstated, fitted[key]) for key in fitted.columns}
+        log.table = pd.DataFrame(columns, copy=False)
 
 
 def ages_at_fitting(log: Gathered, dated: bool, origin: IntArray, age: Array) -> Array:
