@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from filelock import FileLock, Timeout
 
 import uqpipe
 
@@ -92,3 +93,17 @@ def test_files_that_are_not_ours_to_replace(small_run, tmp_path, name, text, wor
     with pytest.raises(uqpipe.InputError, match=words):
         small_run.write(tmp_path, report=False)
     assert contents(tmp_path) == {name: text.encode()}
+
+
+def test_no_other_run_can_publish_meanwhile(small_run, tmp_path, monkeypatch):
+    replace, tried = Path.replace, []
+
+    def with_a_rival(source, target):
+        with pytest.raises(Timeout), FileLock(tmp_path / ".uqpipe" / "publishing.lock", timeout=0):
+            pass
+        tried.append(target.name)
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", with_a_rival)
+    small_run.write(tmp_path, report=False)
+    assert "summary.json" in tried

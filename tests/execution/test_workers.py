@@ -6,12 +6,16 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from functools import partial
+from itertools import count
 from pathlib import Path
+from types import SimpleNamespace
 
+import psutil
 import pytest
 
+from uqpipe.errors import WorkerError
 from uqpipe.models.optimum import Optimiser
 from uqpipe.runs.assistant import Assistant
 from uqpipe.runs.parallel import Workers
@@ -94,7 +98,7 @@ def free_port():
 
 
 @pytest.mark.filterwarnings("ignore")
-def test_a_cluster_gives_the_same_numbers_and_needs_no_model_file(cli, tmp_path):
+def test_a_cluster_gives_the_same_numbers_and_needs_no_model_file(cli, tmp_path, monkeypatch):
     address, elsewhere = f"tcp://127.0.0.1:{(port := free_port())}", tmp_path / "elsewhere"
     elsewhere.mkdir()
     Path("r.csv").write_text("tag,Ci\nA,1\nB,2\nC,3")
@@ -116,6 +120,10 @@ def test_a_cluster_gives_the_same_numbers_and_needs_no_model_file(cli, tmp_path)
                 assert status == 0, err
                 assert numbers(out) == numbers(cli(*command, "--jobs", 1)[1])
             assert all(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+
+            monkeypatch.setattr("uqpipe.runs.cluster.__version__", "99")
+            status, _, err = cli(*FLEET, "--scheduler", address)
+            assert (status, "workers that lack uqpipe 99" in err) == (2, True)
 
 
 @pytest.mark.filterwarnings("ignore")
@@ -139,3 +147,58 @@ def test_an_assistant_shares_the_work_and_its_death_loses_nothing():
     assert os.getpid() in processes
     with Assistant("no_such_module") as assistant:
         assert assistant.share(abs, [-1, -2]) == [1, 2]
+
+
+def tasks_of(work, number):
+    return Tasks("", [*map(str, range(number))], lambda k: partial(work, k), bytes, int)
+
+
+def test_workers_that_keep_dying_end_the_run(tmp_path):
+    def work(k):
+        """Dies until it has been tried more often than any sensible limit allows."""
+        with (tmp_path / "tries").open("a") as file:
+            file.write("x")
+        return k if len((tmp_path / "tries").read_text()) > 8 else os._exit(1)
+
+    with pytest.raises(WorkerError, match="keep dying"):
+        Workers(2)(tasks_of(work, 1))
+
+
+@pytest.mark.parametrize(("seconds_each", "in_workers"), [(10, True), (0.001, False)])
+def test_only_long_work_goes_to_workers(monkeypatch, seconds_each, in_workers):
+    clock = SimpleNamespace(perf_counter=count(0, seconds_each).__next__)
+    monkeypatch.setattr("uqpipe.runs.parallel.time", clock)
+    monkeypatch.setattr("uqpipe.runs.parallel.cores", lambda: 2)
+    first, *_, last = Workers()(tasks_of(lambda k: os.getpid(), 8))
+    assert (first, last != os.getpid()) == (os.getpid(), in_workers)
+
+
+PARENT = """
+import os, time
+from functools import partial
+from uqpipe.runs.parallel import Workers
+from uqpipe.tasks import Tasks
+
+def work(k):
+    os.write(1, b"%d\\n" % os.getpid())
+    time.sleep(600)
+
+Workers(2)(Tasks("", "ab", lambda k: partial(work, k), bytes, int))
+"""
+
+
+def test_workers_end_when_their_parent_is_killed():
+    def alive(worker):
+        with suppress(psutil.NoSuchProcess):
+            return worker.status() != psutil.STATUS_ZOMBIE
+
+    with subprocess.Popen([sys.executable, "-c", PARENT], stdout=subprocess.PIPE) as parent:
+        workers = [psutil.Process(int(parent.stdout.readline())) for _ in "ab"]
+        parent.kill()
+    for _ in range(300):
+        if any(map(alive, workers)):
+            time.sleep(0.1)
+    left = list(filter(alive, workers))
+    for worker in left:
+        worker.kill()
+    assert left == []
