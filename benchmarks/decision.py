@@ -11,7 +11,7 @@ from benchmarks import lot_size
 from benchmarks.measuring import STUDIES, Finding, seconds
 from uqpipe.analysis.decision import decide
 from uqpipe.analysis.draws import optimise_draws
-from uqpipe.runs.parallel import Workers
+from uqpipe.execution.workers import Workers
 
 _FACTORS = {"a": 3, "b": 1.5, "c": 2, "d": 2}
 _RANKS = {("a", "c"): 0.7}

@@ -1,6 +1,6 @@
 import pytest
 
-from uqpipe.digits import ordinal, percent, plain, significant, supported
+from uqpipe.core.digits import ordinal, percent, plain, significant, supported
 
 
 @pytest.mark.parametrize(

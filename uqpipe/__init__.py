@@ -3,20 +3,20 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from uqpipe.core.quantities import Domain, Input, Kind
 from uqpipe.errors import InputError, OutputError
-from uqpipe.quantities import Domain, Input, Kind
 from uqpipe.version import __version__
 
 if TYPE_CHECKING:
     from uqpipe.analysis.nominal import Solution, solve
     from uqpipe.analysis.simulation import simulate
-    from uqpipe.fitting import fit
-    from uqpipe.frames import optimise
+    from uqpipe.api.cases import optimise
+    from uqpipe.api.fitting import fit
+    from uqpipe.api.plant import fleet
+    from uqpipe.api.reanalysis import reanalyse
+    from uqpipe.api.result import Result
+    from uqpipe.api.running import run
     from uqpipe.models.own import CostModel
-    from uqpipe.pipeline import run
-    from uqpipe.plant import fleet
-    from uqpipe.reanalysis import reanalyse
-    from uqpipe.result import Result
     from uqpipe.study import Study, load_study
     from uqpipe.study.register import load_register
 
@@ -46,16 +46,16 @@ __all__ = [
 # without pandas.
 _HOMES = {
     "CostModel": "models.own",
-    "Result": "result",
+    "Result": "api.result",
     "Solution": "analysis.nominal",
     "Study": "study",
-    "fit": "fitting",
-    "fleet": "plant",
+    "fit": "api.fitting",
+    "fleet": "api.plant",
     "load_register": "study.register",
     "load_study": "study",
-    "optimise": "frames",
-    "reanalyse": "reanalysis",
-    "run": "pipeline",
+    "optimise": "api.cases",
+    "reanalyse": "api.reanalysis",
+    "run": "api.running",
     "simulate": "analysis.simulation",
     "solve": "analysis.nominal",
 }

@@ -10,8 +10,8 @@ from tests.conftest import ROOT
 from uqpipe.analysis.decision import decide
 from uqpipe.analysis.design import Design
 from uqpipe.analysis.draws import independent_draws
-from uqpipe.report.answer import answer
-from uqpipe.report.words import Words
+from uqpipe.report.text.answer import answer
+from uqpipe.report.text.words import Words
 
 EXACT = [f"inputs.{each}" for each in ["alpha=3571", "beta=1.5", "Cp=8e5", "Co=2e4", "Ti=0.05"]]
 
@@ -47,7 +47,7 @@ def test_a_step_and_an_assurance(valve, sets, N, T, cost):
     assert (found["N"], found["T"]) == (N, approx(T, rel=0.001))
     assert found["expected_cost_rate"] == approx(cost, abs=0.1)
     if study.optimiser.risk:
-        assert study.plan.assurance <= found["assurance"] < study.plan.assurance + 1e-4
+        assert study.terms.assurance <= found["assurance"] < study.terms.assurance + 1e-4
         assert (found["status"], found["window"][1]) == ("at_risk_limit", approx(found["T"]))
 
 
@@ -110,14 +110,14 @@ PAYS = ["inputs.alpha.median=1e4", "inputs.Ca.median=1e6", "policy.N.max=40"]
 )
 def test_no_policy_on_a_dense_grid_is_better(shipped, name, sets):
     study = shipped(name, "sampling.samples=128", *sets)
-    found, search, step = decided(study), study.optimiser, study.plan.step
+    found, search, step = decided(study), study.optimiser, study.terms.step
     x = study.draws(256, **Design.of(study).independent())
 
     def judged(T, N):
         results = study.model.evaluate(x, np.full(256, T), np.full(256, N))
         met = (results[search.risk.measure] <= search.risk.most).mean() if search.risk else 1
         fits = not step or abs(T / step - round(T / step)) < 1e-9
-        allowed = fits and T <= (search.max_interval or np.inf) and met >= study.plan.assurance
+        allowed = fits and T <= (search.max_interval or np.inf) and met >= study.terms.assurance
         return results[search.objective.loss].mean() if allowed else np.inf
 
     grid = np.geomspace(found["T"] / 4, found["T"] * 4, 80)

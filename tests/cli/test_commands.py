@@ -90,5 +90,7 @@ def test_simulate_compares_and_writes_a_log_but_never_over_real_records(cli):
 
 
 def test_a_worker_needs_neither_pandas_nor_scipy_stats():
-    code = "import sys, uqpipe.models.optimum; print({'pandas', 'scipy.stats'} & set(sys.modules))"
+    code = (
+        "import sys, uqpipe.search.optimiser; print({'pandas', 'scipy.stats'} & set(sys.modules))"
+    )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

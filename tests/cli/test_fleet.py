@@ -9,7 +9,7 @@ from pytest import approx
 from python_calamine import CalamineWorkbook
 
 import uqpipe
-from uqpipe.lifetimes.posterior import Posterior
+from uqpipe.inference.posterior import Posterior
 
 OUT = Path("outputs/relief_valve-fleet")
 

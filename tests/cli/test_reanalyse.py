@@ -45,7 +45,7 @@ def test_only_a_change_of_meaning_adds_a_run(reanalyse, cli, monkeypatch):
 
     moved = reanalyse("--set", "inputs.Ci=1210")[1]["changes"]
     assert (moved["causes"], moved["keys"]) == (["study"], ["inputs.Ci"])
-    monkeypatch.setattr("uqpipe.runs.provenance.__version__", "99")
+    monkeypatch.setattr("uqpipe.version.__version__", "99")
     assert reanalyse("--set", "inputs.Ci=1210")[1]["changes"]["causes"] == ["version"]
     assert len(json.loads(cli("history", STUDY.stem, "--json")[1])["runs"]) == 3
 

@@ -57,5 +57,5 @@ def test_a_stored_run_keeps_its_fingerprints_and_so_is_unchanged(tmp_path, monke
     stored = json.loads((folder / "summary.json").read_text())["provenance"]
     study = uqpipe.load_study(next(folder.glob("runs/*/study.toml")))
     assert (study.digest(), study.data_digest) == (stored["study_sha256"], stored["data_sha256"])
-    monkeypatch.setattr("uqpipe.runs.provenance.__version__", stored["versions"]["uqpipe"])
+    monkeypatch.setattr("uqpipe.version.__version__", stored["versions"]["uqpipe"])
     assert uqpipe.reanalyse(study, folder, report=False)["status"] == "unchanged"

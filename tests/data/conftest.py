@@ -3,11 +3,11 @@ from pathlib import Path
 import pytest
 
 import uqpipe
+from uqpipe.core.units import Units
 from uqpipe.data.records import Renewal
 from uqpipe.study.data_files import DataReader
 from uqpipe.study.overrides import overridden, parse_overrides
 from uqpipe.study.schema import Data
-from uqpipe.units import Units
 
 CASES = Path(__file__).with_name("cases")
 

@@ -16,10 +16,9 @@ import psutil
 import pytest
 
 from uqpipe.errors import WorkerError
-from uqpipe.models.optimum import Optimiser
-from uqpipe.runs.assistant import Assistant
-from uqpipe.runs.parallel import Workers
-from uqpipe.tasks import Tasks
+from uqpipe.execution.tasks import Tasks
+from uqpipe.execution.workers import Workers
+from uqpipe.search.optimiser import Optimiser
 
 SMALL = ("--set", "sampling.samples=256", "--no-report", "--json")
 FLEET = ("fleet", "relief_valve", "r.csv", "--samples", 32, "--no-report", "--json")
@@ -73,7 +72,7 @@ def test_the_same_command_resumes_and_no_other_does(cli, calls, monkeypatch, com
         file.write_bytes(file.read_bytes()[:-1] + b"?")
     assert run() == (whole, work)
     run(stop=stop)
-    monkeypatch.setattr("uqpipe.runs.provenance.__version__", "99")
+    monkeypatch.setattr("uqpipe.version.__version__", "99")
     assert run()[1] == work
 
 
@@ -121,32 +120,19 @@ def test_a_cluster_gives_the_same_numbers_and_needs_no_model_file(cli, tmp_path,
                 assert numbers(out) == numbers(cli(*command, "--jobs", 1)[1])
             assert all(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
 
-            monkeypatch.setattr("uqpipe.runs.cluster.__version__", "99")
+            monkeypatch.setattr("uqpipe.execution.cluster.__version__", "99")
             status, _, err = cli(*FLEET, "--scheduler", address)
             assert (status, "workers that lack uqpipe 99" in err) == (2, True)
 
 
 @pytest.mark.filterwarnings("ignore")
 def test_an_unreachable_scheduler_and_a_missing_extra_name_the_remedy(cli, monkeypatch):
-    monkeypatch.setattr("uqpipe.runs.cluster._SECONDS_TO_CONNECT", 0.2)
+    monkeypatch.setattr("uqpipe.execution.cluster._SECONDS_TO_CONNECT", 0.2)
     command = "run", "relief_valve", *SMALL, "--scheduler", f"tcp://127.0.0.1:{free_port()}"
     status, _, err = cli(*command)
     assert (status, "dask scheduler" in err) == (2, True)
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert 'pip install "uqpipe[dask]"' in cli(*command)[2]
-
-
-def test_an_assistant_shares_the_work_and_its_death_loses_nothing():
-    with Assistant("time") as assistant:
-        jobs = [
-            f"__import__('time').sleep(0.1) or ({k}, __import__('os').getpid())" for k in range(25)
-        ]
-        order, processes = zip(*assistant.share(eval, jobs), strict=True)
-        assert assistant.share(abs, [-1, -2]) == [1, 2]
-    assert order == tuple(range(25))
-    assert os.getpid() in processes
-    with Assistant("no_such_module") as assistant:
-        assert assistant.share(abs, [-1, -2]) == [1, 2]
 
 
 def tasks_of(work, number):
@@ -167,8 +153,8 @@ def test_workers_that_keep_dying_end_the_run(tmp_path):
 @pytest.mark.parametrize(("seconds_each", "in_workers"), [(10, True), (0.001, False)])
 def test_only_long_work_goes_to_workers(monkeypatch, seconds_each, in_workers):
     clock = SimpleNamespace(perf_counter=count(0, seconds_each).__next__)
-    monkeypatch.setattr("uqpipe.runs.parallel.time", clock)
-    monkeypatch.setattr("uqpipe.runs.parallel.cores", lambda: 2)
+    monkeypatch.setattr("uqpipe.execution.workers.time", clock)
+    monkeypatch.setattr("joblib.cpu_count", lambda: 2)
     first, *_, last = Workers()(tasks_of(lambda k: os.getpid(), 8))
     assert (first, last != os.getpid()) == (os.getpid(), in_workers)
 
@@ -176,8 +162,8 @@ def test_only_long_work_goes_to_workers(monkeypatch, seconds_each, in_workers):
 PARENT = """
 import os, time
 from functools import partial
-from uqpipe.runs.parallel import Workers
-from uqpipe.tasks import Tasks
+from uqpipe.execution.workers import Workers
+from uqpipe.execution.tasks import Tasks
 
 def work(k):
     os.write(1, b"%d\\n" % os.getpid())

@@ -6,7 +6,7 @@ from pytest import approx
 from scipy import stats
 from scipy.integrate import quad
 
-from uqpipe.arrays import repeat
+from uqpipe.core.arrays import repeat
 from uqpipe.lifetimes import LIFETIMES
 
 

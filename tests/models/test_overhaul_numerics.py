@@ -10,7 +10,7 @@ from pytest import approx
 
 import uqpipe
 from tests import slow
-from uqpipe.arrays import take
+from uqpipe.core.arrays import take
 from uqpipe.lifetimes import LIFETIMES
 from uqpipe.models.hidden import failed_at, share_failed
 from uqpipe.models.test_and_overhaul import TestAndOverhaul

@@ -7,7 +7,7 @@ from pytest import approx
 
 import uqpipe
 from uqpipe.models.periodic_check import PeriodicCheck
-from uqpipe.report.simulated_log import write_log
+from uqpipe.report.spreadsheets.simulated_log import write_log
 
 LIFETIMES = {
     "weibull": "alpha=100, beta=2.2",

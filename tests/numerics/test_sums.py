@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 from scipy.special import zeta
 
-from uqpipe.arrays import repeat
+from uqpipe.core.arrays import repeat
 from uqpipe.lifetimes import LIFETIMES
 from uqpipe.models.checks import overshoot
 

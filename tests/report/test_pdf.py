@@ -5,7 +5,7 @@ import uqpipe
 from uqpipe.analysis.wording import pair_text
 from uqpipe.report.figures.crowding import thin_ticks
 from uqpipe.report.figures.style import label, panels
-from uqpipe.report.history import policy_in_brief
+from uqpipe.report.text.history import policy_in_brief
 
 FIGURES = {
     *("inputs", "cost_against_T", "cost_surface", "cost_breakdown", "unavailability"),

@@ -11,10 +11,10 @@ from pytest import approx
 
 import uqpipe
 from tests.conftest import ROOT
+from uqpipe.core.units import Units
 from uqpipe.errors import Invalid
 from uqpipe.study.overrides import parse_overrides
 from uqpipe.study.values import number
-from uqpipe.units import Units
 
 TEXT = (ROOT / "studies" / "relief_valve.toml").read_text("utf-8")
 HOURS = {"hour": 1, "day": 24, "week": 168, "month": 730.5, "year": 8766}

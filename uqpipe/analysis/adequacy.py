@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from uqpipe.arrays import Array, Values
-from uqpipe.lifetimes.likelihood import Likelihood
-from uqpipe.lifetimes.rows import Rows
+from uqpipe.core.arrays import Array, Values
+from uqpipe.inference.likelihood import Likelihood
+from uqpipe.inference.observations import Rows
 from uqpipe.study.evidence import Evidence
 
 _BANDS, _DRAWS, _MOST_CELLS = 6, 34, 2**21

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from uqpipe.core.summaries import Row
 from uqpipe.models.base import Approximation, ScheduledModel
 from uqpipe.study import Study
-from uqpipe.summaries import Row
 
 
 def declared(study: Study, best: Row) -> list[Approximation]:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from uqpipe.arrays import Array
+from uqpipe.core.arrays import Array
 
 Z95 = 1.959963984540054
 

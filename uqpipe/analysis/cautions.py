@@ -9,10 +9,10 @@ from uqpipe.analysis.fit import extrapolation_warnings
 from uqpipe.analysis.rules import infeasible_warnings
 from uqpipe.analysis.search_limits import limit_warnings, range_warnings
 from uqpipe.analysis.sobol import departures
-from uqpipe.digits import listed, percent, plain, significant
-from uqpipe.quantities import Output
+from uqpipe.core.digits import listed, percent, plain, significant
+from uqpipe.core.quantities import Output
+from uqpipe.core.summaries import Row
 from uqpipe.study import Study
-from uqpipe.summaries import Row
 
 _FEW_CHANGES = 100
 _FEW_IN_A_TAIL = 10

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from uqpipe.arrays import Array, Values, join, size, take
+from uqpipe.core.arrays import Array, Values, join, size, take
 from uqpipe.study import Study
 
 # Sobol points are multiples of 2^-30. Half a step more keeps 0 out of the quantile functions.

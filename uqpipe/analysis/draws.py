@@ -9,11 +9,20 @@ import numpy as np
 
 from uqpipe.analysis.design import Design
 from uqpipe.analysis.failures import Failures, optimise_or_refuse
-from uqpipe.arrays import Array, IntArray, Values, batches, join, power_of_two_within, repeat, size
-from uqpipe.models.optima import Optima
-from uqpipe.models.optimum import Optimiser
+from uqpipe.core.arrays import (
+    Array,
+    IntArray,
+    Values,
+    batches,
+    join,
+    power_of_two_within,
+    repeat,
+    size,
+)
+from uqpipe.execution.tasks import Executor, Tasks
+from uqpipe.search.optima import Optima
+from uqpipe.search.optimiser import Optimiser
 from uqpipe.study import Study
-from uqpipe.tasks import Executor, Tasks
 
 _POINTS_IN_A_TASK = 512
 # The optimum for each fixed N takes work in proportion to the sum of those N, and memory in

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from uqpipe.arrays import IntArray, Values, take
-from uqpipe.digits import plain
+from uqpipe.core.arrays import IntArray, Values, take
+from uqpipe.core.digits import plain
 from uqpipe.errors import InputError, Invalid, Problem
-from uqpipe.models.optima import Optima
+from uqpipe.search.optima import Optima
 from uqpipe.study import Study
 
 _SHOWN = 3

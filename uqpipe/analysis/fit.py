@@ -9,16 +9,16 @@ from scipy import special
 
 from uqpipe.analysis.adequacy import failures_by_age, misfit_warnings
 from uqpipe.analysis.bounds import bounds
+from uqpipe.core.digits import counted, listed, plain, significant
+from uqpipe.core.quantities import Kind
+from uqpipe.core.summaries import Row
 from uqpipe.data.records import Records
-from uqpipe.digits import counted, listed, plain, significant
-from uqpipe.lifetimes.likelihood import Likelihood
-from uqpipe.lifetimes.mle import Peak, maximise, why_no_fit
-from uqpipe.quantities import Kind
+from uqpipe.inference.likelihood import Likelihood
+from uqpipe.inference.maximum import Peak, maximise, why_no_fit
 from uqpipe.study import Study
 from uqpipe.study.evidence import Evidence
 from uqpipe.study.inputs import Uncertain
 from uqpipe.study.priors import prior_score
-from uqpipe.summaries import Row
 
 _CONFLICT = 0.01
 _FAR_BEYOND = 1.5

@@ -9,7 +9,7 @@ from uqpipe.analysis.approximations import approximations
 from uqpipe.analysis.failures import optimise_or_refuse
 from uqpipe.analysis.rules import explain_rules
 from uqpipe.analysis.search_limits import explain_limit
-from uqpipe.models.optimum import Optimiser
+from uqpipe.search.optimiser import Optimiser
 from uqpipe.study import Study
 
 _FIXED_INPUT_CHANGE = 0.2

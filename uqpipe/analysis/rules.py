@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from uqpipe.analysis.wording import policy_text, rules_text
-from uqpipe.arrays import Array
-from uqpipe.digits import percent, plain, significant
-from uqpipe.models.optima import INFEASIBLE, Optima
-from uqpipe.models.optimum import Optimiser
-from uqpipe.quantities import Kind
+from uqpipe.core.arrays import Array
+from uqpipe.core.digits import percent, plain, significant
+from uqpipe.core.quantities import Kind
+from uqpipe.core.summaries import Row
+from uqpipe.search.optima import INFEASIBLE, Optima
+from uqpipe.search.optimiser import Optimiser
 from uqpipe.study import Study
-from uqpipe.summaries import Row
 
 _SAME = 1e-7
 

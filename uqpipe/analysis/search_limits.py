@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from uqpipe.analysis.wording import policy_text
-from uqpipe.digits import capital, percent
-from uqpipe.limits import LARGEST_N
-from uqpipe.models.optima import AT_N_MAX, AT_T_MAX, AT_T_MIN, INFEASIBLE, SEARCH_LIMITS, Optima
-from uqpipe.models.optimum import Optimiser
+from uqpipe.core.digits import capital, percent
+from uqpipe.core.size_limits import LARGEST_N
+from uqpipe.core.summaries import Row
+from uqpipe.search.optima import AT_N_MAX, AT_T_MAX, AT_T_MIN, INFEASIBLE, SEARCH_LIMITS, Optima
+from uqpipe.search.optimiser import Optimiser
 from uqpipe.study import Study
-from uqpipe.summaries import Row
 
 # By status: the limit in words, what lies beyond it, and how to move it.
 LIMITS = {

@@ -7,10 +7,10 @@ import numpy as np
 from uqpipe.analysis.bounds import bounds
 from uqpipe.analysis.draws import Draws, optimise_draws
 from uqpipe.analysis.sobol import Indices, is_constant
-from uqpipe.quantities import Kind, Output
+from uqpipe.core.quantities import Kind, Output
+from uqpipe.core.summaries import Row
+from uqpipe.execution.tasks import Executor
 from uqpipe.study import Study
-from uqpipe.summaries import Row
-from uqpipe.tasks import Executor
 
 _FEWEST_POINTS = 64
 

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from uqpipe.analysis.failures import optimise_or_refuse
+from uqpipe.core.quantities import Kind
 from uqpipe.errors import InputError, Problem
 from uqpipe.models.events import Simulator
-from uqpipe.quantities import Kind
 from uqpipe.study import Study
 
 # So wide that a sound formula is called wrong about once in a thousand comparisons.

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from uqpipe.analysis.bounds import Z95
-from uqpipe.arrays import Array
+from uqpipe.core.arrays import Array
 
 # The search finds T to about this share of its value, so a smaller range is rounding.
 _CONSTANT = 1e-6

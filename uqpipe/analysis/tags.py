@@ -9,9 +9,9 @@ from uqpipe.analysis.decision import decide
 from uqpipe.analysis.decision.cautions import decision_warnings
 from uqpipe.analysis.draws import independent_draws
 from uqpipe.analysis.fit import extrapolation_warnings, fit_study
+from uqpipe.core.summaries import Row
 from uqpipe.errors import InputError
 from uqpipe.study import Study
-from uqpipe.summaries import Row
 
 ERROR = "error"
 

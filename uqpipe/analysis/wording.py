@@ -1,10 +1,10 @@
 """Policies and limits in words, as warnings and the report both quote them."""
 
-from uqpipe.digits import exact_percent, listed, percent, plain, rounded, significant
-from uqpipe.models.optima import RULES
-from uqpipe.quantities import Kind
+from uqpipe.core.digits import exact_percent, listed, percent, plain, rounded, significant
+from uqpipe.core.quantities import Kind
+from uqpipe.core.summaries import Row, policy_of
+from uqpipe.search.optima import RULES
 from uqpipe.study import Study
-from uqpipe.summaries import Row, policy_of
 
 
 def interval_text(T: float, status: str | None) -> str:
@@ -47,7 +47,7 @@ def breaches(study: Study, priced: Row) -> str:
         longest = study.units.write(Kind.TIME, plain(search.max_interval))
         said.append(f"its interval is longer than {longest}")
     if search.risk and "max_pfd" in priced["breaks"]:
-        chance, asked = percent(priced["assurance"]), exact_percent(study.plan.assurance)
+        chance, asked = percent(priced["assurance"]), exact_percent(study.terms.assurance)
         if chance == asked:
             chance = f"{rounded(100 * priced['assurance'], down=True)}%"
         said.append(

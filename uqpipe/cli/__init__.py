@@ -1,7 +1,5 @@
 """The command line: thin commands over the Python API."""
 
-import atexit
-import gc
 import io
 import sys
 
@@ -10,9 +8,6 @@ import typer
 from uqpipe.cli import analyse, learn, studies
 from uqpipe.errors import InputError, OutputError, WorkerError
 from uqpipe.version import __version__
-
-# Python's default of 700 costs a tenth of a run, in imports and figures.
-_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 app = typer.Typer(
     help="How often to test and overhaul equipment with hidden failures, and how sure that is.",
@@ -56,15 +51,13 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit with 0 when done, 2 on bad input, and 1 on anything else."""
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    atexit.register(gc.freeze)  # or else Python spends a twentieth of a run on a last collection
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a narrow encoding must not lose a finished run
             stream.reconfigure(errors="backslashreplace")
     try:
         app(arguments, prog_name="uqpipe")
     except (InputError, OutputError, WorkerError, MemoryError) as error:
-        from uqpipe.report.terminal import say
+        from uqpipe.report.terminal.console import say
 
         memory = "out of memory. Lower sampling.samples or --jobs; earlier results are unharmed."
         say(f"Error: {memory if isinstance(error, MemoryError) else error}", "red", stderr=True)

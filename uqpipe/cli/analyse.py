@@ -23,8 +23,6 @@ from uqpipe.cli.options import (
 from uqpipe.cli.resuming import resumable
 from uqpipe.tabular.dialect import Dialect
 
-_PLOTTING = ("uqpipe.report.figures", "matplotlib.backends.backend_pdf", "fontTools.subset")
-
 
 def run(
     name: StudyName,
@@ -39,28 +37,25 @@ def run(
 
     Example: uqpipe run relief_valve --set inputs.p=0.2 --out outputs/lower_p
     """
-    from uqpipe.runs.assistant import Assistant
+    from uqpipe.report import fonts
+    from uqpipe.report.terminal import console, screens
+    from uqpipe.report.text.answer import answer
+    from uqpipe.report.text.words import Words
+    from uqpipe.runs.folder import REPORT, RUN_FILES, SUMMARY
 
-    # First of all, so that it imports the plotting code while this process does the analysis.
-    with Assistant(*(() if no_report or jobs == 1 else _PLOTTING)) as assistant:
-        from uqpipe.report import fonts, screens, terminal
-        from uqpipe.report.answer import answer
-        from uqpipe.report.words import Words
-        from uqpipe.runs.folder import REPORT, RUN_FILES, SUMMARY
-
-        study = uqpipe.load_study(name, overrides or ())
-        folder = out or OUTPUTS / study.name
-        with resumable(folder, RUN_FILES) as checkpoint:
-            result = uqpipe.run(study, jobs, True, scheduler, checkpoint)
-            result.write(folder, not no_report, assistant)
+    study = uqpipe.load_study(name, overrides or ())
+    folder = out or OUTPUTS / study.name
+    with resumable(folder, RUN_FILES) as checkpoint:
+        result = uqpipe.run(study, jobs, True, scheduler, checkpoint)
+        result.write(folder, not no_report)
     if as_json:
         print_json(result.summary)
     else:
         screens.show_answer(study.title, answer(Words(study), result.summary))
     glyphs = [] if no_report else fonts.coverage(fonts.study_text(study)).warnings
-    terminal.remark(result.summary["notes"], result.summary["warnings"] + glyphs)
+    console.remark(result.summary["notes"], result.summary["warnings"] + glyphs)
     where = f"Results: {folder / SUMMARY}" if no_report else f"Report: {folder / REPORT}"
-    terminal.say(where, stderr=as_json)
+    console.say(where, stderr=as_json)
 
 
 def fleet(
@@ -87,9 +82,10 @@ def fleet(
     Example: uqpipe fleet relief_valve studies/data/illustrative_register.csv
     """
     from uqpipe.analysis.tags import ERROR
-    from uqpipe.report import fonts, screens, terminal
-    from uqpipe.report.fleet_answer import fleet_answer, fleet_warnings
-    from uqpipe.report.words import Words
+    from uqpipe.report import fonts
+    from uqpipe.report.terminal import console, screens
+    from uqpipe.report.text.fleet import fleet_answer, fleet_warnings
+    from uqpipe.report.text.words import Words
     from uqpipe.runs.folder import FLEET_CSV, FLEET_FILES, FLEET_XLSX, REPORT
 
     dialect = Dialect("--", sheet, encoding, decimal)
@@ -105,9 +101,9 @@ def fleet(
     else:
         screens.show_answer(study.title, fleet_answer(Words(study), summary))
     glyphs = [] if no_report else fonts.coverage(fonts.fleet_text(study, summary)).warnings
-    terminal.remark(summary["notes"], fleet_warnings(summary) + glyphs)
+    console.remark(summary["notes"], fleet_warnings(summary) + glyphs)
     files = ", ".join([FLEET_CSV, FLEET_XLSX, *([] if no_report else [REPORT])])
-    terminal.say(f"Results in {folder}: {files}", stderr=as_json)
+    console.say(f"Results in {folder}: {files}", stderr=as_json)
     if ERROR in summary["totals"]["status"]:
         raise typer.Exit(2)
 
@@ -118,8 +114,8 @@ def solve(name: StudyName, overrides: Overrides = None, as_json: AsJson = False)
     Example: uqpipe solve relief_valve --set policy.N=10
     """
     from uqpipe.analysis.cautions import nominal_warnings
-    from uqpipe.report import screens, terminal
-    from uqpipe.report.words import Words
+    from uqpipe.report.terminal import console, screens
+    from uqpipe.report.text.words import Words
 
     study = uqpipe.load_study(name, overrides or ())
     solution = uqpipe.solve(study)
@@ -127,7 +123,7 @@ def solve(name: StudyName, overrides: Overrides = None, as_json: AsJson = False)
         print_json(solution)
     else:
         screens.show_solution(Words(study), solution)
-    terminal.remark(study.notes, nominal_warnings(study, solution))
+    console.remark(study.notes, nominal_warnings(study, solution))
 
 
 def simulate(
@@ -149,9 +145,9 @@ def simulate(
 
     Example: uqpipe simulate relief_valve --log simulated_log.csv
     """
-    from uqpipe.report import screens, terminal
-    from uqpipe.report.simulated_log import write_log
-    from uqpipe.report.words import Words
+    from uqpipe.report.spreadsheets.simulated_log import write_log
+    from uqpipe.report.terminal import console, screens
+    from uqpipe.report.text.words import Words
 
     study = uqpipe.load_study(name, overrides or ())
     rows = write_log(study, log, units) if log else 0
@@ -160,6 +156,6 @@ def simulate(
         print_json(found)
     else:
         screens.show_simulation(Words(study), found)
-    terminal.remark(study.notes, found["warnings"])
+    console.remark(study.notes, found["warnings"])
     if log:
-        terminal.say(f"Wrote {rows:,} simulated rows for {units:,} units: {log}", stderr=as_json)
+        console.say(f"Wrote {rows:,} simulated rows for {units:,} units: {log}", stderr=as_json)

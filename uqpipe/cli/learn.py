@@ -37,8 +37,8 @@ def fit(
 
     Example: uqpipe fit tests.csv --time-unit month --set data.date_order=dmy
     """
-    from uqpipe.report import screens, terminal
-    from uqpipe.report.words import Words
+    from uqpipe.report.terminal import console, screens
+    from uqpipe.report.text.words import Words
     from uqpipe.study.files import is_study
 
     if time_unit and is_study(source):
@@ -55,7 +55,7 @@ def fit(
         print_json(found)
     else:
         screens.show_fit(found, Words(study) if study else None)
-    terminal.remark(notes, found["warnings"])
+    console.remark(notes, found["warnings"])
 
 
 def reanalyse(
@@ -77,8 +77,8 @@ def reanalyse(
 
     Example: uqpipe reanalyse valve_with_data --exit-code
     """
-    from uqpipe.report import screens, terminal
-    from uqpipe.report.words import Words
+    from uqpipe.report.terminal import console, screens
+    from uqpipe.report.text.words import Words
     from uqpipe.study.files import all_studies, folder_name
 
     entries: list[dict[str, Any]] = []
@@ -96,11 +96,11 @@ def reanalyse(
             failed = {"status": "error", "attention": False, "error": message}
             entries.append({"study": folder_name(Path(name)), **failed})
             failures.add(2 if isinstance(error, InputError) else 1)
-            terminal.say(f"Error: {message}", "red", stderr=True)
+            console.say(f"Error: {message}", "red", stderr=True)
             continue
         if not as_json:
             screens.show_reanalysis(Words(study), entries[-1])
-        terminal.remark((), (f"{study.name}: {warning}" for warning in entries[-1]["warnings"]))
+        console.remark((), (f"{study.name}: {warning}" for warning in entries[-1]["warnings"]))
     attention = any(entry["attention"] for entry in entries)
     if as_json:
         print_json({"attention": attention, "studies": entries})
@@ -112,8 +112,8 @@ def history(name: StudyName, out: Out = None, as_json: AsJson = False) -> None:
 
     Example: uqpipe history valve_with_data
     """
-    from uqpipe.report import terminal
-    from uqpipe.report.history import runs_table
+    from uqpipe.report.terminal import console
+    from uqpipe.report.text.history import runs_table
     from uqpipe.runs.folder import RUNS
     from uqpipe.runs.history import past_runs
     from uqpipe.study.files import find_study, folder_name
@@ -125,8 +125,8 @@ def history(name: StudyName, out: Out = None, as_json: AsJson = False) -> None:
     if as_json:
         print_json({"folder": str(folder), "runs": runs, "warnings": warnings})
     elif runs:
-        terminal.show(terminal.table(*runs_table(runs)), "")
-        terminal.say(f"Each run is stored under {folder / RUNS}; the last as {runs[-1]['id']}.")
+        console.show(console.table(*runs_table(runs)), "")
+        console.say(f"Each run is stored under {folder / RUNS}; the last as {runs[-1]['id']}.")
     else:
-        terminal.say(f"There are no runs in {folder} yet.")
-    terminal.remark((), warnings)
+        console.say(f"There are no runs in {folder} yet.")
+    console.remark((), warnings)

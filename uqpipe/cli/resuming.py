@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING
 import typer
 
 if TYPE_CHECKING:
-    from uqpipe.runs.checkpoint import Checkpoint
+    from uqpipe.execution.checkpoint import Checkpoint
 
 _INTERRUPTED = 130
 
 
 @contextmanager
 def resumable(folder: Path, files: tuple[str, ...]) -> Iterator["Checkpoint"]:
-    from uqpipe.report.terminal import remark, say
-    from uqpipe.runs.checkpoint import Checkpoint
+    from uqpipe.execution.checkpoint import Checkpoint
+    from uqpipe.report.terminal.console import remark, say
     from uqpipe.runs.folder import check_writable
 
     check_writable(folder, files)

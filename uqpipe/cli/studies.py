@@ -32,8 +32,9 @@ def check(
 
     Example: uqpipe check relief_valve
     """
-    from uqpipe.report import screens, terminal, understood
-    from uqpipe.report.words import Words
+    from uqpipe.report.terminal import console, screens
+    from uqpipe.report.text import understood
+    from uqpipe.report.text.words import Words
 
     study = uqpipe.load_study(name, overrides or ())
     dialect = Dialect("--", sheet, encoding, decimal)
@@ -49,10 +50,8 @@ def check(
     else:
         screens.show_study(Words(study))
         if read:
-            terminal.show("", terminal.labelled(understood.register(read.summary())))
-    terminal.remark(
-        notes, (warning for part in parts.values() if part for warning in part.warnings)
-    )
+            console.show("", console.labelled(understood.register(read.summary())))
+    console.remark(notes, (warning for part in parts.values() if part for warning in part.warnings))
 
 
 def new(
@@ -66,7 +65,7 @@ def new(
 
     Example: uqpipe new valve --from relief_valve
     """
-    from uqpipe.report.terminal import say
+    from uqpipe.report.terminal.console import say
     from uqpipe.study.starting import new_study
 
     path = new_study(name, example)
@@ -81,7 +80,7 @@ def models(as_json: AsJson = False) -> None:
 
     Example: uqpipe models
     """
-    from uqpipe.report.catalogue import catalogue, show_catalogue
+    from uqpipe.report.terminal.catalogue import catalogue, show_catalogue
 
     if as_json:
         print_json(catalogue())

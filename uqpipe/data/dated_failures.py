@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from uqpipe.arrays import Array, IntArray
+from uqpipe.core.arrays import Array, IntArray
+from uqpipe.core.digits import first_few, listed
 from uqpipe.data import lives
 from uqpipe.data import vocabulary as v
 from uqpipe.data.columns import content
@@ -14,7 +15,6 @@ from uqpipe.data.columns.remedies import giving
 from uqpipe.data.misfits import could_be_events
 from uqpipe.data.records import Period, Tally
 from uqpipe.data.source import Source
-from uqpipe.digits import first_few, listed
 from uqpipe.errors import Invalid
 from uqpipe.tabular.cells import quoted
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from uqpipe.arrays import Array, BoolArray, IntArray
+from uqpipe.core.arrays import Array, BoolArray, IntArray
 from uqpipe.data.source import Source
 from uqpipe.data.timelines import Timelines
 from uqpipe.errors import Invalid

@@ -8,13 +8,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from uqpipe.arrays import Array, BoolArray
+from uqpipe.core.arrays import Array, BoolArray
 from uqpipe.data.columns.remedies import giving
 from uqpipe.data.records import Tally
 from uqpipe.data.source import Source
 from uqpipe.data.vocabulary import FAIL, INSTALLED, INTERVAL, LEFT, PASS, REPAIR, SURVIVED
 from uqpipe.errors import Invalid
-from uqpipe.lifetimes.rows import Rows
+from uqpipe.inference.observations import Rows
 
 COLUMNS = ["entry", "lower", "upper", "count"]
 

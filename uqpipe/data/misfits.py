@@ -1,10 +1,10 @@
 """What to say of a table that fits no layout: what it lacks, and which column could supply it."""
 
+from uqpipe.core.digits import first_few, listed
 from uqpipe.data.columns import content, headers
 from uqpipe.data.columns.content import Holds, holds
 from uqpipe.data.columns.remedies import as_toml, giving
 from uqpipe.data.source import Source
-from uqpipe.digits import first_few, listed
 from uqpipe.errors import Invalid
 from uqpipe.tabular.cells import Column
 

@@ -10,6 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from uqpipe.core.digits import listed
+from uqpipe.core.size_limits import MOST_ROWS
+from uqpipe.core.units import UNNAMED_TIME
 from uqpipe.data import repairs
 from uqpipe.data.columns.headers import is_header, unit_of
 from uqpipe.data.columns.remedies import giving
@@ -20,12 +23,9 @@ from uqpipe.data.log import read_log
 from uqpipe.data.recognition import AGED_LOG, DATED_FAILURES, DATED_LOG, REPAIRS, layout_of
 from uqpipe.data.records import Records, Settings, Tally
 from uqpipe.data.source import Source, needs_a_calendar
-from uqpipe.digits import listed
 from uqpipe.errors import InputError, Invalid, Problem
-from uqpipe.limits import MOST_ROWS
 from uqpipe.tabular.cells import Sheet, as_text
-from uqpipe.tabular.files import read_sheet
-from uqpipe.units import UNNAMED_TIME
+from uqpipe.tabular.opening import read_sheet
 
 # Life tables and intervals that name their units, so that overlapping exports can be told apart.
 _NAMED_LIVES = "named lives"

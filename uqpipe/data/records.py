@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from uqpipe.core.units import Units
 from uqpipe.data.timelines import Entry, Timelines
+from uqpipe.inference.likelihood import Likelihood
+from uqpipe.inference.observations import Rows
 from uqpipe.lifetimes import Lifetime
-from uqpipe.lifetimes.likelihood import Likelihood
-from uqpipe.lifetimes.rows import Rows
 from uqpipe.tabular.dialect import Dialect
-from uqpipe.units import Units
 
 _EXAMPLES = 3
 

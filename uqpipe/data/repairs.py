@@ -5,16 +5,16 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from uqpipe.arrays import Array, BoolArray
+from uqpipe.core.arrays import Array, BoolArray
+from uqpipe.core.digits import counted
 from uqpipe.data import lives
 from uqpipe.data import vocabulary as v
 from uqpipe.data.gathered import Gathered, Parts
 from uqpipe.data.kinds import END, FAILURE, START
 from uqpipe.data.records import LeftOut, Period, Tally
 from uqpipe.data.source import Source
-from uqpipe.digits import counted
 from uqpipe.errors import Invalid
-from uqpipe.lifetimes.rows import Rows
+from uqpipe.inference.observations import Rows
 
 _LIFE = ["unit", "born"]
 

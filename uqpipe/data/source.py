@@ -10,7 +10,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from uqpipe.arrays import Array, BoolArray
+from uqpipe.core.arrays import Array, BoolArray
+from uqpipe.core.digits import listed
+from uqpipe.core.units import UNNAMED_TIME, Units
 from uqpipe.data.columns import headers, roles
 from uqpipe.data.columns.content import Holds, holds
 from uqpipe.data.columns.guessing import Guesser
@@ -18,7 +20,6 @@ from uqpipe.data.columns.remedies import ignoring
 from uqpipe.data.records import Settings
 from uqpipe.data.timelines import plain_name
 from uqpipe.data.vocabulary import event_reader, is_open, token, unknown_event
-from uqpipe.digits import listed
 from uqpipe.errors import Invalid
 from uqpipe.tabular.cells import (
     Cell,
@@ -33,7 +34,6 @@ from uqpipe.tabular.cells import (
 )
 from uqpipe.tabular.dates import date_reader, may_start_with_the_year
 from uqpipe.tabular.numbers import number_reader, refuse_unclear_scaling, split_number
-from uqpipe.units import UNNAMED_TIME, Units
 
 _LISTS = ("failure_ages", "survivor_ages")
 _AGES = ("time", "age", "entry", "lower", "upper", "end", "truncation", "exposure", *_LISTS)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from uqpipe.arrays import Array, BoolArray, IntArray
+from uqpipe.core.arrays import Array, BoolArray, IntArray
 from uqpipe.data.kinds import FAIL, FAILURE, FITTED, NAMES
 
 

@@ -4,8 +4,8 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from uqpipe.arrays import Array, Values
-from uqpipe.quantities import Input
+from uqpipe.core.arrays import Array, Values
+from uqpipe.core.quantities import Input
 
 # A step shorter than this share of the age is integrated, since H would cancel.
 _SHORT_STEP = 1e-3

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from uqpipe.arrays import Array, Values
+from uqpipe.core.arrays import Array, Values
 from uqpipe.lifetimes.base import Lifetime
 from uqpipe.lifetimes.weibull import scale, shape
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from uqpipe.arrays import Array, IntArray, Values, take
+from uqpipe.core.arrays import Array, IntArray, Values, take
+from uqpipe.core.quantities import Input, Kind
 from uqpipe.lifetimes.base import Lifetime
 from uqpipe.lifetimes.weibull import Weibull
 from uqpipe.numerics.quadrature import integrate
 from uqpipe.numerics.roots import root
-from uqpipe.quantities import Input, Kind
 
 # Stands in for γ = 0, at which ln(1 + γt)/γ is t.
 _ALMOST_ZERO = 1e-100

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import special
 
-from uqpipe.arrays import Array, Values
+from uqpipe.core.arrays import Array, Values
+from uqpipe.core.quantities import POSITIVE, Domain, Input
 from uqpipe.lifetimes.base import Lifetime
-from uqpipe.quantities import POSITIVE, Domain, Input
 
 
 def _standard(x: Values, t: Array) -> Array:

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy import special
 
-from uqpipe.arrays import Array, Values, take
+from uqpipe.core.arrays import Array, Values, take
+from uqpipe.core.quantities import POSITIVE, Input, Kind
 from uqpipe.lifetimes.base import Lifetime
 from uqpipe.numerics.quadrature import GAUSS
-from uqpipe.quantities import POSITIVE, Input, Kind
 
 # Far past certain failure, and short of overflow.
 _LOG_HAZARD_CAP = 700.0

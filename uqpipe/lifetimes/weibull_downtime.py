@@ -7,7 +7,7 @@ large x, Legendre's continued fraction gives the mean life that remains at t.
 import numpy as np
 from scipy import special
 
-from uqpipe.arrays import Array
+from uqpipe.core.arrays import Array
 
 _SPLIT, _TERMS, _DEPTH = 4.0, 30, 16
 # With less hazard in the interval than these, the differences would lose over 1e-10.

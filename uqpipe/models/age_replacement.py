@@ -5,12 +5,12 @@ from collections.abc import Mapping, Set
 import numpy as np
 from scipy import special
 
-from uqpipe.arrays import Array, BoolArray, IntArray, Span, Values
+from uqpipe.core.arrays import Array, BoolArray, IntArray, Span, Values
+from uqpipe.core.quantities import Kind, Output
 from uqpipe.models import events
 from uqpipe.models import vocabulary as v
 from uqpipe.models.base import Model, Objective, RiskLimit, Shortcut
 from uqpipe.models.checks import longest_affordable
-from uqpipe.quantities import Kind, Output
 
 _NEWTON_STEPS, _LAST_STEP, _LEAST_AGEING = 3, 1e-4, 0.99
 # Beyond this hazard the minimum is too shallow to tell from never replacing.

@@ -8,12 +8,12 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from uqpipe.arrays import Array, BoolArray, IntArray, Span, Values
-from uqpipe.digits import percent
+from uqpipe.core.arrays import Array, BoolArray, IntArray, Span, Values
+from uqpipe.core.digits import percent
+from uqpipe.core.quantities import Input, Output
 from uqpipe.lifetimes import LIFETIMES
 from uqpipe.models.events import Simulator
 from uqpipe.models.vocabulary import COST_RATE, TEST_INTERVAL
-from uqpipe.quantities import Input, Output
 
 _WIDEST_STEP = 0.35
 _HIGH_PFD, _MANY_DRAWS = 0.1, 0.05

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from uqpipe.arrays import Array, IntArray, Values, take
+from uqpipe.core.arrays import Array, IntArray, Values, take
 from uqpipe.lifetimes import Lifetime
 from uqpipe.numerics.sums import series_head
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from uqpipe.arrays import Array, BoolArray, IntArray, repeat
+from uqpipe.core.arrays import Array, BoolArray, IntArray, repeat
 from uqpipe.lifetimes import Lifetime
 
 _CYCLES_LOGGED = 3

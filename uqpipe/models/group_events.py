@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.random import Generator
 
-from uqpipe.arrays import BoolArray
+from uqpipe.core.arrays import BoolArray
 from uqpipe.lifetimes import Lifetime
 from uqpipe.models.events import Cycles, TestAndOverhaul
 

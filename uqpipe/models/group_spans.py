@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uqpipe.arrays import Array, IntArray, Values, take
+from uqpipe.core.arrays import Array, IntArray, Values, take
 from uqpipe.lifetimes import Lifetime
 from uqpipe.numerics.quadrature import integrate
 

@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uqpipe.arrays import Array, IntArray, Span, Values, take
+from uqpipe.core.arrays import Array, IntArray, Span, Values, take
+from uqpipe.core.quantities import Domain, Input, Kind, Output
 from uqpipe.errors import Invalid
 from uqpipe.models import checks, events
 from uqpipe.models import vocabulary as v
 from uqpipe.models.base import LOWEST_COST, Model, Objective
 from uqpipe.numerics.quadrature import integrate
 from uqpipe.numerics.sums import ragged, series_head, sum_by
-from uqpipe.quantities import Domain, Input, Kind, Output
 
 _ONE_CYCLE = Output(
     "one_cycle_rate",

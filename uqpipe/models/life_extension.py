@@ -7,14 +7,14 @@ from collections.abc import Mapping, Set
 
 import numpy as np
 
-from uqpipe.arrays import Array, IntArray, Values, take
-from uqpipe.digits import percent
+from uqpipe.core.arrays import Array, IntArray, Values, take
+from uqpipe.core.digits import percent
+from uqpipe.core.quantities import POSITIVE, Input, Kind, Output
 from uqpipe.models import events
 from uqpipe.models import vocabulary as v
 from uqpipe.models.base import Approximation, Objective, ScheduledModel
 from uqpipe.models.hidden import failed_at, sawtooth, share_failed
 from uqpipe.numerics.sums import ragged, sum_by
-from uqpipe.quantities import POSITIVE, Input, Kind, Output
 
 _SMALL_CHANCE = 0.1
 _ROUNDING = 1e-15

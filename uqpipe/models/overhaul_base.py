@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from uqpipe.arrays import Array, IntArray, Values
-from uqpipe.digits import ordinal
+from uqpipe.core.arrays import Array, IntArray, Values
+from uqpipe.core.digits import ordinal
+from uqpipe.core.quantities import UNIT_INTERVAL, Input, Kind, Output
 from uqpipe.models import vocabulary as v
 from uqpipe.models.base import LOWEST_COST, Model, Objective, Option
-from uqpipe.quantities import UNIT_INTERVAL, Input, Kind, Output
 
 # What a growth m adds to a cost at the i-th test (eqs 35–40).
 _GROWTH: dict[str, Callable[[Array, IntArray | Array], Array]] = {

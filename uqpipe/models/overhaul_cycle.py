@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from uqpipe.arrays import Array, IntArray, Values, running
+from uqpipe.core.arrays import Array, IntArray, Values, running
 from uqpipe.models.overhaul_intervals import Intervals
 
 # grown(x, "Ci", i): a cost by test number and draw.

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uqpipe.arrays import Array, BoolArray, IntArray, Values, take
+from uqpipe.core.arrays import Array, BoolArray, IntArray, Values, take
 from uqpipe.lifetimes import Lifetime
 from uqpipe.models.hidden import share_failed
 from uqpipe.numerics.quadrature import GAUSS, integrate

@@ -7,7 +7,7 @@ than c at every T. docs/method.md has the bounds.
 
 import numpy as np
 
-from uqpipe.arrays import BoolArray, IntArray, Span, Values, running
+from uqpipe.core.arrays import BoolArray, IntArray, Span, Values, running
 from uqpipe.models.base import RiskLimit
 from uqpipe.models.overhaul_cycle import Grown
 

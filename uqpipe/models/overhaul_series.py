@@ -15,7 +15,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uqpipe.arrays import Array, BoolArray, IntArray, Span, Values, batches, running, take
+from uqpipe.core.arrays import Array, BoolArray, IntArray, Span, Values, batches, running, take
 from uqpipe.models.base import RiskLimit, Shortcut
 from uqpipe.models.overhaul_cycle import Grown
 from uqpipe.models.overhaul_screen import may_win

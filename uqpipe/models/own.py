@@ -12,12 +12,12 @@ from typing import Any
 
 import numpy as np
 
-from uqpipe.arrays import Array, IntArray, Values, take
-from uqpipe.digits import plain
+from uqpipe.core.arrays import Array, IntArray, Values, take
+from uqpipe.core.digits import plain
+from uqpipe.core.quantities import Input, Kind, Output
 from uqpipe.errors import Invalid, suggest
 from uqpipe.lifetimes import Lifetime
 from uqpipe.models.base import LIFETIME, Model, Objective
-from uqpipe.quantities import Input, Kind, Output
 
 _STEP = 0.1
 _HALVINGS_AFTER_AN_ERROR = 6

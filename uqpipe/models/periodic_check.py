@@ -7,11 +7,11 @@ from collections.abc import Mapping, Set
 
 import numpy as np
 
-from uqpipe.arrays import Array, IntArray, Span, Values
+from uqpipe.core.arrays import Array, IntArray, Span, Values
+from uqpipe.core.quantities import Input, Kind, Output
 from uqpipe.models import checks, events
 from uqpipe.models import vocabulary as v
 from uqpipe.models.base import LOWEST_COST, Approximation, Model, Objective
-from uqpipe.quantities import Input, Kind, Output
 
 _FITTED = 0.234  # eq 1.5
 

@@ -7,8 +7,9 @@ from collections.abc import Mapping, Sequence, Set
 
 import numpy as np
 
-from uqpipe.arrays import Array, BoolArray, IntArray, Span, Values, batches, take
-from uqpipe.digits import ordinal
+from uqpipe.core.arrays import Array, BoolArray, IntArray, Span, Values, batches, take
+from uqpipe.core.digits import ordinal
+from uqpipe.core.quantities import NON_NEGATIVE, Input, Kind
 from uqpipe.models import events, overhaul_series, overhaul_words
 from uqpipe.models import vocabulary as v
 from uqpipe.models.base import LIFETIME, LOWEST_COST, Objective, Option, RiskLimit, Shortcut
@@ -23,7 +24,6 @@ from uqpipe.models.overhaul_base import (
 )
 from uqpipe.models.overhaul_cycle import Cycles
 from uqpipe.models.overhaul_intervals import hazards, intervals
-from uqpipe.quantities import NON_NEGATIVE, Input, Kind
 
 _INTERVALS_AT_ONCE = 2**15
 

@@ -1,6 +1,6 @@
 """Inputs and outputs that mean the same in every model."""
 
-from uqpipe.quantities import POSITIVE, UNIT_INTERVAL, Input, Kind, Output
+from uqpipe.core.quantities import POSITIVE, UNIT_INTERVAL, Input, Kind, Output
 
 Ci = Input("Ci", "cost of a test", Kind.MONEY)
 Cr = Input("Cr", "cost of a repair", Kind.MONEY)

@@ -8,8 +8,9 @@ from typing import Self
 
 import numpy as np
 
-from uqpipe.arrays import Array, IntArray, Span, Values, batches, running, take
-from uqpipe.digits import plain
+from uqpipe.core.arrays import Array, IntArray, Span, Values, batches, running, take
+from uqpipe.core.digits import plain
+from uqpipe.core.quantities import Kind, Output
 from uqpipe.errors import Invalid
 from uqpipe.models import group_words, overhaul_words
 from uqpipe.models import vocabulary as v
@@ -24,7 +25,6 @@ from uqpipe.models.overhaul_base import (
     share,
     which_test,
 )
-from uqpipe.quantities import Kind, Output
 
 _MOST_CHANNELS = 6
 _STAGGERS = (0.0, 1.0, 0.75, 0.5, 0.25)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from uqpipe.arrays import Array, IntArray
+from uqpipe.core.arrays import Array, IntArray
 
 _GOLDEN = (3 - 5**0.5) / 2
 _TOLERANCE = 1e-7

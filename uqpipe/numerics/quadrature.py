@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from uqpipe.arrays import Array, BoolArray, IntArray, batches
+from uqpipe.core.arrays import Array, BoolArray, IntArray, batches
 
 # f(rows, u): the integrands numbered `rows`, at u of shape (nodes, 1) or (nodes, len(rows)).
 Integrand = Callable[[IntArray, Array], Array]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from uqpipe.arrays import Array, IntArray
+from uqpipe.core.arrays import Array, IntArray
 
 
 def root(f: Callable[[IntArray, Array], Array], left: Array, right: Array) -> Array:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from uqpipe.arrays import Array, IntArray, batches
+from uqpipe.core.arrays import Array, IntArray, batches
 
 _TERMS_AT_ONCE = 2**14
 

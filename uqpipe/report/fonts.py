@@ -6,9 +6,9 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from uqpipe.digits import first_few, listed
+from uqpipe.core.digits import first_few, listed
+from uqpipe.core.summaries import Row
 from uqpipe.study import Study
-from uqpipe.summaries import Row
 
 _SHOWN = 8
 

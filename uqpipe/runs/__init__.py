@@ -1,1 +1,1 @@
-"""Carrying out a run, and keeping it: workers, provenance and run folders."""
+"""Keeping runs: their folders, their provenance and their history."""

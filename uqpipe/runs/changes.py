@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from uqpipe.core.summaries import Row
 from uqpipe.runs.folder import RUNS, STUDY
 from uqpipe.runs.history import in_brief
-from uqpipe.summaries import Row
 
 
 class Past(NamedTuple):

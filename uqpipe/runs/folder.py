@@ -9,13 +9,13 @@ from pathlib import Path
 from filelock import FileLock
 
 from uqpipe.errors import InputError, OutputError, Problem
+from uqpipe.execution.checkpoint import WORK
 from uqpipe.version import FORMAT
 
 REPORT, SUMMARY, SAMPLES, STUDY = "report.pdf", "summary.json", "samples.csv", "study.toml"
 FLEET_CSV, FLEET_XLSX, FLEET_JSON = "fleet.csv", "fleet.xlsx", "fleet.json"
 FIGURES, RUNS = "figures", "runs"
 
-WORK = ".uqpipe"
 # The figures last published, so that stale ones go and a user's own files stay.
 FIGURE_LIST = f"{WORK}/figures.txt"
 # What a folder shows of its latest results. The last file marks them as whole.

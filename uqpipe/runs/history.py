@@ -6,9 +6,9 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from uqpipe.core.summaries import Row
 from uqpipe.models import SETTINGS
 from uqpipe.runs.folder import RUNS, SUMMARY
-from uqpipe.summaries import Row
 from uqpipe.version import FORMAT
 
 _POINTS = ("lower", "median", "upper")

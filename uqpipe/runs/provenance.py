@@ -1,24 +1,10 @@
 """What an auditor needs to repeat a run."""
 
-import platform
 from datetime import UTC, datetime
-from functools import cache
-from importlib.metadata import version
 from typing import Any
 
 from uqpipe.study import Study
-from uqpipe.version import __version__
-
-_LIBRARIES = ("numpy", "scipy", "pandas", "SALib", "joblib", "matplotlib", "typst")
-
-
-@cache
-def _installed() -> dict[str, str]:
-    return {"python": platform.python_version(), **{name: version(name) for name in _LIBRARIES}}
-
-
-def versions() -> dict[str, str]:
-    return {"uqpipe": __version__, **_installed()}
+from uqpipe.version import versions
 
 
 def provenance(study: Study) -> dict[str, Any]:
@@ -35,4 +21,4 @@ def provenance(study: Study) -> dict[str, Any]:
 
 def fingerprint(study: Study) -> tuple[str, str | None, str]:
     """What a run's numbers depend on."""
-    return study.digest(), study.data_digest, __version__
+    return study.digest(), study.data_digest, versions()["uqpipe"]

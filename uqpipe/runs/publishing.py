@@ -7,6 +7,7 @@ from datetime import datetime
 from itertools import count
 from pathlib import Path
 
+from uqpipe.execution.checkpoint import WORK
 from uqpipe.runs.folder import (
     FIGURE_LIST,
     FIGURES,
@@ -14,7 +15,6 @@ from uqpipe.runs.folder import (
     RUN_FILES,
     RUNS,
     SUMMARY,
-    WORK,
     exclusive,
 )
 

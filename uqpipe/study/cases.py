@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from uqpipe.arrays import Array
+from uqpipe.core.arrays import Array
+from uqpipe.core.quantities import Input, Kind
+from uqpipe.core.units import Units
 from uqpipe.errors import InputError, Invalid, Problem, suggest
-from uqpipe.quantities import Input, Kind
 from uqpipe.study.inputs import canonical_names
 from uqpipe.study.study import Study
 from uqpipe.study.values import in_domain, number
-from uqpipe.units import Units
 
 _ROWS_NAMED = 5
 

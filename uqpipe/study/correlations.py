@@ -7,13 +7,13 @@ from typing import Protocol
 import numpy as np
 from scipy import special
 
-from uqpipe.arrays import Array
-from uqpipe.digits import listed, plain
+from uqpipe.core.arrays import Array
+from uqpipe.core.digits import listed, plain
+from uqpipe.core.quantities import Input
 from uqpipe.errors import Invalid, Problem, suggest
-from uqpipe.quantities import Input
 from uqpipe.study.inputs import Uncertain, canonical_names
 from uqpipe.study.schema import Correlation
-from uqpipe.study.tables import read_table
+from uqpipe.study.toml_tables import read_table
 from uqpipe.study.values import shown
 
 _ROUNDING = 1e-10

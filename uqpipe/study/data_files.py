@@ -10,14 +10,14 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from uqpipe.core.size_limits import MOST_TABLE_BYTES
+from uqpipe.core.textfile import read_bytes
+from uqpipe.core.units import Units
 from uqpipe.data.records import Records, Renewal, Settings
 from uqpipe.errors import InputError, Invalid, Problem, suggest
-from uqpipe.limits import MOST_TABLE_BYTES
 from uqpipe.study.memory import Memory
 from uqpipe.study.schema import Data
 from uqpipe.tabular.dialect import Dialect
-from uqpipe.textfile import read_bytes
-from uqpipe.units import Units
 
 # The readers are imported where they are used: they need pandas, and a study without data does not.
 if TYPE_CHECKING:

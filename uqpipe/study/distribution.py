@@ -6,11 +6,11 @@ from typing import ClassVar, Self
 
 from pydantic import model_validator
 
-from uqpipe.arrays import Array
-from uqpipe.digits import listed, plain
+from uqpipe.core.arrays import Array
+from uqpipe.core.digits import listed, plain
+from uqpipe.core.quantities import Domain
 from uqpipe.errors import Invalid
-from uqpipe.quantities import Domain
-from uqpipe.study.tables import Amount, Table
+from uqpipe.study.toml_tables import Amount, Table
 
 _LEAST_KEPT = 1e-6
 

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from uqpipe.core.digits import listed
 from uqpipe.data.records import Records, Renewal
-from uqpipe.digits import listed
 from uqpipe.errors import InputError, Invalid, Problem
+from uqpipe.inference.likelihood import Likelihood
+from uqpipe.inference.observations import Rows
 from uqpipe.lifetimes import LIFETIMES, Lifetime
-from uqpipe.lifetimes.likelihood import Likelihood
-from uqpipe.lifetimes.rows import Rows
 from uqpipe.models import Model
 from uqpipe.study.correlations import Ranks
 from uqpipe.study.data_files import DataReader
@@ -17,7 +17,7 @@ from uqpipe.study.inputs import Uncertain, nominal_values
 from uqpipe.study.memory import Memory
 from uqpipe.study.priors import Learnt, weak_priors
 from uqpipe.study.schema import Data
-from uqpipe.study.tables import read_table
+from uqpipe.study.toml_tables import read_table
 
 
 @dataclass(frozen=True)

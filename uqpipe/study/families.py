@@ -6,12 +6,12 @@ from abc import abstractmethod
 import numpy as np
 from scipy import special
 
-from uqpipe.arrays import Array
-from uqpipe.digits import plain
+from uqpipe.core.arrays import Array
+from uqpipe.core.digits import plain
+from uqpipe.core.quantities import Domain
 from uqpipe.errors import Invalid
-from uqpipe.quantities import Domain
 from uqpipe.study.distribution import Distribution
-from uqpipe.study.tables import Amount, Number
+from uqpipe.study.toml_tables import Amount, Number
 
 _Z95 = float(special.ndtri(0.95))
 

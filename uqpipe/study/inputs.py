@@ -6,16 +6,16 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from uqpipe.arrays import Array
-from uqpipe.digits import plain, significant
+from uqpipe.core.arrays import Array
+from uqpipe.core.digits import plain, significant
+from uqpipe.core.quantities import Domain, Input, Kind
+from uqpipe.core.units import Units
 from uqpipe.errors import Invalid, Problem, suggest
 from uqpipe.models import Model
-from uqpipe.quantities import Domain, Input, Kind
 from uqpipe.study.distribution import Distribution
 from uqpipe.study.families import DISTRIBUTIONS
-from uqpipe.study.tables import read_table
+from uqpipe.study.toml_tables import read_table
 from uqpipe.study.values import fraction_hint, in_domain, number, shown
-from uqpipe.units import Units
 
 _MOST_TRUNCATED = 0.001
 _WORTH_A_NOTE = 1e-9

@@ -9,7 +9,7 @@ from uqpipe.lifetimes import LIFETIMES
 from uqpipe.models import MODELS
 from uqpipe.study import schema
 from uqpipe.study.families import DISTRIBUTIONS
-from uqpipe.study.tables import Table
+from uqpipe.study.toml_tables import Table
 
 Schema = dict[str, Any]
 

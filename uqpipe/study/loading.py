@@ -5,11 +5,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from uqpipe.arrays import power_of_two_within
+from uqpipe.core.arrays import power_of_two_within
+from uqpipe.core.quantities import Domain, Input, Kind
+from uqpipe.core.size_limits import MOST_OPTIMISATIONS, MOST_STUDY_BYTES, MOST_UNCERTAIN_INPUTS
+from uqpipe.core.textfile import decode, read_bytes
+from uqpipe.core.units import Units
 from uqpipe.errors import InputError, Invalid, Problem
-from uqpipe.limits import MOST_OPTIMISATIONS, MOST_STUDY_BYTES, MOST_UNCERTAIN_INPUTS
 from uqpipe.models import Model
-from uqpipe.quantities import Domain, Input, Kind
 from uqpipe.study.correlations import read_correlations
 from uqpipe.study.data_files import DataReader
 from uqpipe.study.evidence import read_evidence
@@ -17,16 +19,14 @@ from uqpipe.study.files import find_study
 from uqpipe.study.inputs import Varying, canonical_names, nominal_values, read_input, read_inputs
 from uqpipe.study.losses import read_losses
 from uqpipe.study.memory import Memory
-from uqpipe.study.model import read_model
+from uqpipe.study.model_choice import read_model
 from uqpipe.study.overrides import Overrides, overridden, parse_overrides
-from uqpipe.study.plan import read_plan
-from uqpipe.study.policy import read_policy
 from uqpipe.study.schema import Data, Document, Policy, Reanalysis, Report, Sampling
+from uqpipe.study.search_range import read_policy
 from uqpipe.study.spelling import parse, respelt
 from uqpipe.study.study import Study
-from uqpipe.study.tables import as_table, read_table, sound_part
-from uqpipe.textfile import decode, read_bytes
-from uqpipe.units import Units
+from uqpipe.study.terms import read_terms
+from uqpipe.study.toml_tables import as_table, read_table, sound_part
 
 # Follows the key of a problem that an override caused.
 BY_OVERRIDE = " (with --set)"
@@ -106,7 +106,7 @@ def _build(
 
     policy = sound_part(Policy, document.get("policy", {}), "policy", problems, units)
     optimiser = read_policy(policy, model, units, problems)
-    plan = read_plan(policy, optimiser, nominal, units, problems)
+    terms = read_terms(policy, optimiser, nominal, units, problems)
     if "assurance" in policy.model_fields_set and not policy.max_pfd:
         notes.append("policy.assurance does nothing without policy.max_pfd.")
     sampling = read_table(Sampling, document.get("sampling", {}), "sampling", problems)
@@ -116,7 +116,7 @@ def _build(
         problems += _too_large(
             sum(not isinstance(each, float) for each in known.values()), sampling
         )
-    if problems or optimiser is None or plan is None or sampling is None or report is None:
+    if problems or optimiser is None or terms is None or sampling is None or report is None:
         return None
 
     size = power_of_two_within(2 * sampling.samples - 1)
@@ -135,7 +135,7 @@ def _build(
         evidence=evidence,
         ranks=ranks,
         optimiser=optimiser,
-        plan=plan,
+        terms=terms,
         sampling=sampling.model_copy(update={"samples": size}),
         reanalysis=alert,
         report=report,

@@ -8,11 +8,11 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from uqpipe.arrays import Array
+from uqpipe.core.arrays import Array
 from uqpipe.errors import Invalid
+from uqpipe.inference.likelihood import Likelihood
+from uqpipe.inference.posterior import Posterior, Prior
 from uqpipe.lifetimes import Lifetime
-from uqpipe.lifetimes.likelihood import Likelihood
-from uqpipe.lifetimes.posterior import Posterior, Prior
 from uqpipe.study.correlations import normal_correlation
 from uqpipe.study.families import Discrete, Lognormal, Normal
 from uqpipe.study.inputs import Uncertain

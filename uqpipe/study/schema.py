@@ -8,12 +8,12 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, model_validator
 
-from uqpipe.digits import plain
+from uqpipe.core.digits import plain
+from uqpipe.core.size_limits import LARGEST_N, MOST_SAMPLES
+from uqpipe.core.units import UNNAMED_TIME, time_unit_named
 from uqpipe.errors import Invalid, suggest
-from uqpipe.limits import LARGEST_N, MOST_SAMPLES
-from uqpipe.study.tables import Amount, Number, Table
+from uqpipe.study.toml_tables import Amount, Number, Table
 from uqpipe.study.values import fraction_hint, number, shown, whole
-from uqpipe.units import UNNAMED_TIME, time_unit_named
 
 FIGURE_FORMATS = ("pdf", "svg", "png")
 

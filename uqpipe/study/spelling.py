@@ -9,7 +9,7 @@ from typing import Any
 from uqpipe.errors import Invalid
 from uqpipe.study import schema
 from uqpipe.study.families import DISTRIBUTIONS
-from uqpipe.study.tables import Table
+from uqpipe.study.toml_tables import Table
 
 # What word processors and web pages put in place of plain characters.
 _PLAIN = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u200b": "", "“": '"', "”": '"', "−": "-"})

@@ -8,16 +8,16 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from uqpipe.arrays import Array, repeat
+from uqpipe.core.arrays import Array, repeat
+from uqpipe.core.units import Units
 from uqpipe.models import Model
-from uqpipe.models.optimum import Optimiser
+from uqpipe.search.optimiser import Optimiser
 from uqpipe.study.correlations import Group, Ranks, copulas
 from uqpipe.study.evidence import Evidence
 from uqpipe.study.files import folder_name
 from uqpipe.study.inputs import Uncertain, Varying, nominal_values
-from uqpipe.study.plan import Plan
 from uqpipe.study.schema import Reanalysis, Report, Sampling
-from uqpipe.units import Units
+from uqpipe.study.terms import Terms
 
 _NO_MEANING = ("title", "description", "data", "reanalysis")
 
@@ -34,7 +34,7 @@ class Study:
     evidence: Evidence | None
     ranks: Ranks
     optimiser: Optimiser
-    plan: Plan
+    terms: Terms
     sampling: Sampling
     reanalysis: Reanalysis
     report: Report
@@ -157,7 +157,7 @@ class Study:
             "max_interval": search.max_interval,
             "max_pfd": search.risk and search.risk.most,
             "pfd_measure": search.risk and search.risk.measure,
-            **self.plan.resolved(search),
+            **self.terms.resolved(search),
         }
         chosen = {name: "best" if value is None else value for name, value in self.setting.items()}
         return {key: value for key, value in policy.items() if value} | chosen

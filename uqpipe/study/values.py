@@ -7,10 +7,10 @@ from collections.abc import Mapping
 from numbers import Integral, Real
 from typing import TypeVar
 
-from uqpipe.digits import plain
+from uqpipe.core.digits import plain
+from uqpipe.core.quantities import Input, Kind
+from uqpipe.core.units import Units
 from uqpipe.errors import Invalid, Problem, suggest
-from uqpipe.quantities import Input, Kind
-from uqpipe.units import Units
 
 V = TypeVar("V")
 

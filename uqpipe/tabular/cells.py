@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from uqpipe.arrays import BoolArray, IntArray
-from uqpipe.digits import counted
+from uqpipe.core.arrays import BoolArray, IntArray
+from uqpipe.core.digits import counted
 from uqpipe.errors import Invalid, Problem, without_particulars
 
 # Text has no spaces around it, and an empty cell is "".

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from functools import lru_cache
 from itertools import islice
 
+from uqpipe.core.size_limits import MOST_ROWS
 from uqpipe.errors import Invalid
-from uqpipe.limits import MOST_ROWS
 from uqpipe.tabular.cells import SPACES, Cell, Cells, Sheet
 from uqpipe.tabular.rows import ROWS_ABOVE_THE_HEADER, Known, as_sheet, find_header, too_many_rows
 

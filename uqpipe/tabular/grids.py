@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from uqpipe.digits import listed
+from uqpipe.core.digits import listed
 from uqpipe.errors import Invalid, suggest
 from uqpipe.tabular.cells import Cell, Sheet, as_text, split_unit, words
 from uqpipe.tabular.rows import Known, as_sheet, find_header

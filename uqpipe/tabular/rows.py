@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from uqpipe.core.size_limits import MOST_ROWS
 from uqpipe.errors import Invalid
-from uqpipe.limits import MOST_ROWS
 from uqpipe.tabular.cells import Cell, Cells, Column, Sheet, as_text
 from uqpipe.tabular.unit_rows import stray_units, units_in, with_units
 

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator, Sequence
 
+from uqpipe.core.units import calendar_unit, split_rate
 from uqpipe.errors import Invalid
 from uqpipe.tabular.cells import Cell, Cells, as_text, quoted, split_unit
-from uqpipe.units import calendar_unit, split_rate
 
 _OTHER_UNITS = re.compile(
     r"%|percent|psi[ga]?|bar[ga]?|[km]pa[ga]?|km|miles|cycles|[km]?\s?([$€£]|usd|eur|gbp)\s?[km]?",

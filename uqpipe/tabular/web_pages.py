@@ -4,8 +4,8 @@ import email
 import re
 from html.parser import HTMLParser
 
+from uqpipe.core.size_limits import MOST_SHEET_CELLS
 from uqpipe.errors import Invalid
-from uqpipe.limits import MOST_SHEET_CELLS
 from uqpipe.tabular.cells import SPACES, Sheet
 from uqpipe.tabular.dialect import Dialect
 from uqpipe.tabular.grids import Grid, Merge, chosen_titles, grid_as_sheet, with_the_table

@@ -15,10 +15,10 @@ from uqpipe.analysis.decision.pricing import compare, price, price_policy
 from uqpipe.analysis.decision.survey import Survey
 from uqpipe.analysis.decision.window import window, window_of_counts
 from uqpipe.analysis.draws import Draws
-from uqpipe.arrays import Array, BoolArray
-from uqpipe.models.optima import INFEASIBLE, first_of_the_best
+from uqpipe.core.arrays import Array, BoolArray
+from uqpipe.core.summaries import Row
+from uqpipe.search.optima import INFEASIBLE, first_of_the_best
 from uqpipe.study import Study
-from uqpipe.summaries import Row
 
 _ROUNDING = 1e-9
 
@@ -45,7 +45,7 @@ def _decide(study: Study, draws: Draws) -> tuple[dict[str, Any], Array]:
 
     found, results = price(pool, best.T, best.N)
     loss, own = results[objective.loss], objective.value(draws.optima.outputs[objective.name])
-    if study.plan.step and surveys:  # no information removes what the step costs
+    if study.terms.step and surveys:  # no information removes what the step costs
         stepped = np.min([own_best(each, results) for each in surveys], axis=0)
         found["cost_of_step"] = max(float(np.where(feasible, stepped - own, 0).mean()), 0.0)
         own = stepped
@@ -56,8 +56,8 @@ def _decide(study: Study, draws: Draws) -> tuple[dict[str, Any], Array]:
     values, errors = _information(study, surveys, loss, counted, found["regret"])
     found |= values
     found["error"] |= errors
-    if study.plan.current:
-        found["current"] = compare(pool, study.plan.current, results)
+    if study.terms.current:
+        found["current"] = compare(pool, study.terms.current, results)
     return found, regret
 
 
@@ -105,6 +105,6 @@ def _out_of_reach(pools: list[Pool], whole: Region) -> dict[str, Any]:
     keys = ("T", "N", "expected_cost_rate", "window", "regret", "evpi", "evppi", *study.setting)
     found: dict[str, Any] = {key: None for key in keys if key != "N" or study.model.N}
     found |= {"status": INFEASIBLE, "closest": priced}
-    if study.plan.current:
-        found["current"] = price_policy(pool, study.plan.current)[0]
+    if study.terms.current:
+        found["current"] = price_policy(pool, study.terms.current)[0]
     return found

@@ -2,10 +2,10 @@
 
 from uqpipe.analysis.search_limits import LIMITS
 from uqpipe.analysis.wording import breaches, pair_text, rules_text
-from uqpipe.digits import exact_percent, listed, significant
-from uqpipe.models.optima import AT_N_MAX, INFEASIBLE, SEARCH_LIMITS
+from uqpipe.core.digits import exact_percent, listed, significant
+from uqpipe.core.summaries import Row
+from uqpipe.search.optima import AT_N_MAX, INFEASIBLE, SEARCH_LIMITS
 from uqpipe.study import Study
-from uqpipe.summaries import Row
 
 
 def today_is_better(decision: Row) -> bool:
@@ -33,7 +33,7 @@ def decision_warnings(study: Study, decision: Row, nominal: Row | None = None) -
     elif today_is_better(decision):
         keys = [] if study.optimiser.scheduled else ["policy.T"]
         keys += ["policy.N"] if study.model.N else []
-        keys += ["policy.step"] if study.plan.step else []
+        keys += ["policy.step"] if study.terms.step else []
         found.append(
             f"Today's policy, {pair_text(study, decision['current'])}, is better than any within "
             f"{listed(keys)}. Keep it, or widen the search."
@@ -45,7 +45,7 @@ def _out_of_reach(study: Study, closest: Row) -> str:
     best = ""
     if study.uncertain and "max_pfd" in closest["breaks"]:
         best = (
-            f" The lowest limit that can be met with {exact_percent(study.plan.assurance)} "
+            f" The lowest limit that can be met with {exact_percent(study.terms.assurance)} "
             f"assurance is {significant(closest['assured_pfd'])}."
         )
     return (

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from uqpipe.analysis.decision.pool import Pool
-from uqpipe.arrays import Array, IntArray
-from uqpipe.models import optima as statuses
+from uqpipe.core.arrays import Array, IntArray
 from uqpipe.models.base import RiskLimit
-from uqpipe.models.counting import losses_by_N
-from uqpipe.models.optima import first_of_the_best
-from uqpipe.models.search import Search
+from uqpipe.search import optima as statuses
+from uqpipe.search.counting import losses_by_N
+from uqpipe.search.optima import first_of_the_best
+from uqpipe.search.scan import Search
 
 _STEPS_AT_ONCE = 7
 _BESIDE = 1e-6
@@ -39,15 +39,15 @@ class Region:
     @classmethod
     def of(cls, pool: Pool) -> "Region":
         """All policies that the study allows."""
-        search, plan = pool.study.optimiser, pool.study.plan
-        counts = plan.counts(search, pool.study.nominal)
+        search, terms = pool.study.optimiser, pool.study.terms
+        counts = terms.counts(search, pool.study.nominal)
         if search.scheduled:
             short = counts[search.short_enough(pool.interval(_ONE_DRAW, counts))]
             return cls(1.0, 1.0, short if len(short) else counts[-1:])
-        if not plan.step:
+        if not terms.step:
             return cls(*pool.T_range, counts)
-        first, last = plan.multiples(*pool.T_range)
-        return cls(_multiple(first, plan.step), _multiple(last, plan.step), counts, plan.step)
+        first, last = terms.multiples(*pool.T_range)
+        return cls(_multiple(first, terms.step), _multiple(last, terms.step), counts, terms.step)
 
     def around(self, T: Array, N: IntArray, margin: float) -> "Region":
         """The part that holds these policies, with a margin in log T and at least one step."""
@@ -114,7 +114,7 @@ def status(pool: Pool, whole: Region, best: Choice) -> str:
         return pool.pick(_ONE_DRAW, np.array([T]), np.array([N]), key).item()
 
     limits: list[tuple[str, bool, float]] = []
-    counts = pool.study.plan.counts(search, pool.study.nominal)
+    counts = pool.study.terms.counts(search, pool.study.nominal)
     if search.scheduled and N > counts[0]:
         N = counts[counts < N][-1]
         T = pool.interval(_ONE_DRAW, np.array([N])).item()

@@ -16,7 +16,7 @@ from scipy import special
 from uqpipe.analysis.bounds import Z95
 from uqpipe.analysis.decision.pool import assured
 from uqpipe.analysis.decision.survey import Survey
-from uqpipe.arrays import Array, BoolArray, Values, batches
+from uqpipe.core.arrays import Array, BoolArray, Values, batches
 
 _MOST_KNOTS, _DRAWS_FOR_A_TERM = 12, 48
 # The outer knots leave this many draws beyond them.
@@ -76,7 +76,7 @@ class _Rule:
         self._risks = []
         for risk in risks:
             self._risks.append(fit := _least_squares(rich, risk))
-            fit[:, 0] += assured(risk - fit @ rich, survey.pool.study.plan.assurance)
+            fit[:, 0] += assured(risk - fit @ rich, survey.pool.study.terms.assurance)
 
     def _bases(self, scores: Array) -> tuple[Array, Array]:
         """Broken lines in each score, with their products; and a low polynomial."""

@@ -8,7 +8,7 @@ from uqpipe.analysis.decision.choice import Choice, Region, choose
 from uqpipe.analysis.decision.pool import Pool
 from uqpipe.analysis.decision.survey import Survey
 from uqpipe.analysis.draws import Draws
-from uqpipe.arrays import Array
+from uqpipe.core.arrays import Array
 
 PILOT = 64
 _RARE, _FEW_DRAWS, _CLOSE = 0.001, 10, 1.005
@@ -23,7 +23,7 @@ def contending(pools: list[Pool], whole: Region, draws: Draws) -> tuple[list[Poo
         for pool in pools
         if all(np.mean(optima[k] == v) > _RARE for k, v in pool.study.setting.items())
     ]
-    if not (study.uncertain or study.plan.step):  # the decision is the nominal optimum
+    if not (study.uncertain or study.terms.step):  # the decision is the nominal optimum
         T, N = optima["T_opt"].item(), int(optima.get("N_opt", np.ones(1)).item())
         loss = own[0].apply(T, N, key)[key].item() if draws.optima.feasible.item() else math.inf
         return own, [Choice(T, N, loss)]

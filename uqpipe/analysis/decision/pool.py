@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from uqpipe.arrays import Array, IntArray, Span, Values, batches, join, take
+from uqpipe.core.arrays import Array, IntArray, Span, Values, batches, join, take
 from uqpipe.models.base import ScheduledModel
 from uqpipe.study import Study
 
@@ -86,7 +86,7 @@ class Pool:
         """
         risk = self.study.optimiser.risk
         if risk and key == risk.measure:
-            result = assured(values, self.study.plan.assurance)
+            result = assured(values, self.study.terms.assurance)
         else:
             result = values.mean(axis=-1)
         return np.where(np.isnan(result), np.inf, result)

@@ -7,10 +7,10 @@ import numpy as np
 
 from uqpipe.analysis.bounds import bounds, finite_bounds, share_error
 from uqpipe.analysis.decision.pool import Pool, assured
-from uqpipe.arrays import Values
-from uqpipe.digits import plain
+from uqpipe.core.arrays import Values
+from uqpipe.core.digits import plain
+from uqpipe.core.summaries import Row
 from uqpipe.errors import InputError, Problem
-from uqpipe.summaries import Row
 
 
 def price(pool: Pool, T: float, N: int) -> tuple[dict[str, Any], Values]:
@@ -42,7 +42,7 @@ def price(pool: Pool, T: float, N: int) -> tuple[dict[str, Any], Values]:
     if search.risk:
         risks, most = results[search.risk.measure], search.risk.most * (1 + 1e-9)
         found["assurance"] = float(np.mean(risks <= most))
-        found["assured_pfd"] = assured(risks, study.plan.assurance).item()
+        found["assured_pfd"] = assured(risks, study.terms.assurance).item()
         if found["assured_pfd"] > most:
             found["breaks"].append("max_pfd")
         found["error"]["assurance"] = _share_error(found["assurance"], pool)

@@ -11,7 +11,7 @@ import numpy as np
 
 from uqpipe.analysis.decision.choice import Region
 from uqpipe.analysis.decision.pool import Pool, assured
-from uqpipe.arrays import Array, BoolArray, IntArray, power_of_two_within
+from uqpipe.core.arrays import Array, BoolArray, IntArray, power_of_two_within
 
 _MOST_N, _MOST_T, _MOST_CELLS = 32, 96, 2**22
 _FEWEST_DRAWS, _USUAL_DRAWS, _SHARE_OF_DRAWS = 512, 4096, 8
@@ -94,7 +94,7 @@ class Survey:
         bend = ((f2 - f1) / (s2 - s1) - slope) / (s2 - s0)
         downhill = np.where(f2 < f0, high, low)
         place = np.where(bend > 0, ((s0 + s1) / 2 - slope / (2 * bend)).clip(low, high), downhill)
-        if step := self.pool.study.plan.step:
+        if step := self.pool.study.terms.step:
             first, last = np.ceil(np.exp(low) / step - 1e-9), np.floor(np.exp(high) / step + 1e-9)
             place = np.log(step * (np.exp(place) / step).round().clip(first, last))
         loss = f0 + (place - s0) * (slope + bend * (place - s1))
@@ -103,7 +103,7 @@ class Survey:
 
     def contenders(self) -> tuple[Array, IntArray]:
         """The policies that are about best for either half, with the unsurveyed N beside them."""
-        assurance = self.pool.study.plan.assurance
+        assurance = self.pool.study.terms.assurance
         halves = [
             [loss.mean(axis=-1), *(assured(each, assurance) for each in risk)]
             for loss, *risk in map(self.half, (0, 1))

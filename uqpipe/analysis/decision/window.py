@@ -3,10 +3,11 @@
 import math
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 
 from uqpipe.analysis.decision.choice import Choice, Region
 from uqpipe.analysis.decision.pool import Pool
-from uqpipe.arrays import Array
+from uqpipe.core.arrays import Array
 
 NEAR = 0.02
 _FIRST_STEP, _GROWTH = 0.3, 1.15
@@ -51,8 +52,6 @@ def window(pool: Pool, best: Choice) -> list[float]:
         s, found = np.append(s, new)[order], np.hstack([found, excess(new)])[:, order]
     if len(s) < 2:
         return [best.T, best.T]
-
-    from scipy.interpolate import CubicSpline  # here, since it is slow to import
 
     curve, result = CubicSpline(s, found, axis=1), []
     for end, limit in zip(s[[0, -1]], limits, strict=True):

@@ -8,12 +8,12 @@ from enum import Enum
 import numpy as np
 import pandas as pd
 
-from uqpipe.arrays import Array, BoolArray
+from uqpipe.core.arrays import Array, BoolArray
+from uqpipe.core.units import calendar_unit
 from uqpipe.data import vocabulary as v
 from uqpipe.tabular.cells import Cell, Column, Formatted, as_text, is_error
 from uqpipe.tabular.dates import readings
 from uqpipe.tabular.numbers import parse_number, split_number
-from uqpipe.units import calendar_unit
 
 _SAMPLE, _FEW = 200, 30
 # A column keeps its kind in spite of some mistyped cells.

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from uqpipe.arrays import BoolArray
+from uqpipe.core.arrays import BoolArray
 from uqpipe.data import vocabulary as v
 from uqpipe.data.columns import content, headers
 from uqpipe.data.columns.content import Holds, holds

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from functools import lru_cache
 
+from uqpipe.core.units import calendar_unit
 from uqpipe.tabular.cells import Column, split_unit, words
-from uqpipe.units import calendar_unit
 
 _NUMBERED = "( (no|nr|num|number|id|name|tag))?"
 _USAGE = (

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 
+from uqpipe.core.digits import listed
 from uqpipe.data.columns.headers import ROLES, name_of, ranks_of
 from uqpipe.data.columns.remedies import giving
-from uqpipe.digits import listed
 from uqpipe.errors import Invalid, suggest
 from uqpipe.tabular.cells import Column, Sheet, split_unit, words
 

@@ -9,7 +9,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from uqpipe.arrays import Array, BoolArray, IntArray
+from uqpipe.core.arrays import Array, BoolArray, IntArray
 from uqpipe.data.gathered import Gathered, Parts
 from uqpipe.data.kinds import FAIL, FITTED, INSTALLED, KEPT, NOTHING, OVERHAUL, PASS
 from uqpipe.data.log.coverage import Coverage, coverage_of, report
@@ -17,7 +17,7 @@ from uqpipe.data.log.swaps import ages_at_fitting, mark_stints
 from uqpipe.data.records import Period, Tally
 from uqpipe.data.timelines import Timelines
 from uqpipe.errors import Invalid
-from uqpipe.lifetimes.rows import Rows
+from uqpipe.inference.observations import Rows
 
 
 def read_log(parts: Parts, day: float | None) -> Tally:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from uqpipe.arrays import Array, BoolArray, IntArray
+from uqpipe.core.arrays import Array, BoolArray, IntArray
 
 # A wait of this many usual gaps is overdue, has missed a test, or is far too long for chance.
 _OVERDUE, _MISSED, _FAR_TOO_LONG = 1.5, 1.7, 2.5

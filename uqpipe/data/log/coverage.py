@@ -5,12 +5,12 @@ from datetime import date
 
 import numpy as np
 
-from uqpipe.arrays import BoolArray
+from uqpipe.core.arrays import BoolArray
+from uqpipe.core.digits import counted, first_few, listed, significant
 from uqpipe.data.gathered import Gathered
 from uqpipe.data.kinds import FAIL, INSTALLED, NOT_TESTED, OVERHAUL, PASS
 from uqpipe.data.log.completeness import Rhythm, Stretch
 from uqpipe.data.records import LeftOut
-from uqpipe.digits import counted, first_few, listed, significant
 
 _A_YEAR = 365.25
 # No code lets a relief valve go longer without a test.

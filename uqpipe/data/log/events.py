@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from uqpipe.arrays import Array, BoolArray, IntArray
+from uqpipe.core.arrays import Array, BoolArray, IntArray
 from uqpipe.data import vocabulary as v
 from uqpipe.data.kinds import (
     FAIL,

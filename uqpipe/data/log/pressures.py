@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from uqpipe.arrays import Array, BoolArray, IntArray
+from uqpipe.core.arrays import Array, BoolArray, IntArray
 from uqpipe.data import vocabulary as v
 from uqpipe.data.columns.headers import unit_of
 from uqpipe.data.kinds import FAIL, NOTHING, PASS, UNKNOWN

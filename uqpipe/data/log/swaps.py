@@ -6,12 +6,12 @@ A stint is the run of a tag's records that belongs to one valve.
 import numpy as np
 import pandas as pd
 
-from uqpipe.arrays import Array, BoolArray, IntArray
+from uqpipe.core.arrays import Array, BoolArray, IntArray
+from uqpipe.core.digits import counted
 from uqpipe.data.columns.headers import TAG_RANKS, ranks_of
 from uqpipe.data.columns.remedies import giving
 from uqpipe.data.gathered import Gathered
 from uqpipe.data.kinds import FITTED, INSTALLED
-from uqpipe.digits import counted
 from uqpipe.errors import Invalid
 
 # The days that a turnaround can span. A valve may leave a tag this long after it is due at another.

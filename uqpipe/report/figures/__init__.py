@@ -4,7 +4,6 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from uqpipe.report.blocks import Block
 from uqpipe.report.figures import (
     by_N,
     convergence,
@@ -12,34 +11,32 @@ from uqpipe.report.figures import (
     decision,
     drivers,
     evidence,
+    histograms,
     history,
-    optimum,
-    spreads,
+    nominal,
 )
-from uqpipe.report.figures.saving import save
+from uqpipe.report.figures.files import save
 from uqpipe.report.figures.style import Plate
 from uqpipe.report.figures.view import View
 from uqpipe.report.fonts import Coverage
-
-# Maps a function over names, in any number of processes.
-Share = Callable[[Callable[[str], Block | None], list[str]], list[Block | None]]
+from uqpipe.report.pdf.blocks import Block
 
 _FIGURES: tuple[Callable[[View], Plate | None], ...] = (
     decision.expected_cost,
     decision.regret,
     decision.value_of_information,
-    spreads.inputs,
+    histograms.inputs,
     evidence.prior_and_posterior,
     evidence.failures_by_age,
     history.history,
     curves.cost_against_T,
-    optimum.cost_surface,
-    optimum.cost_breakdown,
-    optimum.unavailability,
+    nominal.cost_surface,
+    nominal.cost_breakdown,
+    nominal.unavailability,
     by_N.T_by_N,
     by_N.cost_by_N,
-    spreads.T_opt_distribution,
-    spreads.N_opt_frequency,
+    histograms.T_opt_distribution,
+    histograms.N_opt_frequency,
     drivers.sobol,
     drivers.T_opt_against_inputs,
     drivers.tornado,
@@ -57,12 +54,8 @@ def _drawings(view: View) -> dict[str, Callable[[], Plate | None]]:
     return figures
 
 
-def _write(view: View, root: Path, fonts: Coverage, name: str) -> Block | None:
-    return save(name, _drawings(view)[name], root, view.study.report.formats, fonts)
-
-
-def write_figures(view: View, root: Path, fonts: Coverage, share: Share) -> dict[str, Block]:
+def write_figures(view: View, root: Path, fonts: Coverage) -> dict[str, Block]:
     """Write `figures/` under `root`, and give each figure's block for the report, by name."""
-    names = list(_drawings(view))
-    blocks = share(partial(_write, view, root.absolute(), fonts), names)
-    return {name: block for name, block in zip(names, blocks, strict=True) if block}
+    formats, drawings = view.study.report.formats, _drawings(view).items()
+    blocks = {name: save(name, draw, root, formats, fonts) for name, draw in drawings}
+    return {name: block for name, block in blocks.items() if block}

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from uqpipe.digits import capital, listed
+from uqpipe.core.digits import capital, listed
 from uqpipe.report.figures.style import (
     BLUE,
     DASHES,
@@ -15,7 +15,7 @@ from uqpipe.report.figures.style import (
     plate,
 )
 from uqpipe.report.figures.view import View
-from uqpipe.report.tables import some_cannot_comply
+from uqpipe.report.text.tables import some_cannot_comply
 
 _WIDE_RATIO = 30
 

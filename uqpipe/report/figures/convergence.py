@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from uqpipe.digits import significant
+from uqpipe.core.digits import significant
 from uqpipe.report.figures.style import (
     BLUE,
     DASHES,

@@ -5,10 +5,9 @@ from matplotlib.axes import Axes
 
 from uqpipe.analysis.decision.window import NEAR
 from uqpipe.analysis.wording import pair_text
-from uqpipe.arrays import Array, BoolArray, Values
-from uqpipe.digits import capital, exact_percent
-from uqpipe.models.optima import INFEASIBLE, OPTIMAL, SEARCH_LIMITS
-from uqpipe.quantities import Kind
+from uqpipe.core.arrays import Array, BoolArray, Values
+from uqpipe.core.digits import capital, exact_percent
+from uqpipe.core.quantities import Kind
 from uqpipe.report.figures.style import (
     BLUE,
     DASHES,
@@ -24,7 +23,8 @@ from uqpipe.report.figures.style import (
     plate,
 )
 from uqpipe.report.figures.view import View
-from uqpipe.report.tables import unbounded
+from uqpipe.report.text.tables import unbounded
+from uqpipe.search.optima import INFEASIBLE, OPTIMAL, SEARCH_LIMITS
 
 _REACH = 4.0
 _WORST_SHOWN = 1.8
@@ -137,7 +137,7 @@ def _against_T(view: View, name: str) -> Axes:
             if (margin := 0.06 * np.ptp(near)) > 1e-9 * np.abs(near).max():
                 axes.set_ylim(near.min() - margin, near.max() + margin)
     decision, risk = view.summary["decision"], view.study.optimiser.risk
-    if view.study.plan.step and not view.study.uncertain and decision["T"] is not None:
+    if view.study.terms.step and not view.study.uncertain and decision["T"] is not None:
         value = decision["outputs"][name]["mean"]
         axes.plot(decision["T"], value, "s", ms=5, mfc=ORANGE, mec=INK, label="Best on a step")
     if risk and risk.measure == name:

@@ -4,9 +4,8 @@ import numpy as np
 
 from uqpipe.analysis.decision.pool import Pool, assured
 from uqpipe.analysis.decision.window import NEAR
-from uqpipe.arrays import Array
-from uqpipe.digits import exact_percent, percent
-from uqpipe.report.answer import title_of, window_text
+from uqpipe.core.arrays import Array
+from uqpipe.core.digits import exact_percent, percent
 from uqpipe.report.figures.crowding import name_rows
 from uqpipe.report.figures.curves import interval_axis, shade
 from uqpipe.report.figures.style import (
@@ -28,6 +27,7 @@ from uqpipe.report.figures.style import (
     plate,
 )
 from uqpipe.report.figures.view import View
+from uqpipe.report.text.answer import title_of, window_text
 
 _DRAWS, _POINTS, _REACH = 1024, 41, 2.5
 _WORST_SHOWN = 2.0
@@ -78,7 +78,7 @@ def expected_cost(view: View) -> Plate | None:
         axes.axvspan(low, high, color=PALETTE[2], alpha=0.16, lw=0, label=near)
     out = ~search.short_enough(T)
     if search.risk:
-        risk = assured(risks[0], study.plan.assurance)
+        risk = assured(risks[0], study.terms.assurance)
         out |= risk * (decision["assured_pfd"] / risk[own]) > search.risk.most * (1 + 1e-9)
     shade(axes, T, out, "Ruled out", PALETTE[5])
     mark(axes, decision["T"], best, chosen.capitalize())

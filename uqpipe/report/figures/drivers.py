@@ -3,10 +3,9 @@
 import numpy as np
 
 from uqpipe.analysis.sobol import is_constant
-from uqpipe.digits import capital, listed
-from uqpipe.models.optima import INFEASIBLE
+from uqpipe.core.digits import capital, listed
 from uqpipe.report.figures.crowding import name_rows
-from uqpipe.report.figures.spreads import extent
+from uqpipe.report.figures.histograms import extent
 from uqpipe.report.figures.style import (
     BLUE,
     INK,
@@ -23,10 +22,11 @@ from uqpipe.report.figures.style import (
     shared_legend,
 )
 from uqpipe.report.figures.view import View
-from uqpipe.report.optima import leading, pinned
-from uqpipe.report.sensitivity import change_text
-from uqpipe.report.tables import NO_POLICY
-from uqpipe.report.words import index_text
+from uqpipe.report.pdf.sensitivity import change_text
+from uqpipe.report.text.optima import leading, pinned
+from uqpipe.report.text.tables import NO_POLICY
+from uqpipe.report.text.words import index_text
+from uqpipe.search.optima import INFEASIBLE
 
 _DOTS = 512
 _BINS = 12

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from uqpipe.digits import plain
-from uqpipe.quantities import Kind
+from uqpipe.core.digits import plain
+from uqpipe.core.quantities import Kind
 from uqpipe.report.figures.style import (
     BLUE,
     DASHES,

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from uqpipe.digits import capital, percent
-from uqpipe.quantities import Kind
+from uqpipe.core.digits import capital, percent
+from uqpipe.core.quantities import Kind
+from uqpipe.core.summaries import Row
 from uqpipe.report.figures.style import BLUE, INK, ORANGE, Plate, label, legend, panels, plate
-from uqpipe.report.words import Words
-from uqpipe.summaries import Row
+from uqpipe.report.text.words import Words
 
 _MOST_OF_IT = 0.8
 

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
+from uqpipe.core.summaries import Row
 from uqpipe.report.figures.style import BLUE, INK, SKY, Plate, label, panels, plate, shared_legend
 from uqpipe.report.figures.view import View
 from uqpipe.runs.changes import comparable
-from uqpipe.summaries import Row
 
 _DATES_SHOWN = 4
 _WIDE_RATIO = 20

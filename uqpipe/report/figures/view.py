@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from uqpipe.arrays import Array, BoolArray, IntArray
+from uqpipe.core.arrays import Array, BoolArray, IntArray
+from uqpipe.core.summaries import Row
 from uqpipe.models import Model
-from uqpipe.models.optima import INFEASIBLE, RULES, SEARCH_LIMITS
 from uqpipe.report.figures.style import BLUE, PALETTE
-from uqpipe.report.words import Words
+from uqpipe.report.text.words import Words
 from uqpipe.runs.changes import Past
+from uqpipe.search.optima import INFEASIBLE, RULES, SEARCH_LIMITS
 from uqpipe.study import Study
-from uqpipe.summaries import Row
 
 _BANDS = 5
 _MOST_DRAWS = 0.9

@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from uqpipe.core.size_limits import MOST_TABLE_BYTES, MOST_TAGS
+from uqpipe.core.textfile import read_bytes
 from uqpipe.errors import InputError, Invalid, Problem
-from uqpipe.limits import MOST_TABLE_BYTES, MOST_TAGS
 from uqpipe.study.loading import StudyFile
 from uqpipe.study.overrides import Overrides, parse_overrides
 from uqpipe.study.register.checks import Keys, Mistakes, bare_rows, check_key
@@ -20,8 +21,7 @@ from uqpipe.study.register.values import ValueReader, holds_text
 from uqpipe.study.study import Study
 from uqpipe.tabular.cells import as_text
 from uqpipe.tabular.dialect import Dialect
-from uqpipe.tabular.files import read_sheet
-from uqpipe.textfile import read_bytes
+from uqpipe.tabular.opening import read_sheet
 
 _AS_FOUND = Dialect("--")
 

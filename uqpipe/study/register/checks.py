@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from uqpipe.digits import counted, first_few, listed
+from uqpipe.core.digits import counted, first_few, listed
 from uqpipe.errors import InputError, Invalid, Problem, without_particulars
 from uqpipe.study.loading import BY_OVERRIDE
 from uqpipe.tabular.cells import Column, Sheet, is_total, quoted, words

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from difflib import get_close_matches
 
+from uqpipe.core.digits import listed
 from uqpipe.data.columns import content, headers
-from uqpipe.digits import listed
 from uqpipe.errors import Invalid
 from uqpipe.study.inputs import canonical_names, key_of
 from uqpipe.study.schema import Document, Policy

@@ -2,11 +2,11 @@
 
 import unicodedata
 
+from uqpipe.core.quantities import Kind
+from uqpipe.core.units import Units, calendar_unit, split_rate
 from uqpipe.errors import Invalid
-from uqpipe.quantities import Kind
 from uqpipe.study.inputs import key_of
 from uqpipe.study.study import Study
-from uqpipe.units import Units, calendar_unit, split_rate
 
 # A sign, and the currencies that it can stand for.
 _SIGNS = {

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
+from uqpipe.core.quantities import Kind
+from uqpipe.core.units import Units
 from uqpipe.errors import Invalid
-from uqpipe.quantities import Kind
 from uqpipe.study.overrides import toml_value
 from uqpipe.study.register.measures import amount_unit, factor, is_currency, is_percent, kind_of
 from uqpipe.study.study import Study
 from uqpipe.tabular.cells import Cell, Column, Formatted, Sheet, as_text, quoted, sound, split_unit
 from uqpipe.tabular.dialect import Dialect
 from uqpipe.tabular.numbers import number_reader, refuse_unclear_scaling, split_number
-from uqpipe.units import Units
 
 _TEXT_KEYS = (
     "data.where.",

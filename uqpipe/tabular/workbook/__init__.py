@@ -6,9 +6,9 @@ from datetime import date, datetime, timedelta
 
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
-from uqpipe.digits import listed
+from uqpipe.core.digits import listed
+from uqpipe.core.size_limits import MOST_SHEET_CELLS, MOST_TABLE_BYTES
 from uqpipe.errors import Invalid
-from uqpipe.limits import MOST_SHEET_CELLS, MOST_TABLE_BYTES
 from uqpipe.tabular.cells import SPACES, Cell, Sheet
 from uqpipe.tabular.dialect import Dialect
 from uqpipe.tabular.grids import Grid, chosen_titles, grid_as_sheet, with_the_table

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from uqpipe.core.size_limits import MOST_SHEET_CELLS
 from uqpipe.errors import Invalid
-from uqpipe.limits import MOST_SHEET_CELLS
 from uqpipe.tabular.grids import Merge
 
 

@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
-from uqpipe.limits import MOST_SHEET_CELLS
+from uqpipe.core.size_limits import MOST_SHEET_CELLS
 from uqpipe.tabular.cells import NOT_CALCULATED, is_error
 from uqpipe.tabular.grids import Merge
 from uqpipe.tabular.numbers import parse_number

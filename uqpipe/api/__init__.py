@@ -1,0 +1,1 @@
+"""The public functions. Each puts the stages in order, and `uqpipe` exports it."""

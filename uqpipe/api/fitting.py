@@ -1,0 +1,75 @@
+"""`uqpipe.fit`: the lifetime from a file of failure data, or from a study that has some."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from uqpipe.analysis.fit import fit_records, fit_study
+from uqpipe.core.units import Units
+from uqpipe.errors import InputError, Invalid, Problem
+from uqpipe.lifetimes import LIFETIMES
+from uqpipe.models import TestAndOverhaul
+from uqpipe.study import Study, load_study
+from uqpipe.study.data_files import DataReader
+from uqpipe.study.evidence import refuse_a_shape, refuse_unfit, renewal_of
+from uqpipe.study.files import is_study
+from uqpipe.study.model_choice import read_model
+from uqpipe.study.overrides import Overrides, overridden, parse_overrides
+from uqpipe.study.schema import Data, Document, Sampling
+from uqpipe.study.toml_tables import read_table, sound_part
+
+_SETTABLE = ("time_unit", "data", "options", "sampling")
+_NO_SHAPE = (
+    "Exposure without ages cannot give a shape, so the life is exponential, with mean alpha."
+)
+
+
+def fit(source: Study | str | os.PathLike[str], overrides: Overrides = ()) -> dict[str, Any]:
+    """What `uqpipe fit --json` prints. A study gets its posterior too.
+
+    For a data file, `overrides` may set `time_unit`, `options.lifetime`, `options.repair`,
+    `sampling.confidence` and the keys of `[data]`.
+    """
+    if not isinstance(source, Study) and not is_study(source):
+        return _fit_file(os.fspath(source), overrides)
+    study = source if isinstance(source, Study) else load_study(source, overrides)
+    if study.evidence is None:
+        problem = Problem("data", "is missing", 'Add [data] with file = "…", or fit a data file.')
+        raise InputError(str(study.path), [problem])
+    return fit_study(study, study.evidence) | {"notes": list(study.notes)}
+
+
+def _fit_file(name: str, overrides: Overrides) -> dict[str, Any]:
+    problems: list[Problem] = []
+    pairs = parse_overrides(overrides, problems)
+    document = overridden({"data": {"file": name}}, pairs, {}, problems)
+    remedy = f"For a data file, set keys under: {', '.join(_SETTABLE)}. For a prior, fit a study."
+    problems += [Problem(key, "does not apply", remedy) for key in document if key not in _SETTABLE]
+    settable = {key: value for key, value in document.items() if key in _SETTABLE}
+    units = Units(sound_part(Document, settable, "", problems).time_unit)
+    # This model has every option that bears on a fit.
+    model = read_model(TestAndOverhaul.name, document.get("options", {}), Path(), problems)
+    table = read_table(Data, document["data"], "data", problems)
+    sampling = read_table(Sampling, document.get("sampling", {}), "sampling", problems)
+    if problems or not (model and table and sampling):
+        raise InputError(name, problems)
+    try:
+        refuse_unfit(model.lifetime)
+        records, _ = DataReader(Path(), units, alone=True).read(table, renewal_of(model))
+        law, notes = model.lifetime, list(records.notes)
+        if records.tally.ageless and "lifetime" not in document.get("options", {}):
+            law = LIFETIMES["exponential"]
+            notes.append(_NO_SHAPE)
+        refuse_a_shape(law, records)
+    except Invalid as invalid:
+        raise InputError(name, [invalid.at("options.lifetime")]) from None
+    except InputError as error:
+        own = Path(name).name  # which the error need not give twice
+        problems = [
+            replace(p, key=p.key.partition(", ")[2]) if p.key.partition(", ")[0] == own else p
+            for p in error.problems
+        ]
+        raise InputError(name, problems) from None
+    found, _ = fit_records(records, records.likelihood(law), sampling.confidence)
+    return found | {"notes": notes}

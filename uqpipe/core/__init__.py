@@ -1,0 +1,1 @@
+"""What every other package shares: arrays, digits, units, quantities and limits on size."""

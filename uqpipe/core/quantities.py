@@ -1,0 +1,82 @@
+"""How lifetimes and models declare their inputs and outputs."""
+
+import math
+from dataclasses import dataclass
+from enum import Enum
+
+import numpy as np
+
+from uqpipe.core.arrays import Array, BoolArray
+
+
+class Kind(Enum):
+    """What a number measures. With the study's time unit and currency, this gives its unit."""
+
+    NUMBER = "number"
+    COUNT = "count"
+    PROBABILITY = "probability"
+    TIME = "time"
+    RATE = "per time"
+    MONEY = "money"
+    MONEY_RATE = "money per time"
+
+
+@dataclass(frozen=True)
+class Domain:
+    """The finite values from `low` to `high` that an input may take."""
+
+    low: float = -math.inf
+    high: float = math.inf
+    excludes_low: bool = False
+
+    def contains(self, value: float | Array) -> BoolArray:
+        above = np.greater if self.excludes_low else np.greater_equal
+        return np.isfinite(value) & above(value, self.low) & np.less_equal(value, self.high)
+
+    def __str__(self) -> str:
+        lower = f"above {self.low:g}" if self.excludes_low else f"at least {self.low:g}"
+        if math.isinf(self.high):
+            return "any number" if math.isinf(self.low) else lower
+        if self.excludes_low:
+            return f"{lower} and at most {self.high:g}"
+        return f"from {self.low:g} to {self.high:g}"
+
+
+POSITIVE = Domain(0, excludes_low=True)
+NON_NEGATIVE = Domain(0)
+UNIT_INTERVAL = Domain(0, 1)
+
+
+@dataclass(frozen=True)
+class Input:
+    """A number that a study gives, exactly or as a distribution.
+
+    A study must give it unless it has a `default` or is `optional`. An optional input that is
+    left out is absent from the values that the model receives.
+    """
+
+    name: str
+    meaning: str
+    kind: Kind = Kind.NUMBER
+    domain: Domain = NON_NEGATIVE
+    default: float | None = None
+    optional: bool = False
+    aliases: tuple[str, ...] = ()
+    # An extension does nothing at its default, and reports then pass over it.
+    extension: bool = False
+
+    @property
+    def required(self) -> bool:
+        return self.default is None and not self.optional
+
+
+@dataclass(frozen=True)
+class Output:
+    """A number that a model gives for a policy. `label` is short enough for an axis."""
+
+    name: str
+    label: str
+    kind: Kind
+    meaning: str
+    # Why it can be infinite, if it can. It is then named as such, and has no bounds.
+    infinite_because: str = ""

@@ -1,0 +1,1 @@
+"""Carrying out work: in this process, in workers or on a cluster, with checkpoints."""

@@ -1,0 +1,1 @@
+"""Learning a lifetime from observations: the likelihood, its maximum and the posterior."""

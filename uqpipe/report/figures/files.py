@@ -1,0 +1,44 @@
+"""Drawing a figure in the house style, and saving it."""
+
+import warnings
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+import matplotlib.style
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+
+from uqpipe.report.figures.crowding import shorten_names, thin_ticks
+from uqpipe.report.figures.style import STYLE, Plate
+from uqpipe.report.fonts import Coverage
+from uqpipe.report.pdf.blocks import Block
+from uqpipe.runs.folder import FIGURES
+
+# Without dates, the same results give the same bytes.
+_UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
+
+
+def save(
+    name: str, draw: Callable[[], Plate | None], root: Path, formats: Iterable[str], fonts: Coverage
+) -> Block | None:
+    """Write the figure in `figures/` under `root`, and give its block for the report."""
+    style = STYLE | {"font.family": [STYLE["font.family"], *fonts.families]}
+    with matplotlib.style.context(style, after_reset=True), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")  # the report says so
+        if (plate := draw()) is None:
+            return None
+        shorten_names(plate.figure)
+        # Laid out once here: saving would otherwise draw it twice for each format.
+        ConstrainedLayoutEngine().execute(plate.figure)
+        plate.figure.set_layout_engine(None)
+        for axes in plate.figure.axes:
+            thin_ticks(axes)
+        (root / FIGURES).mkdir(exist_ok=True)
+        for suffix in sorted({"pdf", *formats}):
+            plate.figure.savefig(root / FIGURES / f"{name}.{suffix}", metadata=_UNDATED[suffix])
+    title = plate.figure.get_suptitle()
+    return {
+        "kind": "figure",
+        "path": f"/{FIGURES}/{name}.pdf",
+        "title": title,
+        "caption": plate.caption,
+    }

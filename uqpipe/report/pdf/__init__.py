@@ -1,0 +1,1 @@
+"""The PDF: its sections, its page breaks and its typesetting."""

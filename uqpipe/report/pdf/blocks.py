@@ -1,0 +1,69 @@
+"""The kinds of block that template.typ lays out."""
+
+from collections.abc import Callable, Iterable, Sequence
+from datetime import datetime
+from typing import Any
+
+from uqpipe.report.text.answer import Answer
+from uqpipe.report.text.grid import Grid
+
+Block = dict[str, Any]
+# Gives the blocks of those named figures that the study has.
+Figures = Callable[..., list[Block]]
+
+_LONG_NAME = 32
+
+END_OF_PAGE_ONE: Block = {"kind": "end_of_page_one"}
+
+
+def heading(text: str, level: int = 1) -> Block:
+    return {"kind": "heading", "text": text, "level": level}
+
+
+def paragraph(*sentences: str, leads: bool = False) -> Block:
+    """One that `leads` stays on the same page as what follows it."""
+    return {"kind": "paragraph", "text": " ".join(filter(None, sentences)), "leads": leads}
+
+
+def bullets(items: Iterable[str]) -> Block:
+    return {"kind": "bullets", "items": list(items)}
+
+
+def labelled(rows: Iterable[tuple[str, str]], prominent: bool = False) -> Block:
+    """Labels down the left. A line break in a row's text is kept."""
+    return {
+        "kind": "labelled",
+        "rows": [[label, content.split("\n")] for label, content in rows],
+        "prominent": prominent,
+        "width": 30 if prominent else 40,
+    }
+
+
+def table(grid: Grid, caption: str, widths: Sequence[float] = ()) -> Block:
+    """A width of 0 fits the column's content. By default a wide table fills the page."""
+    caption = f"{caption} {grid.footnote}".strip()
+    widths = widths or [0] + [int(len(grid.head) > 3)] * (len(grid.head) - 1)
+    if sum(widths) and max(len(row[0].partition("\n")[0]) for row in grid.rows) > _LONG_NAME:
+        widths = [widths[0] or max(widths) * 1.6, *widths[1:]]  # so that it wraps
+    return {"kind": "table", "caption": caption, "widths": list(widths), **grid._asdict()}
+
+
+def opening(
+    title: str,
+    description: str,
+    time: str,
+    said: Answer,
+    sections: list[tuple[str, str]],
+    warnings: list[str],
+) -> list[Block]:
+    """The top of page one."""
+    day = datetime.fromisoformat(time)
+    lines = [*description.splitlines(), f"Analysed on {day.day} {day:%B %Y}."]
+    top: list[Block] = [
+        {"kind": "title", "text": title, "lines": lines},
+        {"kind": "headline", "text": said.headline, "is_optimum": said.is_optimum},
+    ]
+    if not warnings:
+        return [*top, labelled([*sections, ("Warnings", "None.")], prominent=True)]
+    box = {"kind": "warnings", "title": "Warnings", "items": warnings}
+    return [*top, labelled(sections, prominent=True), box]

@@ -1,0 +1,73 @@
+"""The columns of `fleet.csv` and `fleet.xlsx`."""
+
+import math
+import statistics
+from collections.abc import Sequence
+
+from uqpipe.core.quantities import Kind
+from uqpipe.core.summaries import Row
+from uqpipe.report.spreadsheets.writing import Field
+from uqpipe.report.text.words import Words
+from uqpipe.study import Study
+
+_SHARE, _SMALL, _SHOWN = "0%", "0.00E+00", "shown"
+
+
+def fields(study: Study, rows: Sequence[Row]) -> list[Field]:
+    """Those that apply to the study's model. Numbers show about three digits of a typical value."""
+    words, time = Words(study), study.units.times
+    rate, year = words.unit("cost_rate"), f"{study.units.label(Kind.MONEY)} a year"
+    loss = words.unit(study.optimiser.objective.name) or words.loss_label
+    has_N, has_pfd = bool(study.model.N), "pfd" in words.outputs
+    mixed = bool({row.get("objective") for row in rows} - {None, study.optimiser.objective.name})
+    spread = f"of the {words.confidence} bounds on each draw's own best"
+    listed = [
+        ("tag", "The row of the register", "@", True),
+        (
+            "T",
+            f"The interval to adopt ({time}), if one complies. On a limit, round it down",
+            _SHOWN,
+            True,
+        ),
+        ("N", "The number of tests to adopt", "0", has_N),
+        *((name, words.outputs[name].meaning, "0.00", True) for name in study.setting),
+        ("status", "optimal, or the limit that holds the policy; infeasible; or error", "@", True),
+        ("window_low", f"The shortest interval within 2% of the best ({time})", _SHOWN, True),
+        ("window_high", f"The longest such interval ({time})", _SHOWN, True),
+        ("T_opt_lower", f"The lower {spread} interval ({time})", _SHOWN, True),
+        ("T_opt_upper", f"The upper {spread} interval ({time})", _SHOWN, True),
+        ("expected_cost_rate", f"The mean cost of the policy to adopt ({rate})", _SHOWN, True),
+        ("cost_rate_lower", f"The lower {spread} cost ({rate})", _SHOWN, True),
+        ("cost_rate_upper", f"The upper {spread} cost ({rate})", _SHOWN, True),
+        ("pfd", "Its mean average PFD; if infeasible, that of the closest policy", _SMALL, has_pfd),
+        ("assurance", "The probability that it meets max_pfd, if there is one", _SHARE, has_pfd),
+        ("current_T", f"Today's interval ({time})", _SHOWN, True),
+        ("current_N", "Today's number of tests", "0", has_N),
+        ("current_cost_rate", f"The mean cost of today's policy ({rate})", _SHOWN, True),
+        ("current_pfd", "The mean average PFD of today's policy", _SMALL, has_pfd),
+        ("current_breaks", "The limits that today's policy breaks", "@", True),
+        ("saving", f"The expected saving from changing ({rate})", _SHOWN, True),
+        ("saving_per_year", f"The same ({year})", _SHOWN, bool(study.units.per_year)),
+        ("probability_of_saving", "The probability that changing saves money", _SHARE, True),
+        ("worth_learning", "The input that is worth most to learn", "@", True),
+        ("evppi", f"The value of learning it ({loss})", _SHOWN, True),
+        ("evpi", f"The value of learning every input ({loss})", _SHOWN, True),
+        (
+            "objective",
+            "What this tag optimises, which gives the unit of evppi and evpi",
+            "@",
+            mixed,
+        ),
+        ("warnings", "What to check for this tag", "@", True),
+    ]
+    return [
+        Field(key, meaning, _digits(key, rows) if style == _SHOWN else style)
+        for key, meaning, style, applies in listed
+        if applies
+    ]
+
+
+def _digits(key: str, rows: Sequence[Row]) -> str:
+    typical = statistics.median([abs(row[key]) for row in rows if row.get(key)] or [100])
+    decimals = 2 - math.floor(math.log10(typical))
+    return _SMALL if decimals > 6 else f"#,##0.{'0' * decimals}".rstrip(".")

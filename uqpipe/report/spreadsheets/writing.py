@@ -1,0 +1,82 @@
+"""Tables for spreadsheets, in which users' text must never become a formula."""
+
+import csv
+import io
+from collections.abc import Sequence
+from datetime import datetime
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from uqpipe.core.arrays import batches
+from uqpipe.core.summaries import Row
+
+_ROWS_AT_ONCE = 2**14
+_WIDEST = 45
+
+
+class Field(NamedTuple):
+    """A column: its key in a row, what it means, and Excel's format for it."""
+
+    key: str
+    meaning: str
+    format: str = "@"
+
+
+def _inert(value: Any) -> Any:
+    """An apostrophe is how a spreadsheet marks text."""
+    risky = isinstance(value, str) and value.lstrip(" ").startswith((*"=+-@", "\t", "\r"))
+    return f"'{value}" if risky else value
+
+
+def write_numbers(table: pd.DataFrame, path: Path) -> None:
+    """CSV of numbers and plain words, exact and twice as fast as pandas writes it."""
+    with path.open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file, lineterminator="\n").writerow(map(_inert, table.columns))
+        for rows in batches(len(table), _ROWS_AT_ONCE):
+            columns = (map(str, column.tolist()) for _, column in table[rows].items())
+            text = "\n".join(map(",".join, zip(*columns, strict=True))) + "\n"
+            file.write(text.replace(",nan", ","))
+
+
+def write_csv(fields: Sequence[Field], rows: Sequence[Row], path: Path) -> None:
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(field.key for field in fields)
+        writer.writerows([_inert(row.get(field.key)) for field in fields] for row in rows)
+
+
+def write_workbook(
+    fields: Sequence[Field], rows: Sequence[Row], time: datetime, path: Path
+) -> None:
+    """The table with its header frozen and filters on, and a sheet that explains the columns."""
+    import xlsxwriter
+
+    book = xlsxwriter.Workbook(content := io.BytesIO(), {"constant_memory": True})
+    book.set_properties({"created": time.replace(tzinfo=None)})
+    bold = book.add_format({"bold": True, "font_color": "white", "bg_color": "#0B5D92"})
+    formats = [book.add_format({"num_format": field.format}) for field in fields]
+    sheet, key = book.add_worksheet("Fleet"), book.add_worksheet("Columns")
+    sheet.freeze_panes(1, 1)
+    sheet.autofilter(0, 0, len(rows), len(fields) - 1)
+    key.set_column(0, 0, 24)
+    key.set_column(1, 1, 100)
+    for k, field in enumerate(fields):
+        texts = (row.get(field.key) for row in rows)
+        longest = max((len(text) for text in texts if isinstance(text, str)), default=8)
+        sheet.set_column(k, k, min(max(longest, len(field.key) + 2) + 2, _WIDEST))
+        sheet.write_string(0, k, field.key, bold)
+        key.write_string(k, 0, field.key, bold)
+        key.write_string(k, 1, field.meaning)
+    for number, row in enumerate(rows, 1):
+        for k, field in enumerate(fields):
+            if isinstance(value := row.get(field.key), str):
+                sheet.write_string(number, k, value, formats[k])
+            elif value is not None:
+                sheet.write_number(number, k, value, formats[k])
+    try:
+        book.close()
+    except xlsxwriter.exceptions.FileCreateError as error:
+        raise error.args[0] from None
+    path.write_bytes(content.getvalue())

@@ -1,0 +1,233 @@
+"""The general search for the best T: scan, scan closer where a minimum may hide, then polish.
+
+Cost curves can have several minima and long plateaus, so every dip that could hold the optimum
+is polished. Under a risk limit, so is every place where the risk crosses it. All draws are
+searched at once, each on a grid of its own.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from uqpipe.core.arrays import Array, BoolArray, IntArray, Span, Values, batches, take
+from uqpipe.models.base import RiskLimit
+from uqpipe.numerics.brent import minimise
+from uqpipe.numerics.roots import root
+
+# Steps are in log T.
+_MOST_STEPS = 20_000
+_REFINEMENTS = 2
+# A point this near each limit shows whether the loss falls towards the limit or away from it.
+_BESIDE_LIMIT = 1e-4
+# Relative differences in loss below this are rounding.
+_FLAT = 1e-12
+_CELLS_AT_ONCE = 2**17
+_BRACKET_MARGIN = 1.05
+
+
+class Curves(Protocol):
+    """What the search needs of a model."""
+
+    def for_each_N(self, x: Values, T: Array, counts: IntArray, keys: Sequence[str]) -> Array: ...
+    def pick(self, x: Values, T: Array, N: IntArray, key: str) -> Array: ...
+    def bracket(self, x: Values, T_range: Span, counts: IntArray, key: str) -> Span: ...
+    def scan_step(self, x: Values) -> Array: ...
+
+
+def _log(values: Array) -> Array:
+    return np.log(np.maximum(values, np.finfo(float).tiny))
+
+
+@dataclass(frozen=True)
+class _Scan:
+    """The grids of all draws, end to end. `values` has the loss and any risk, by N and point."""
+
+    draw: IntArray
+    T: Array
+    values: Array
+    levels: Array  # their logarithms
+
+    @property
+    def first(self) -> IntArray:
+        return np.flatnonzero(np.diff(self.draw, prepend=-1))
+
+    @property
+    def last(self) -> IntArray:
+        return np.append(self.first[1:], len(self.draw)) - 1
+
+    def floors(self, level: Array) -> Array:
+        """By N and step of the grid: how low one of `levels` might dip."""
+        width = np.where(np.diff(self.draw) == 0, np.diff(np.log(self.T)), np.nan)
+        bend = np.abs(np.diff(np.diff(level) / width)) / (width[:-1] + width[1:])
+        bend = np.pad(bend, ((0, 0), (1, 1)), constant_values=np.nan)
+        # Four times as deep as a parabola with the sharper bend of the step's two ends.
+        dip = np.fmax(bend[:, :-1], bend[:, 1:]) * width**2
+        return np.minimum(level[:, :-1], level[:, 1:]) - dip
+
+    def dips(self, values: Array, steps: BoolArray) -> tuple[IntArray, IntArray]:
+        """The row and point of each local minimum that is next to one of `steps`."""
+        dips = (values[:, 1:-1] <= values[:, :-2]) & (values[:, 1:-1] < values[:, 2:])
+        dips &= (steps[:, :-1] | steps[:, 1:]) & (self.draw[:-2] == self.draw[2:])
+        before, row = np.nonzero(dips.T)  # draw by draw, which lets a model share work
+        return row, before + 1
+
+
+@dataclass(frozen=True)
+class Search:
+    """Minimises the model's `key`. An N is polished if marked in `always`, or if it can win."""
+
+    model: Curves
+    key: str
+    counts: IntArray
+    always: BoolArray
+    risk: RiskLimit | None = None
+
+    def run(self, x: Values, low: Array, high: Array) -> tuple[Array, Array]:
+        """The best T and its loss, by N and draw.
+
+        The loss is NaN where the model gave NaN, and infinite where no T meets the risk limit.
+        """
+        if np.array_equal(low, high):
+            values = self._values(x, np.arange(len(low)), low)
+            return np.tile(low, (len(self.counts), 1)), self._allowed_loss(values)
+        if not self.risk:
+            # If only the best N matters, it is enough to beat any one of them.
+            rivals = self.counts if self.always.any() else self.counts[len(self.counts) // 4 :][:1]
+            shortest, longest = self.model.bracket(x, (low, high), rivals, self.key)
+            low = np.fmax(low, np.minimum(shortest, high) / _BRACKET_MARGIN)
+            high = np.fmin(high, np.maximum(longest, low) * _BRACKET_MARGIN)
+        steps = np.ceil(np.log(high / low) / self.model.scan_step(x))
+        steps = np.clip(np.nan_to_num(steps), 4, _MOST_STEPS)
+        T, loss = np.empty((2, len(self.counts), len(low)))
+        for rows in batches(len(low), _CELLS_AT_ONCE // int(steps.max() * len(self.counts))):
+            part = take(x, rows)
+            scan = self._scan(part, low[rows], high[rows], steps[rows].astype(int))
+            for _ in range(_REFINEMENTS):
+                scan = self._refine(part, scan)
+            T[:, rows], loss[:, rows] = self._polish(part, self._open_windows(part, scan))
+        return T, loss
+
+    def _values(self, x: Values, draw: IntArray, T: Array) -> Array:
+        keys = [self.key, self.risk.measure] if self.risk else [self.key]
+        return self.model.for_each_N(take(x, draw), T, self.counts, keys)
+
+    def _allowed_loss(self, values: Array) -> Array:
+        return np.where(values[1] > self.risk.most, np.inf, values[0]) if self.risk else values[0]
+
+    def _scan(self, x: Values, low: Array, high: Array, steps: IntArray) -> _Scan:
+        points = steps + 3
+        draw = np.repeat(np.arange(len(low)), points)
+        last = points.cumsum() - 1
+        first = last - points + 1
+        width = np.log(high / low)
+        beside = np.minimum(_BESIDE_LIMIT, width / steps / 4)
+        s = (np.arange(len(draw)) - first[draw] - 1) * (width / steps)[draw]
+        s[first + 1], s[last - 1] = beside, width - beside
+        T = low[draw] * np.exp(s)
+        T[first], T[last] = low, high
+        values = self._values(x, draw, T)
+        return _Scan(draw, T, values, _log(values))
+
+    def _promising(self, scan: _Scan) -> BoolArray:
+        """By N and step of the grid: whether it might hold a better policy than any seen."""
+        best = _log(np.minimum.reduceat(self._allowed_loss(scan.values), scan.first, axis=1))
+        best = np.where(self.always[:, None], best, best.min(axis=0))
+        promising = scan.floors(scan.levels[0]) < best[:, scan.draw[1:]] - _FLAT
+        if self.risk:
+            promising &= scan.floors(scan.levels[1]) <= np.log(self.risk.most)
+        return promising
+
+    def _with_points(self, x: Values, scan: _Scan, right: IntArray, T: Array) -> _Scan:
+        """The scan with each T put before the point `right`."""
+        if not len(right):
+            return scan
+        draw = scan.draw[right]
+        values, order = self._values(x, draw, T), np.arange(len(scan.T) + len(T))
+        order = np.insert(order[: len(scan.T)], right, order[len(scan.T) :])
+
+        def merged(old: NDArray[Any], new: NDArray[Any]) -> NDArray[Any]:
+            return np.concatenate([old, new], axis=-1).take(order, axis=-1)
+
+        old, new = (scan.draw, scan.T, scan.values, scan.levels), (draw, T, values, _log(values))
+        return _Scan(*map(merged, old, new))
+
+    def _refine(self, x: Values, scan: _Scan) -> _Scan:
+        wide = np.diff(np.log(scan.T)) > 2 * _BESIDE_LIMIT
+        right = np.flatnonzero(self._promising(scan).any(axis=0) & wide) + 1
+        middle = np.sqrt(scan.T[right - 1]) * np.sqrt(scan.T[right])
+        return self._with_points(x, scan, right, middle)
+
+    def _minima(
+        self, x: Values, scan: _Scan, key: str, values: Array, dips: tuple[IntArray, IntArray]
+    ) -> tuple[Array, Array]:
+        row, point = dips
+        around = point + np.arange(-1, 2)[:, None]
+        draw, N = scan.draw[point], self.counts[row]
+
+        def value_at(dip: IntArray, s: Array) -> Array:
+            return self.model.pick(take(x, draw[dip]), np.exp(s), N[dip], key)
+
+        s, lowest = minimise(value_at, np.log(scan.T[around]), values[row, around])
+        return np.exp(s), lowest
+
+    def _open_windows(self, x: Values, scan: _Scan) -> _Scan:
+        """Add a point wherever the risk dips below its limit between two points that break it."""
+        if not self.risk:
+            return scan
+        risk = scan.values[1]
+        row, point = scan.dips(risk, self._promising(scan))
+        shut = risk[row, point] > self.risk.most
+        T, least = self._minima(x, scan, self.risk.measure, risk, (row[shut], point[shut]))
+        order = np.flatnonzero(least <= self.risk.most)[np.argsort(T[least <= self.risk.most])]
+        T, point = T[order], point[shut][order]
+        return self._with_points(x, scan, point + (T > scan.T[point]), T)
+
+    def _polish(self, x: Values, scan: _Scan) -> tuple[Array, Array]:
+        promising = self._promising(scan)
+        T, f = np.tile(scan.T, (len(self.counts), 1)), self._allowed_loss(scan.values).copy()
+
+        def offer(row: IntArray, point: IntArray, new_T: Array, loss: Array) -> None:
+            better = ~(loss >= f[row, point])  # a NaN stays, for the caller to see
+            place = row[better], point[better]
+            T[place], f[place] = new_T[better], loss[better]
+
+        row, point = dips = scan.dips(scan.values[0], promising)
+        new_T, loss = self._minima(x, scan, self.key, scan.values[0], dips)
+        if self.risk:
+            part = take(x, scan.draw[point])
+            risk = self.model.pick(part, new_T, self.counts[row], self.risk.measure)
+            loss = np.where(risk > self.risk.most, np.inf, loss)
+            offer(*self._crossings(x, scan, promising, self.risk))
+        offer(row, point, new_T, loss)
+
+        # Take the lowest point, but a limit where it is as good: a plateau has no true optimum.
+        best = np.minimum.reduceat(f, scan.first, axis=1)
+        lowest = np.where(f == best[:, scan.draw], np.arange(len(scan.T)), 0)
+        choice = np.maximum.reduceat(lowest, scan.first, axis=1)
+        for limit in (scan.first, scan.last):
+            choice = np.where(f[:, limit] <= best + _FLAT * np.abs(best), limit, choice)
+        return np.take_along_axis(T, choice, axis=1), best
+
+    def _crossings(
+        self, x: Values, scan: _Scan, steps: BoolArray, limit: RiskLimit
+    ) -> tuple[IntArray, IntArray, Array, Array]:
+        """Where the risk crosses its limit: the row, the point before, T and the loss."""
+        breaks = scan.values[1] > limit.most
+        row, point = np.nonzero(steps & (breaks[:, :-1] != breaks[:, 1:]))
+        part, N, start = take(x, scan.draw[point]), self.counts[row], scan.T[point]
+
+        def excess(rows: IntArray, s: Array) -> Array:
+            risk = self.model.pick(
+                take(part, rows), start[rows] * np.exp(s), N[rows], limit.measure
+            )
+            return _log(risk / limit.most)
+
+        # A little past both points, which rounding may put on the other side.
+        width = np.log(scan.T[point + 1] / start)
+        T = start * np.exp(root(excess, -1e-9 * width, (1 + 1e-9) * width))
+        met = np.isfinite(T)
+        loss = self.model.pick(take(part, met), T[met], N[met], self.key)
+        return row[met], point[met], T[met], loss
