@@ -7,6 +7,7 @@ from uqpipe.data import lives
 from uqpipe.data import recognition as layouts
 from uqpipe.data.columns.unused import is_vital
 from uqpipe.data.dated_failures import dated_failures
+from uqpipe.data.doubts import doubts
 from uqpipe.data.log.events import log_events
 from uqpipe.data.records import Tally
 from uqpipe.data.repairs import repair_events
@@ -29,6 +30,8 @@ def read_layout(source: Source, layout: str) -> Tally | pd.DataFrame:
             "Give the column its role with data.columns, or recast the file. If it does not "
             f"matter, set {source.ignoring(*vital)}.",
         )
+    if not source.sheet.problems:
+        source.warnings += doubts(source, layout, found)
     return found
 
 

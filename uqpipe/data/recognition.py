@@ -1,5 +1,7 @@
 """Which layout a file has, from its columns and from the events that it names."""
 
+import re
+
 from uqpipe.data import vocabulary as v
 from uqpipe.data.columns import content
 from uqpipe.data.columns.content import Holds, holds
@@ -15,7 +17,9 @@ COUNTS, REPAIRS = "pass/fail counts", "repair history"
 DATED_FAILURES, SIDE_BY_SIDE = "failures with dates", "failures beside survivors"
 EXPOSURE = "exposure and failures"
 # Under these headers each time is a life of its own, and not an age that grows from row to row.
-_OWN_LIVES = ("to failure", "ttf", "tbf", "between failures", "life", "lifetime")
+_OWN_LIVES = re.compile(
+    r"(to|since (the )?(last|previous)) failure|(t[tb]f|between failures|life(time)?)$"
+)
 
 # The events that a file names. None stands for any word that is not understood.
 Said = set[str | None]
@@ -57,13 +61,21 @@ def _units_repeat(source: Source) -> bool:
     return "unit" in source and content.repeats(source.roles["unit"][0])
 
 
+def _is_own_life(source: Source) -> bool:
+    return bool(source.age_role and _OWN_LIVES.search(name_of(source.roles[source.age_role][0])))
+
+
 def _tells_of_tests(source: Source, said: Said) -> bool:
     """Whether failures are found by tests, and so have no exact age."""
     return bool(
         source.roles.keys() & {"as_found", "overhauled", "plugged"}
         or said & {v.OVERHAUL, v.NOT_TESTED}
         or (v.INSTALLED in said and not said & {v.SURVIVED, v.REPAIR})
-        or (v.PASS in said and "unit" in source)
+        or (
+            v.PASS in said
+            and "unit" in source
+            and (_units_repeat(source) or not _is_own_life(source))
+        )
         or (said <= {v.FAIL} and "age" in source and _units_repeat(source) and "end" not in source)
     )
 
@@ -104,7 +116,13 @@ def _dates_failures(source: Source, said: Said, tests: bool) -> bool:
     """Whether the dates are those of the failures themselves, and not of tests that found them."""
     roles, events = source.roles, source.roles.get("event", [])
     if "removed" in source:
-        removed = roles["removed"][0]
+        removed, *others = sorted(roles["removed"], key=lambda c: "fail" not in name_of(c))
+        if len(others) == 1 and "fail" in name_of(removed):
+            raise Invalid(
+                f'has two dates that could end a life: "{removed.header}" and "{others[0].header}"',
+                f"If the second ends the observation, set {giving(removed=removed, end=others[0])}."
+                f" If it does not matter, set {source.ignoring(*others)}.",
+            )
         is_plain = "fail" in name_of(removed) or not source.has_by_header("removed")
         if not tests or (is_plain and "as_found" not in source and "date" not in source):
             return True
@@ -143,12 +161,11 @@ def _warn_of_two_meanings(source: Source) -> None:
 def _lives_or_repairs(source: Source, said: Said) -> str:
     """Where names repeat in a life table of whole lives, they lose their role."""
     name = source.sheet.name
-    if v.PASS in said:
+    if v.PASS in said and "unit" not in source:
         source.warnings.append(
             f"{name} names no units, so a fail counts as a failure at exactly that age. If a test "
             "only found it then, write left in its place."
         )
-    is_own_life = name_of(source.roles[source.age_role][0]).endswith(_OWN_LIVES)
     if "unit" in source and "end" in source.settings.columns:
         return REPAIRS
     if not _units_repeat(source):
@@ -158,7 +175,7 @@ def _lives_or_repairs(source: Source, said: Said) -> str:
                 "If a unit was repaired more than once, add a column unit."
             )
         return LIFE_TABLE
-    if is_own_life and "end" not in source:
+    if _is_own_life(source) and "end" not in source:
         del source.roles["unit"]
         return LIFE_TABLE
     if "end" in source:

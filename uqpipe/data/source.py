@@ -189,7 +189,8 @@ class Source:
             raise Invalid(
                 f'counts in "{unit}", which cannot be converted to the study\'s {self.units.times}',
                 "Convert the file. If the two are the same, say so with "
-                f'data.time_unit = "{self.units.time}".',
+                f'data.time_unit = "{self.units.time}". That key also takes "hour", "day" and the '
+                "other units of the calendar.",
             ) from None
         if scale != 1:
             self.sheet.notes.append(

@@ -7,8 +7,10 @@ from uqpipe.core.units import calendar_unit, split_rate
 from uqpipe.errors import Invalid
 from uqpipe.tabular.cells import Cell, Cells, as_text, quoted, split_unit
 
+_MOST_UNITS = 30
+_PRESSURES = "psi[ga]?|bar[ga]?|[km]pa[ga]?"
 _OTHER_UNITS = re.compile(
-    r"%|percent|psi[ga]?|bar[ga]?|[km]pa[ga]?|km|miles|cycles|[km]?\s?([$€£]|usd|eur|gbp)\s?[km]?",
+    rf"%|percent|{_PRESSURES}|km|miles|cycles|[km]?\s?([$€£]|usd|eur|gbp)\s?[km]?",
     re.IGNORECASE,
 )
 
@@ -49,7 +51,14 @@ def _names_a_unit(cell: Cell) -> bool:
     """A lone letter, or "Min", is more likely something else."""
     bare = _bare(cell)
     alone = bare.lower() != "min" and not (len(bare) == 1 and bare.isalpha()) and _is_unit(bare)
-    return alone or _is_unit(_bare(split_unit(as_text(cell))[1]))
+    stated = [split_unit(as_text(cell))[1], *re.findall(r"\bin ([^\s,;]+)", as_text(cell))]
+    return alone or any(_is_unit(_bare(each).rstrip(".")) for each in stated)
+
+
+def holds_units(cells: Sequence[Cell]) -> bool:
+    """Whether some of a column's few distinct cells are units of time or of money."""
+    texts = map(as_text, cells if len(cells) <= _MOST_UNITS else ())
+    return any(_is_unit(text) and not re.match(_PRESSURES, text, re.I) for text in texts)
 
 
 def _heads_columns(cell: Cell, indented: bool) -> bool:

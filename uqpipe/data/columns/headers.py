@@ -32,7 +32,7 @@ _HEADERS = {
         f"(id|serial|system|machine|pump|vehicle|subject){_NUMBERED}|s n|sn",
     ),
     "serial": (
-        f"(({_VALVE}|manufacturer|mfr|mfg) )?(serial{_NUMBERED}|s n|sn|ser (no|nr))"
+        f"(({_VALVE}|manufacturer|mf[rg]|vendor|maker|oem) )?(serial{_NUMBERED}|s n|sn|ser (no|nr))"
         "|serien ?(nummer|nr)|serienummer|numero de serie",
     ),
     "date": (
@@ -164,12 +164,11 @@ def measure_named(text: str) -> str:
 
 
 def units_in(column: Column) -> set[str]:
-    """The units that a column holds, if it is headed like "UoM" and holds nothing else."""
-    if not re.fullmatch("((time|age) )?units?( of (time|measure))?|uom", words(column.header)):
-        return set()
+    """The units that a column holds, if it holds nothing else. Units of use need a fit header."""
     if len(column.cells) > _MOST_UNITS:
         return set()
-    units = {measure_named(str(cell)) for cell in column.cells}
+    is_plain = re.fullmatch("((time|age) )?units?( of (time|measure))?|uom", words(column.header))
+    units = {(measure_named if is_plain else calendar_unit)(str(c)) or "" for c in column.cells}
     # Equipment may well be named "D" or "W".
     only_letters = all(len(str(cell)) == 1 and cell != "h" for cell in column.cells)
     return set() if "" in units or only_letters else units

@@ -14,10 +14,11 @@ from uqpipe.tabular.cells import Column, words
 
 _TELLING = re.compile(
     "trun|cens|entry|overhaul|replac|plugg|suspen|as found|recondition|rebuil"
-    r"|^((no|number) of|valves)\b"
+    r"|renew|exchang|swapp|\bovh\b|tausch|erneuer|remplac|vervang|^((no|number|count) of|valves)\b"
 )
 # Leaving one of these out would change the number of failures, or what is known of them.
 _VITAL = {"count", "failed", "inspected", "lower", "upper", "entry"}
+_PRESSURE = re.compile(r"pressure|\b(psi|bar|[km]pa)[ga]?\b")
 _FEW_WORDS = 30
 _LARGEST_COUNT = 1000
 _SMALLEST_ORDER_NUMBER = 1e6
@@ -59,12 +60,20 @@ def judge(source: Source, column: Column) -> Unused:
 
 
 def _by_content(source: Source, column: Column, kind: Holds) -> Unused:
-    is_log = bool({"as_found", "overhauled"} & source.roles.keys()) or source.is_log
+    is_log, is_setting = source.is_log, "set_pressure" in headers.ranks_of(column)
     if headers.is_about_leaks(column):
         return Unused("it is about leaks, which are no failures on demand")
     if kind is Holds.REMARKS:
         return Unused("it holds remarks")
-    if headers.is_aside(column) or "set_pressure" in headers.ranks_of(column):
+    if is_log and kind is Holds.FLAGS:
+        meanings = {"overhauled": "overhauls", "plugged": "plugged valves"}
+        return Unused("it holds yes or no", meanings)
+    if _varies_within_units(source, column) and not is_setting:
+        if is_log and "as_found" not in source and _PRESSURE.search(words(column.header)):
+            return Unused("its pressure changes from test to test", {"as_found": "the lift"})
+        if not is_log and "serial" in headers.ranks_of(column):
+            return Unused("its numbers change at a tag, which only a test log can follow", {})
+    if headers.is_aside(column) or is_setting:
         return Unused("it describes the equipment or the job, and not its age or its state")
     if kind is Holds.DATES:
         lacking = source.is_log and "date" in source and "installed" not in source
@@ -75,10 +84,11 @@ def _by_content(source: Source, column: Column, kind: Holds) -> Unused:
         return _numbers(source, column)
     if set(column.cells) <= {"1", 1.0} and not is_log:
         return Unused("it is 1 in every row")
-    if is_log and kind is Holds.FLAGS:
-        meanings = {"overhauled": "overhauls", "plugged": "plugged valves"}
-        return Unused("it holds yes or no", meanings)
     return Unused(f"it holds {kind.value}", {"event": "the events"})
+
+
+def _varies_within_units(source: Source, column: Column) -> bool:
+    return "unit" in source and not content.is_fixed_by(column, source.roles["unit"][0])
 
 
 def _numbers(source: Source, column: Column) -> Unused:
@@ -110,6 +120,8 @@ def _names(source: Source, column: Column) -> Unused:
     groups = Unused("it sorts the records into groups, of which data.where can pick one")
     if len(column.cells) == 1:
         return Unused("it is the same in every row")
+    if source.is_log and len(column.cells) == 2 and 0 < column.empty.sum() < len(column.codes) - 1:
+        return Unused("it marks some of the tests, as a column of overhauls would", {})
     units = source.roles["unit"][0] if "unit" in source else None
     if units and content.is_fixed_by(column, units) and any(map(content.repeats, (units, column))):
         return groups
@@ -137,5 +149,5 @@ def remedy_for(source: Source, column: Column, unused: Unused) -> str:
     """What to type for each thing that an ignored column could be."""
     meanings = (unused.could_be or {}).items()
     said = [f"If it holds {meaning}, set {giving(**{role: column})}." for role, meaning in meanings]
-    first = said or ["If it bears on the fit, give it a role with data.columns."]
+    first = said or ["If it bears on the fit, give it a role with data.columns, or recast it."]
     return " ".join([*first, f"If it does not matter, set {source.ignoring(column)}."])

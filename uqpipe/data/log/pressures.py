@@ -16,6 +16,8 @@ from uqpipe.tabular.cells import Cell, as_text, is_error, quoted
 
 _PRESSURE = re.compile(r"([>≥]=?)?\s*(.*?\d)\s*(psi[ga]?|bar[ga]?|[km]pa[ga]?)?", re.IGNORECASE)
 _ROUNDING = 1e-12
+# A lift below this share of the set pressure is more likely in another unit.
+_IMPLAUSIBLE = 0.3
 
 
 class _Pressures(NamedTuple):
@@ -54,6 +56,12 @@ def on_the_bench(source: Source) -> IntArray:
         measured & (lifted.unit != setting.unit) & (lifted.unit != "") & (setting.unit != ""),
         Invalid("has its two pressures in different units", "Convert one of them."),
     )
+    if (low := measured & (lifted.value < _IMPLAUSIBLE * setting.value)).any():
+        source.warnings.append(
+            f"{sheet.place(int(low.argmax()))} lifts at under {_IMPLAUSIBLE:.0%} of its set "
+            f"pressure ({low.sum():,} such in all), and counts as a pass. If the two pressures are "
+            "in different units, that can hide failures: convert one of them."
+        )
     fails = lifted.value >= source.settings.fail_ratio * setting.value * (1 - _ROUNDING)
     sheet.refuse(
         measured & lifted.is_lower_bound & ~fails,

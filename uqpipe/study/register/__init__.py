@@ -87,7 +87,8 @@ def load_register(
     tags = [as_text(tag[row]) for row in range(len(sheet))]
     others = [(c, study_key(c.header, base)) for c in sheet.columns if c is not tag]
     keyed = [(column, key) for column, key in others if key]
-    ignored = [column.header for column, key in others if not key]
+    unused = [column for column, key in others if not key]
+    ignored = [column.header for column in unused]
     numeric = [column for column, key in keyed if not holds_text(key)]
 
     rows: list[dict[str, Any]] = [{} for _ in tags]
@@ -125,7 +126,7 @@ def load_register(
         ignored=ignored,
         empty_cells=empty,
         notes=[*sheet.notes, *_notes(base, ignored, empty)],
-        warnings=near_misses(ignored, base) + bare_rows(sheet, tag) + sheet.warnings,
+        warnings=near_misses(unused, base) + bare_rows(sheet, tag) + sheet.warnings,
     )
 
 

@@ -11,6 +11,7 @@ from uqpipe.study.inputs import canonical_names, key_of
 from uqpipe.study.schema import Document, Policy
 from uqpipe.study.study import Study
 from uqpipe.tabular.cells import Column, Sheet, split_unit, words
+from uqpipe.tabular.unit_rows import holds_units
 
 _DOTTED = re.compile(r"[A-Za-z_]\w+(\.[^.\s][^.]*)+")
 
@@ -56,18 +57,24 @@ def tag_column(sheet: Sheet) -> Column:
     return rivals[0]
 
 
-def near_misses(ignored: Sequence[str], study: Study) -> list[str]:
-    """A warning for each ignored header that looks like a key."""
+def near_misses(ignored: Sequence[Column], study: Study) -> list[str]:
+    """A warning for each ignored column that holds units, or whose header looks like a key."""
     keys = {each.name.rpartition(".")[2]: each.name for each in study.model.inputs}
     keys |= {name: f"policy.{name}" for name in Policy.model_fields}
     keys |= {name: f"options.{name}" for name in study.model.chosen}
     keys = {words(name): key for name, key in keys.items() if len(name) > 1}
     found = []
-    for header in ignored:
+    for column in ignored:
+        header = column.header
         name = words(split_unit(header)[0])
         near = get_close_matches(name, keys, n=1, cutoff=0.75)
         near += [key for key in keys if name.startswith(f"{key} ")]
-        if near:
+        if holds_units(column.cells):
+            found.append(
+                f'The column "{header}" holds units, which are not applied. If they are not the '
+                'study\'s own, put each in its header or its cell: "Ti (hours)", or "8 hours".'
+            )
+        elif near:
             found.append(
                 f'The column "{header}" is ignored. If it means {keys[near[0]]}, name it so.'
             )
