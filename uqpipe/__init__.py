@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from uqpipe.api.reanalysis import reanalyse
     from uqpipe.api.result import Result
     from uqpipe.api.running import run
-    from uqpipe.models.own import CostModel
+    from uqpipe.models.base import CostModel
     from uqpipe.study import Study, load_study
     from uqpipe.study.register import load_register
 
@@ -45,7 +45,7 @@ __all__ = [
 # Imported on first use: a worker process needs only the models, and starts 3 times as fast
 # without pandas.
 _HOMES = {
-    "CostModel": "models.own",
+    "CostModel": "models.base",
     "Result": "api.result",
     "Solution": "analysis.nominal",
     "Study": "study",

@@ -123,7 +123,7 @@ def test_no_policy_on_a_dense_grid_is_better(shipped, name, sets):
     grid = np.geomspace(found["T"] / 4, found["T"] * 4, 80)
     grid = np.unique((grid / step).round().clip(1)) * step if step else grid
     best = min(
-        judged(T, N) for N in search.counts for T in ([1000 / N] if search.scheduled else grid)
+        judged(T, N) for N in search.counts for T in ([1000 / N] if search.T_follows_N else grid)
     )
     assert judged(found["T"], found.get("N", 1)) <= best * (1 + 1e-9) < np.inf
 

@@ -37,7 +37,7 @@ def test_newtons_method_agrees_with_the_general_search(shipped, monkeypatch):
     rng, study = np.random.default_rng(0), shipped("age_replacement", "policy.T={min=50, max=4e3}")
     cases = {"beta": np.exp(rng.uniform(-0.3, 3, 500)), "Cf": np.exp(rng.uniform(-0.5, 8, 500))}
     fast = uqpipe.optimise(study, cases)
-    monkeypatch.setattr(type(study.model), "shortcut", lambda *_: None)
+    monkeypatch.setattr(type(study.model.hints), "shortcut", lambda *_: None)
     general = uqpipe.optimise(study, cases)
     assert fast.status.tolist() == general.status.tolist()
     assert fast.cost_rate.tolist() == approx(general.cost_rate.tolist(), rel=1e-10)

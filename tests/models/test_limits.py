@@ -8,7 +8,7 @@ from pytest import approx
 
 import uqpipe
 from tests import slow
-from uqpipe.models.test_and_overhaul import TestAndOverhaul
+from uqpipe.models.overhaul.hints import UnitHints
 
 MEASURES = ("pfd_worst", "pfd", "pfd_peak")
 FREE_COST = 868.804714
@@ -30,7 +30,7 @@ def risk(measure, most):
 )
 def test_reference_optima(valve, monkeypatch, general, limit, N, T, cost, status):
     if general:
-        monkeypatch.setattr(TestAndOverhaul, "shortcut", lambda *_: None)
+        monkeypatch.setattr(UnitHints, "shortcut", lambda *_: None)
     best = uqpipe.solve(valve(*limit))
     assert (best.N_opt, best.status) == (N, status)
     assert (best.T_opt, best.cost_rate) == (approx(T, abs=1e-5), approx(cost, abs=2e-6))
@@ -62,7 +62,7 @@ def assert_global(study, cases, measure, most):
     for case, best in zip(cases.to_dict("records"), found.itertuples(), strict=True):
         x = study.draws(len(T), **{name: np.full(len(T), v) for name, v in case.items()})
         with np.errstate(all="ignore"):
-            cost, pfd = study.model.for_each_N(x, T, search.counts, ["cost_rate", measure])
+            cost, pfd = study.model.hints.for_each_N(x, T, search.counts, ["cost_rate", measure])
         if best.status == "infeasible":
             assert pfd.min() > most
         else:

@@ -8,7 +8,7 @@ from pytest import approx
 
 import uqpipe
 from tests import slow
-from uqpipe.models.test_and_overhaul import TestAndOverhaul
+from uqpipe.models import shipped
 
 FIELD = "inputs.alpha=286.8 inputs.beta=1.8 inputs.Co=2e5"
 ALL_AT_ONCE = {
@@ -81,7 +81,7 @@ REST |= {"Ca": 700, "demand_rate": 0.1}
 @given(MIXES, st.floats(-3, 0), st.integers(1, 9), st.booleans())
 def test_the_formula_against_a_slow_quadrature(mix, decades, N, as_new):
     x, T = REST | mix, 1.4 * 10**decades / N
-    model = TestAndOverhaul(repair="as_new" if as_new else "as_old")
+    model = shipped("test_and_overhaul", repair="as_new" if as_new else "as_old")
     found = model.evaluate(
         {k: np.array([v], float) for k, v in x.items()}, np.array([T]), np.array([N])
     )

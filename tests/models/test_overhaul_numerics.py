@@ -12,8 +12,10 @@ import uqpipe
 from tests import slow
 from uqpipe.core.arrays import take
 from uqpipe.lifetimes import LIFETIMES
-from uqpipe.models.hidden import failed_at, share_failed
-from uqpipe.models.test_and_overhaul import TestAndOverhaul
+from uqpipe.models import shipped
+from uqpipe.models.hidden_failures import failed_at, share_failed
+from uqpipe.models.hints import Goal
+from uqpipe.models.overhaul.hints import UnitHints
 from uqpipe.numerics.quadrature import integrate
 
 
@@ -40,8 +42,10 @@ CASES = st.fixed_dictionaries(
 @given(CASES, decades(-5, 2), st.integers(1, 12), st.sampled_from(list(slow.GROWTH)))
 def test_outputs_match_a_slow_quadrature(x, share_of_alpha, N, growth):
     T = share_of_alpha * x["alpha"]
-    model = TestAndOverhaul(growth=growth)
-    draws = {each.name: np.array([x.get(each.name, each.default)], float) for each in model.inputs}
+    model = shipped("test_and_overhaul", growth=growth)
+    draws = {
+        each.name: np.array([x.get(each.name, each.default)], float) for each in model.all_inputs()
+    }
     found = model.evaluate(draws, np.array([T]), np.array([N]))
     for name, expected in slow.overhaul_cycles(x, T, N, growth)[-1].items():
         assert found[name][0] == approx(expected, rel=1e-8, abs=1e-9 * (name == "availability"))
@@ -58,13 +62,15 @@ def test_the_series_agrees_with_the_general_search(valve, wide_cases, monkeypatc
     x = study.draws(300, **{name: column.to_numpy() for name, column in wide_cases.items()})
     search = study.optimiser
     with np.errstate(all="ignore"):
-        proven = study.model.shortcut(
-            x, search.T_range(x), search.counts, search.objective, None, search.counts > 0
+        proven = study.model.hints.shortcut(
+            x,
+            search.T_range(x),
+            Goal(search.objective.loss, search.counts, search.counts > 0, None),
         ).proven.all(axis=0)
     assert 0.3 < proven.mean() < 1
 
     fast = search.optimise(x, search.counts)
-    monkeypatch.setattr(TestAndOverhaul, "shortcut", lambda *_: None)
+    monkeypatch.setattr(UnitHints, "shortcut", lambda *_: None)
     general = search.optimise(x, search.counts)
     assert fast.by_N[objective] == approx(general.by_N[objective], rel=1e-8)
     assert fast.outputs["T_opt"] == approx(general.outputs["T_opt"], rel=1e-4)
@@ -102,8 +108,10 @@ def test_the_series_holds_for_very_long_cycles(valve):
     study = valve("inputs.Co=2e7", "policy.N.max=3000")
     x, search = study.draws(), study.optimiser
     with np.errstate(all="ignore"):
-        T, cost, proven = study.model.shortcut(
-            x, search.T_range(x), search.counts, search.objective, None, search.counts > 0
+        T, cost, proven = study.model.hints.shortcut(
+            x,
+            search.T_range(x),
+            Goal(search.objective.loss, search.counts, search.counts > 0, None),
         )
     assert proven.all()
     for N in (40, 521):

@@ -5,7 +5,7 @@ from scipy.special import zeta
 
 from uqpipe.core.arrays import repeat
 from uqpipe.lifetimes import LIFETIMES
-from uqpipe.models.checks import overshoot
+from uqpipe.models.periodic_sums import overshoot
 
 PERIODS = np.geomspace(1e-8, 30, 25)
 

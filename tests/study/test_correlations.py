@@ -52,7 +52,7 @@ def test_bad_keys_of_the_decision_are_named(valve, sets, words):
 
 
 def test_where_T_follows_from_N_so_do_the_step_and_todays_policy(shipped):
-    assert shipped("life_extension", "policy.current={T=333}").terms.current == {
+    assert shipped("life_extension", "policy.current={T=333}").terms.current.named() == {
         "T": 1000 / 3,
         "N": 3,
     }

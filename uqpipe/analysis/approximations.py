@@ -5,13 +5,15 @@ from typing import Any
 import numpy as np
 
 from uqpipe.core.summaries import Row
-from uqpipe.models.base import Approximation, ScheduledModel
+from uqpipe.models.description import Approximation
 from uqpipe.study import Study
 
 
 def declared(study: Study, best: Row) -> list[Approximation]:
     with np.errstate(all="ignore"):
-        return study.model.approximations(study.draws(), study.optimiser.objective, best)
+        return study.model.description.approximations(
+            study.draws(), study.optimiser.objective, best["T_opt"]
+        )
 
 
 def approximations(study: Study, best: Row) -> dict[str, Any]:
@@ -32,7 +34,7 @@ def approximations(study: Study, best: Row) -> dict[str, Any]:
 def _priced(study: Study, best: Row, each: Approximation) -> dict[str, Any]:
     model, objective = study.model, study.optimiser.objective.name
     x, N = study.draws(), np.array([each.N])
-    T = model.interval(x, N) if isinstance(model, ScheduledModel) else np.array([each.value])
+    T = model.interval(x, N) if model.T_follows_N else np.array([each.value])
     with np.errstate(all="ignore"):
         results = model.evaluate(x, T, N)
     excess = results[objective].item() - best[objective]

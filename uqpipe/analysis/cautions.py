@@ -3,7 +3,13 @@
 import numpy as np
 
 from uqpipe.analysis.approximations import declared
-from uqpipe.analysis.decision.cautions import decision_notes, decision_warnings
+from uqpipe.analysis.decision.cautions import (
+    HIGH_PFD,
+    PROTECTS,
+    decision_notes,
+    decision_warnings,
+    high_pfd,
+)
 from uqpipe.analysis.draws import Draws
 from uqpipe.analysis.fit import extrapolation_warnings
 from uqpipe.analysis.rules import infeasible_warnings
@@ -21,7 +27,8 @@ _WIDE_INTERVAL = 0.15
 
 def nominal_warnings(study: Study, nominal: Row) -> list[str]:
     found = [nominal["message"]] if "message" in nominal else []
-    found += range_warnings(study, nominal) + study.model.cautions(study.nominal, nominal)
+    found += range_warnings(study, nominal) + high_pfd(study, nominal.get("pfd", 0))
+    found += study.model.description.cautions(study.nominal)
     found += [each.warning for each in declared(study, nominal) if each.warning]
     infinite = (output for output in study.model.outputs if nominal[output.name] is None)
     return found + [_infinite(output, "") for output in infinite]
@@ -35,8 +42,13 @@ def warnings(study: Study, draws: Draws, summary: Row) -> list[str]:
     found += nominal_warnings(study, nominal) + _overflowing(study, summary)
     if not study.uncertain:
         return found
-    if not study.model.cautions(study.nominal, nominal):
-        found += study.model.spread_cautions(draws.optima.outputs)
+    share = float(np.mean(draws.optima.outputs.get("pfd", np.zeros(1)) > HIGH_PFD))
+    if share >= 0.05 and not high_pfd(study, nominal.get("pfd", 0)):
+        found.append(
+            f"In {percent(share)} of draws the best policy leaves the "
+            f"{study.model.description.subject} failed, unnoticed, over {percent(HIGH_PFD)} of the "
+            f"time. {PROTECTS}"
+        )
     found += infeasible_warnings(draws.optima) + limit_warnings(study, draws.optima)
     for output in study.model.outputs:
         share = float(np.isinf(draws.table(output.name)).mean())
@@ -98,7 +110,8 @@ def _constant(study: Study, draws: Draws, summary: Row) -> list[str]:
         f"{output.name} ({plain(summary['outputs'][output.name]['median'], 4)})"
         for output in study.optimiser.outputs
         if summary["sobol"][output.name] is None
-        and output not in (*study.optimiser.fixed, study.model.setting)
+        and output not in study.optimiser.fixed
+        and output.name not in study.model.settings
         if np.isfinite(draws.table(output.name)).all()
     ]
     if not constant:

@@ -33,7 +33,7 @@ class Failures:
     def _diagnose(self, x: Values) -> None:
         search = self._study.optimiser
         try:
-            search.model.diagnose(
+            search.model.hints.diagnose(
                 x, search.objective, lambda m: replace(search, model=m).optimise(x)
             )
         except Invalid as invalid:

@@ -15,6 +15,7 @@ from uqpipe.core.summaries import Row
 from uqpipe.data.records import Records
 from uqpipe.inference.likelihood import Likelihood
 from uqpipe.inference.maximum import Peak, maximise, why_no_fit
+from uqpipe.models.policy import Policy
 from uqpipe.study import Study
 from uqpipe.study.evidence import Evidence
 from uqpipe.study.inputs import Uncertain
@@ -110,7 +111,7 @@ def _conflict(study: Study, evidence: Evidence, found: Row, peak: Peak | None) -
 
 def _left_out(study: Study, evidence: Evidence) -> list[str]:
     found, law = [], study.model.lifetime
-    if effects := [name for name in study.model.unfitted if name in study.in_use]:
+    if effects := [name for name in study.model.description.unfitted if name in study.in_use]:
         found.append(
             f"The likelihood leaves out {listed(effects)}: it takes each test as perfect, and each "
             "failure as one unit's own. If tests miss failures, the fitted life is too long. Allow "
@@ -133,7 +134,7 @@ def _left_out(study: Study, evidence: Evidence) -> list[str]:
 def extrapolation_warnings(study: Study, decision: Row) -> list[str]:
     if not study.evidence or study.evidence.records.tally.ageless or decision["T"] is None:
         return []
-    age = study.model.oldest_age(study.nominal, decision["T"], decision.get("N") or 1)
+    age = study.model.oldest_age(study.nominal, Policy(decision["T"], decision.get("N")))
     seen = study.evidence.records.rows.oldest
     if age is None or age <= _FAR_BEYOND * seen:
         return []

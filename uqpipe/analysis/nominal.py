@@ -46,7 +46,7 @@ def one_at_a_time(study: Study) -> list[dict[str, Any]]:
     An uncertain input goes to its bounds. A fixed one that is not 0 changes by a fifth, or
     half-way to the edge of its domain if a fifth would cross that.
     """
-    domains = {declared.name: declared.domain for declared in study.model.inputs}
+    domains = {declared.name: declared.domain for declared in study.model.all_inputs()}
     rows: list[dict[str, Any]] = []
     for name, value in study.in_use.items():
         if name in study.uncertain:

@@ -58,11 +58,11 @@ def _obstacle(study: Study) -> tuple[str, str]:
     def feasible(search: Optimiser, **changed: Array) -> bool:
         return bool(search.optimise(study.draws(**changed)).feasible[0])
 
-    if search.scheduled:
+    if search.T_follows_N:
         return "policy.N", f"Allow more tests, or {relax}."
     shorter = replace(search, T_min=None)
     if not feasible(shorter):
-        for each in study.model.inputs:
+        for each in study.model.all_inputs():
             if each.extension and feasible(shorter, **{each.name: np.full(1, each.default, float)}):
                 value = plain(study.nominal[each.name], 3)
                 return (

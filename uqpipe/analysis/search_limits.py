@@ -35,7 +35,7 @@ def _wider_N(search: Optimiser) -> Optimiser:
 def _wider_T(search: Optimiser) -> Optimiser:
     if not search.searches_T:
         return search
-    if search.T_min and search.T_max and not search.model.has_lifetime:
+    if search.T_min and search.T_max and not search.model.uses_lifetime:
         return replace(search, T_min=search.T_min / _WIDER, T_max=search.T_max * _WIDER)
     return replace(search, T_min=None, T_max=None)
 
@@ -48,7 +48,7 @@ def _better(study: Study, wider: Optimiser, best: Row) -> Row | None:
         return None
     with np.errstate(all="ignore"):
         old, new = (
-            study.at(row).model.pick(
+            study.at(study.policy_in(row)).model.hints.pick(
                 x, np.array([row["T_opt"]]), np.array([row.get("N_opt", 1)]), loss
             )
             for row in (best, found.row(0))
@@ -65,7 +65,7 @@ def explain_limit(study: Study, best: Row) -> dict[str, Any]:
     if status not in SEARCH_LIMITS:
         return {}
     limit, _, remedy = LIMITS[status]
-    verdict, advice = study.model.verdicts[status]
+    verdict, advice = study.model.description.verdicts[status]
     found = f"the best policy found lies on {limit}, at {policy_text(study, best)}"
     beyond = _better(study, _wider_N(search) if status == AT_N_MAX else _wider_T(search), best)
     if beyond is None and status == AT_N_MAX and not _on_a_plateau(study, best):
@@ -118,7 +118,7 @@ def limit_warnings(study: Study, optima: Optima) -> list[str]:
             if count / draws < study.sampling.tails[0] / 10
             else "They count at that limit, so the bounds, means and indices depend on it."
         )
-        verdict, advice = study.model.verdicts[status]
+        verdict, advice = study.model.description.verdicts[status]
         meaning = f"{further} may be better, or {verdict}"
         remedy += " to follow them further."
         if status == AT_T_MAX and study.optimiser.T_max is None:  # which no unit outlives

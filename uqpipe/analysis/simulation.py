@@ -7,7 +7,7 @@ import numpy as np
 from uqpipe.analysis.failures import optimise_or_refuse
 from uqpipe.core.quantities import Kind
 from uqpipe.errors import InputError, Problem
-from uqpipe.models.events import Simulator
+from uqpipe.simulation.single_unit import Simulator
 from uqpipe.study import Study
 
 # So wide that a sound formula is called wrong about once in a thousand comparisons.
@@ -20,12 +20,13 @@ _ENOUGH_FAILURES = 100
 
 def nominal_simulator(study: Study) -> tuple[Simulator, dict[str, Any]]:
     best = optimise_or_refuse(study, study.draws(), "the nominal values").row(0)
-    simulator = study.at(best).model.simulator(study.nominal, best["T_opt"], best.get("N_opt", 1))
-    if simulator is None:
+    model = study.model
+    if model.simulator_type is None:
         cause = f"{study.model.name} has no event simulation"
         remedy = "Only the models that uqpipe models lists have one."
         raise InputError(str(study.path), [Problem("model", cause, remedy)])
-    return simulator, best
+    policy = study.policy_in(best).named()
+    return model.simulator_type(model.lifetime, study.nominal, model.chosen, policy), best
 
 
 def simulate(study: Study, cycles: int | None = None) -> dict[str, Any]:
@@ -68,9 +69,7 @@ def simulate(study: Study, cycles: int | None = None) -> dict[str, Any]:
             "be trusted. Raise --cycles."
         )
     return {
-        "T": best["T_opt"],
-        **({"N": best["N_opt"]} if "N_opt" in best else {}),
-        **study.at(best).setting,
+        **study.policy_in(best).named(),
         "status": best["status"],
         **outputs["cost_rate"],
         "agree": verdict,

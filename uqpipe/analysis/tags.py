@@ -27,7 +27,7 @@ def analyse_tag(study: Study) -> dict[str, Any]:
         key: decision.get(key)
         for key in ("T", "N", "status", "expected_cost_rate", "assurance", "evpi")
     }
-    row |= {name: decision[name] for name in study.setting}
+    row |= {name: decision[name] for name in study.model.settings}
     row["objective"] = study.optimiser.objective.name
     row["window_low"], row["window_high"] = decision["window"] or (None, None)
     for name in ("T_opt", "cost_rate"):

@@ -17,8 +17,8 @@ def pair_text(study: Study, policy: Row) -> str:
     T, N = policy_of(policy)
     parts = [f"T = {study.units.write(Kind.TIME, interval_text(T, policy.get('status')))}"]
     parts += [f"N = {N:,}"] if N else []
-    if study.model.setting_text():
-        parts += [f"{name} = {plain(policy[name])}" for name in study.setting]
+    if study.model.description.settings():
+        parts += [f"{name} = {plain(policy[name])}" for name in study.model.settings]
     return listed(parts)
 
 

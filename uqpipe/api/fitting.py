@@ -9,7 +9,7 @@ from uqpipe.analysis.fit import fit_records, fit_study
 from uqpipe.core.units import Units
 from uqpipe.errors import InputError, Invalid, Problem
 from uqpipe.lifetimes import LIFETIMES
-from uqpipe.models import TestAndOverhaul
+from uqpipe.models import FOR_FITS
 from uqpipe.study import Study, load_study
 from uqpipe.study.data_files import DataReader
 from uqpipe.study.evidence import refuse_a_shape, refuse_unfit, renewal_of
@@ -48,8 +48,7 @@ def _fit_file(name: str, overrides: Overrides) -> dict[str, Any]:
     problems += [Problem(key, "does not apply", remedy) for key in document if key not in _SETTABLE]
     settable = {key: value for key, value in document.items() if key in _SETTABLE}
     units = Units(sound_part(Document, settable, "", problems).time_unit)
-    # This model has every option that bears on a fit.
-    model = read_model(TestAndOverhaul.name, document.get("options", {}), Path(), problems)
+    model = read_model(FOR_FITS, document.get("options", {}), Path(), problems)
     table = read_table(Data, document["data"], "data", problems)
     sampling = read_table(Sampling, document.get("sampling", {}), "sampling", problems)
     if problems or not (model and table and sampling):

@@ -79,7 +79,8 @@ def _previous_decision(pool: Pool, moved: Row, decision: Row) -> dict[str, Any] 
         return found | before
     try:
         with np.errstate(all="ignore"):
-            return found | compare(pool, before, price_policy(pool, decision)[1])
+            old, new = map(pool.study.policy_in, (before, decision))
+            return found | compare(pool, old, price_policy(pool, new)[1])
     except InputError:
         return found | before
 

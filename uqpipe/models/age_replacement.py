@@ -5,57 +5,23 @@ from collections.abc import Mapping, Set
 import numpy as np
 from scipy import special
 
-from uqpipe.core.arrays import Array, BoolArray, IntArray, Span, Values
+from uqpipe.core.arrays import Array, IntArray, Span, Values
 from uqpipe.core.quantities import Kind, Output
-from uqpipe.models import events
-from uqpipe.models import vocabulary as v
-from uqpipe.models.base import Model, Objective, RiskLimit, Shortcut
-from uqpipe.models.checks import longest_affordable
+from uqpipe.models import common as v
+from uqpipe.models.base import CostModel
+from uqpipe.models.description import Description
+from uqpipe.models.hints import Goal, Hints, Shortcut
+from uqpipe.models.periodic_sums import longest_affordable
+from uqpipe.models.policy import Policy
+from uqpipe.simulation import single_unit
 
 _NEWTON_STEPS, _LAST_STEP, _LEAST_AGEING = 3, 1e-4, 0.99
 # Beyond this hazard the minimum is too shallow to tell from never replacing.
 _PLATEAU = 15
 
 
-class AgeReplacement(Model):
-    name = "age_replacement"
-    summary = (
-        "A failure is evident at once. The unit is replaced when it fails or reaches age T, "
-        "whichever comes first."
-    )
-    source = "Barlow and Proschan's age replacement model"
-    own_inputs = (v.Co, v.Cf)
-    outputs = (
-        v.COST_RATE,
-        Output(
-            "failure_probability",
-            "failure probability",
-            Kind.PROBABILITY,
-            "chance that a unit fails before its planned replacement",
-        ),
-    )
-    quoted = plotted = ("failure_probability",)
-    T = Output("T_opt", "replacement age", Kind.TIME, "age at which a working unit is replaced")
-    cost_parts = {"planned": "Planned replacements", "failures": "Failures in service"}
-    renews_on_failure = True
-    verdicts = {
-        "at_T_min": ("earlier replacement keeps paying", "Give Co its real value."),
-        "at_T_max": (
-            "replacement does not pay",
-            "It can pay only if the unit ages and Cf exceeds Co. If those are right, run the unit "
-            "to failure.",
-        ),
-    }
-
-    def evaluate(self, x: Values, T: Array, N: IntArray) -> dict[str, Array]:
-        failed, length = self.lifetime.failure(x, T), self.lifetime.mean_up_to(x, T)
-        planned, failures = x["Co"] * (1 - failed) / length, x["Cf"] * failed / length
-        return {
-            "cost_rate": planned + failures,
-            "failure_probability": failed,
-            "planned": planned,
-            "failures": failures,
-        }
+class _Hints(Hints):
+    widest_step, share_of_spread = 0.35, 1.0
 
     def bracket(self, x: Values, T_range: Span, counts: IntArray, key: str) -> Span:
         """Where replacements alone, or failures alone, cost less than a good guess does.
@@ -66,15 +32,7 @@ class AgeReplacement(Model):
         known = self.reachable(x, law.age_at(x, cheaper / x["Cf"]), T_range, counts, key)
         return cheaper / known, longest_affordable(law, x, known, T_range[1])
 
-    def shortcut(
-        self,
-        x: Values,
-        T_range: Span,
-        counts: IntArray,
-        objective: Objective,
-        risk: RiskLimit | None,
-        always: BoolArray,
-    ) -> Shortcut | None:
+    def shortcut(self, x: Values, T_range: Span, goal: Goal) -> Shortcut | None:
         """An ageing Weibull has one minimum, where g = h(T)·∫R − F(T) equals Co/(Cf − Co).
 
         In y = H(T) and s = 1/β, g = y^(1−s)·γ(s, y) − 1 + e^−y. Newton's method runs on logarithms.
@@ -90,26 +48,65 @@ class AgeReplacement(Model):
             y = y * np.exp(step)
         T = np.clip(weibull["alpha"] * y**s, *T_range)
         proven = (s < _LEAST_AGEING) & (target > 0) & (np.abs(step) < _LAST_STEP) & (y < _PLATEAU)
-        return Shortcut(T[None], self.pick(x, T, counts, objective.loss)[None], proven[None])
+        return Shortcut(T[None], self.pick(x, T, goal.counts, goal.key)[None], proven[None])
 
-    def oldest_age(self, x: Mapping[str, float], T: float, N: int) -> float:
-        return T
 
-    def simulator(self, x: Mapping[str, float], T: float, N: int) -> events.Simulator:
-        return events.AgeReplacement(self.lifetime, x, T, N)
+class _Description(Description):
+    source = "Barlow and Proschan's age replacement model"
+    quoted = plotted = ("failure_probability",)
+    verdicts = {
+        "at_T_min": ("earlier replacement keeps paying", "Give Co its real value."),
+        "at_T_max": (
+            "replacement does not pay",
+            "It can pay only if the unit ages and Cf exceeds Co. If those are right, run the unit "
+            "to failure.",
+        ),
+    }
 
     def instruction(self, interval: str, N: int) -> str:
         return f"Replace at an age of {interval}, or at failure"
-
-    def assumptions(self, used: Set[str]) -> list[str]:
-        return [
-            "A failure is evident at once. For one that stays hidden, this is the wrong model.",
-            "A replacement takes no time, and gives a unit like the last one when new.",
-            "Costs are long-run averages for one unit, and are not discounted.",
-        ]
 
     def formulas(self, used: Set[str]) -> list[tuple[str, str]]:
         return [
             ("Chance of surviving to age t", "R(t) = exp(-H(t))"),
             ("Cost rate", '("Co" dot R(T) + "Cf" dot (1 - R(T))) / (integral_0^T R(t) dif t)'),
         ]
+
+
+class AgeReplacement(CostModel):
+    """A failure is evident at once. The unit is replaced when it fails or reaches age T, whichever
+    comes first."""
+
+    inputs = (v.Co, v.Cf)
+    outputs = (
+        v.COST_RATE,
+        Output(
+            "failure_probability",
+            "failure probability",
+            Kind.PROBABILITY,
+            "chance that a unit fails before its planned replacement",
+        ),
+    )
+    T = "replacement age"
+    assumptions = [
+        "A failure is evident at once. For one that stays hidden, this is the wrong model.",
+        "A replacement takes no time, and gives a unit like the last one when new.",
+        "Costs are long-run averages for one unit, and are not discounted.",
+    ]
+    cost_parts = {"planned": "Planned replacements", "failures": "Failures in service"}
+    renews_on_failure = True
+    hints_type, description_type = _Hints, _Description
+    simulator_type = single_unit.AgeReplacement
+
+    def evaluate(self, x: Values, T: Array, N: IntArray) -> dict[str, Array]:
+        failed, length = self.lifetime.failure(x, T), self.lifetime.mean_up_to(x, T)
+        planned, failures = x["Co"] * (1 - failed) / length, x["Cf"] * failed / length
+        return {
+            "cost_rate": planned + failures,
+            "failure_probability": failed,
+            "planned": planned,
+            "failures": failures,
+        }
+
+    def oldest_age(self, x: Mapping[str, float], policy: Policy) -> float:
+        return policy.T

@@ -10,11 +10,15 @@ import numpy as np
 from uqpipe.core.arrays import Array, IntArray, Values, take
 from uqpipe.core.digits import percent
 from uqpipe.core.quantities import POSITIVE, Input, Kind, Output
-from uqpipe.models import events
-from uqpipe.models import vocabulary as v
-from uqpipe.models.base import Approximation, Objective, ScheduledModel
-from uqpipe.models.hidden import failed_at, sawtooth, share_failed
+from uqpipe.models import common as v
+from uqpipe.models.base import CostModel
+from uqpipe.models.common import Objective, loss_rate
+from uqpipe.models.description import Approximation, Description
+from uqpipe.models.hidden_failures import failed_at, sawtooth, share_failed
+from uqpipe.models.hints import Hints
+from uqpipe.models.policy import Policy
 from uqpipe.numerics.sums import ragged, sum_by
+from uqpipe.simulation import single_unit
 
 _SMALL_CHANCE = 0.1
 _ROUNDING = 1e-15
@@ -26,74 +30,25 @@ def _least_share_failed(hazard: Array) -> Array:
     return np.fmax(1 + np.expm1(-hazard) / hazard - _ROUNDING, 0)
 
 
-class LifeExtension(ScheduledModel):
-    name = "life_extension"
-    summary = (
-        "A unit of age Tk stays in service for Tn more, past its planned discard. N evenly spaced "
-        "tests find its hidden failures, and a repair leaves it as old as it was."
-    )
-    source = "Ahmadi, Garmabaki, Ghodrati and Kumar, equations 6 to 9 and 15 to 17"
-    own_inputs = (
-        Input("Tk", "age when the extension starts", Kind.TIME),
-        Input("Tn", "length of the extension", Kind.TIME, POSITIVE),
-        *(v.Ci, v.Cr, Input("Co", "cost of the discard", Kind.MONEY)),
-        Input("Cp", "loss per unit of time under test or repair", Kind.MONEY_RATE),
-        *(v.p, v.Ti, v.Tr, v.Ca, v.demand_rate),
-    )
-    outputs = (
-        Output("cost_rate", "cost rate", Kind.MONEY_RATE, "cost per unit of time in the extension"),
-        *(v.PFD, v.PFD_WORST, v.PFD_PEAK),
-    )
-    takes_losses = True
-    risk_measures = ("pfd_worst", "pfd", "pfd_peak")
-    quoted = ("pfd_worst",)
-    plotted = ("pfd_worst",)
-    N = Output("N_opt", "tests in the extension", Kind.COUNT, "tests up to the discard")
+def _parts(x: Values, N: IntArray, failures: Array, pfd: Array) -> dict[str, Array]:
+    """Eqs 8 and 9."""
+    return {
+        "discard": x["Co"] / x["Tn"],
+        "tests": N * (x["Ci"] / x["Tn"]),
+        "repairs": failures * (x["Cr"] / x["Tn"]),
+        "stops": (N * x["Ti"] + failures * x["Tr"]) * (loss_rate(x) / x["Tn"]),
+        "accidents": pfd * (x["Ca"] * x["demand_rate"]),
+    }
+
+
+class _Hints(Hints):
     default_N = (1, 500)
-    cost_parts = {
-        "discard": "The discard",
-        "tests": "Tests",
-        "repairs": "Repairs",
-        "stops": "Loss during tests and repairs",
-        "accidents": "Accidents",
-    }
-    verdicts = {
-        "at_N_max": (
-            "more frequent testing keeps paying",
-            "Check that Ci and Ti give a test its real cost and duration.",
-        ),
-    }
-
-    def interval(self, x: Values, N: IntArray) -> Array:
-        return x["Tn"] / N
-
-    def evaluate(self, x: Values, T: Array, N: IntArray) -> dict[str, Array]:
-        failures, dead, worst, peak = np.empty((4, len(T)))
-        for rows, owner, earlier_tests in ragged(N):
-            draw, first = owner + rows.start, np.flatnonzero(earlier_tests == 0)
-            life, age = take(self.lifetime.own(x), draw), x["Tk"][draw] + earlier_tests * T[draw]
-            F = failed_at(self.lifetime, life, age, T[draw])
-            share = share_failed(self.lifetime, life, age, T[draw])
-            failures[rows], dead[rows] = sum_by(owner, F), sum_by(owner, share)
-            worst[rows], peak[rows] = (np.maximum.reduceat(each, first) for each in (share, F))
-        parts = self._parts(x, N, failures, dead / N)
-        risks = {"pfd": dead / N, "pfd_worst": worst, "pfd_peak": peak}
-        return parts | risks | {"cost_rate": sum(parts.values(), np.zeros(()))}
-
-    def _parts(self, x: Values, N: IntArray, failures: Array, pfd: Array) -> dict[str, Array]:
-        """Eqs 8 and 9."""
-        return {
-            "discard": x["Co"] / x["Tn"],
-            "tests": N * (x["Ci"] / x["Tn"]),
-            "repairs": failures * (x["Cr"] / x["Tn"]),
-            "stops": (N * x["Ti"] + failures * x["Tr"]) * (self.loss_rate(x) / x["Tn"]),
-            "accidents": pfd * (x["Ca"] * x["demand_rate"]),
-        }
+    widest_step, share_of_spread = 0.35, 1.0
 
     def floor(self, x: Values, counts: IntArray, key: str) -> Array:
         """Failures come at least as fast as at the lowest hazard rate of the time in question."""
         N, start, end = counts[:, None], x["Tk"], x["Tk"] + x["Tn"]
-        T = self.interval(x, N)
+        T = self.model.interval(x, N)
         if key in ("pfd_worst", "pfd_peak"):  # no better than the first and the last interval
             spans = ((start, start + T), (end - T, end))
             hazard = T * np.maximum(*(self.lifetime.least_hazard_rate(x, *s) for s in spans))
@@ -102,24 +57,27 @@ class LifeExtension(ScheduledModel):
         pfd = _least_share_failed(hazard)
         if key == "pfd":
             return pfd
-        return sum(self._parts(x, N, -np.expm1(-hazard) * N, pfd).values(), np.zeros(()))
+        return sum(_parts(x, N, -np.expm1(-hazard) * N, pfd).values(), np.zeros(()))
 
-    def oldest_age(self, x: Mapping[str, float], T: float, N: int) -> float:
-        return x["Tk"] + x["Tn"]
 
-    def simulator(self, x: Mapping[str, float], T: float, N: int) -> events.Simulator:
-        return events.LifeExtension(self.lifetime, x, T, N)
+class _Description(Description):
+    source = "Ahmadi, Garmabaki, Ghodrati and Kumar, equations 6 to 9 and 15 to 17"
+    quoted = plotted = ("pfd_worst",)
+    verdicts = {
+        "at_N_max": (
+            "more frequent testing keeps paying",
+            "Check that Ci and Ti give a test its real cost and duration.",
+        ),
+    }
 
-    def approximations(
-        self, x: Values, objective: Objective, best: Mapping[str, float]
-    ) -> list[Approximation]:
+    def approximations(self, x: Values, aim: Objective, T_opt: float) -> list[Approximation]:
         failures = self.lifetime.added_hazard(x, x["Tk"], x["Tn"])
-        testing = x["Ci"] + self.loss_rate(x) * x["Ti"]
+        testing = x["Ci"] + loss_rate(x) * x["Ti"]
         T = np.sqrt(2 * x["Tn"] * testing / (x["Ca"] * x["demand_rate"] * failures))  # eq 16
         if not x["Tn"] / _MOST_TESTS < T < np.inf:
             return []
         N = np.maximum(np.rint(x["Tn"] / T), 1).astype(int)
-        chance = self.pick(x, self.interval(x, N), N, "pfd_peak").item()
+        chance = self.model.evaluate(x, x["Tn"] / N, N)["pfd_peak"].item()
         warning = (
             f"Vaurio's approximation is out of its range: it needs a small chance of failure in "
             f"each interval, and at its own interval that chance reaches {percent(chance)}. Use "
@@ -133,19 +91,6 @@ class LifeExtension(ScheduledModel):
         if N == 1:
             return f"Test only once, when the extension ends after {interval}"
         return f"Test every {interval}, {N} times in the extension"
-
-    def assumptions(self, used: Set[str]) -> list[str]:
-        return [
-            "The unit works when the extension starts, at age Tk.",
-            "A failure stays hidden until the next test, and every test finds it. The last test "
-            "falls at the end of the extension.",
-            "A repair leaves the unit as old as it was.",
-            "Time under test or repair costs p × Cp, and is not counted in the extension.",
-            "A hidden failure costs nothing in itself. Each demand on a failed unit causes an "
-            "accident that costs Ca, and does not reveal the failure.",
-            "The result is the best way to test during the extension. It does not say whether to "
-            "extend.",
-        ]
 
     def formulas(self, used: Set[str]) -> list[tuple[str, str]]:
         return [
@@ -163,6 +108,64 @@ class LifeExtension(ScheduledModel):
                 'sum d_i slash "Tn", quad max d_i slash T, quad max F_i (T)',
             ),
         ]
+
+
+class LifeExtension(CostModel):
+    """A unit of age Tk stays in service for Tn more, past its planned discard. N evenly spaced
+    tests find its hidden failures, and a repair leaves it as old as it was."""
+
+    inputs = (
+        Input("Tk", "age when the extension starts", Kind.TIME),
+        Input("Tn", "length of the extension", Kind.TIME, POSITIVE),
+        *(v.Ci, v.Cr, Input("Co", "cost of the discard", Kind.MONEY)),
+        Input("Cp", "loss per unit of time under test or repair", Kind.MONEY_RATE),
+        *(v.p, v.Ti, v.Tr, v.Ca, v.demand_rate),
+    )
+    outputs = (
+        Output("cost_rate", "cost rate", Kind.MONEY_RATE, "cost per unit of time in the extension"),
+        *(v.PFD, v.PFD_WORST, v.PFD_PEAK),
+    )
+    T, N, T_follows_N = "test interval", "tests in the extension", True
+    losses = ()
+    assumptions = [
+        "The unit works when the extension starts, at age Tk.",
+        "A failure stays hidden until the next test, and every test finds it. The last test "
+        "falls at the end of the extension.",
+        "A repair leaves the unit as old as it was.",
+        "Time under test or repair costs p × Cp, and is not counted in the extension.",
+        "A hidden failure costs nothing in itself. Each demand on a failed unit causes an "
+        "accident that costs Ca, and does not reveal the failure.",
+        "The result is the best way to test during the extension. It does not say whether to "
+        "extend.",
+    ]
+    hints_type, description_type = _Hints, _Description
+    simulator_type = single_unit.LifeExtension
+    cost_parts = {
+        "discard": "The discard",
+        "tests": "Tests",
+        "repairs": "Repairs",
+        "stops": "Loss during tests and repairs",
+        "accidents": "Accidents",
+    }
+
+    def interval(self, x: Values, N: IntArray) -> Array:
+        return x["Tn"] / N
+
+    def evaluate(self, x: Values, T: Array, N: IntArray) -> dict[str, Array]:
+        failures, dead, worst, peak = np.empty((4, len(T)))
+        for rows, owner, earlier_tests in ragged(N):
+            draw, first = owner + rows.start, np.flatnonzero(earlier_tests == 0)
+            life, age = take(self.lifetime.own(x), draw), x["Tk"][draw] + earlier_tests * T[draw]
+            F = failed_at(self.lifetime, life, age, T[draw])
+            share = share_failed(self.lifetime, life, age, T[draw])
+            failures[rows], dead[rows] = sum_by(owner, F), sum_by(owner, share)
+            worst[rows], peak[rows] = (np.maximum.reduceat(each, first) for each in (share, F))
+        parts = _parts(x, N, failures, dead / N)
+        risks = {"pfd": dead / N, "pfd_worst": worst, "pfd_peak": peak}
+        return parts | risks | {"cost_rate": sum(parts.values(), np.zeros(()))}
+
+    def oldest_age(self, x: Mapping[str, float], policy: Policy) -> float:
+        return x["Tk"] + x["Tn"]
 
     def failed_through_cycle(self, x: Values, T: float, N: int) -> tuple[Array, Array]:
         start, t = sawtooth(T, N)

@@ -1,9 +1,8 @@
 """A user's own model: `model = "file.py:Name"`. Loading such a study runs that file."""
 
-import inspect
 import sys
 import traceback
-from collections.abc import Callable, Mapping, Sequence, Set
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from hashlib import sha256
 from pathlib import Path
@@ -14,30 +13,15 @@ import numpy as np
 
 from uqpipe.core.arrays import Array, IntArray, Values, take
 from uqpipe.core.digits import plain
-from uqpipe.core.quantities import Input, Kind, Output
+from uqpipe.core.quantities import Input, Kind
 from uqpipe.errors import Invalid, suggest
-from uqpipe.lifetimes import Lifetime
-from uqpipe.models.base import LIFETIME, Model, Objective
+from uqpipe.models.base import CostModel
+from uqpipe.models.common import Objective
+from uqpipe.models.hints import Hints
 
-_STEP = 0.1
 _HALVINGS_AFTER_AN_ERROR = 6
 _RESERVED = ("T", "N", "T_opt", "N_opt", "cost_rate", "status", "regret")
-
-
-class CostModel:
-    """The base of a user's model. Its docstring is its summary in the report."""
-
-    inputs: Sequence[Input]
-    # What T and N are, in a few words. Without an N, the policy is T alone.
-    T: str = "interval"
-    N: str | None = None
-    assumptions: Sequence[str] = ()
-    # With a lifetime, the study gives its inputs too, and chooses it with options.lifetime.
-    uses_lifetime: bool = True
-    lifetime: Lifetime
-
-    # cost_rate(self, x, T), or cost_rate(self, x, T, N): arrays of one length in, and one out.
-    cost_rate: Callable[..., Array]
+_UNCHECKED = "The cost rate is the study's own code, which uqpipe has optimised but not checked."
 
 
 def _where(error: BaseException, path: Path) -> str:
@@ -91,34 +75,35 @@ def _check_inputs(declared: object, taken: Sequence[str]) -> tuple[Input, ...]:
     return tuple(declared)
 
 
-class OwnModel(Model):
-    """A `CostModel` as the rest of uqpipe sees it. Workers get its source, not its path."""
+class _Hints(Hints):
+    model: "OwnModel"
 
-    verdicts = {
-        status: (f"the cost keeps falling as {what}", "Check the model's formula, and its inputs.")
-        for status, what in (
-            ("at_T_min", "T shrinks"),
-            ("at_T_max", "T grows"),
-            ("at_N_max", "N grows"),
-        )
-    }
+    def diagnose(self, x: Values, aim: Objective, search: Callable[[CostModel], object]) -> None:
+        search(self.model.changed(strict=True))
+
+
+class OwnModel(CostModel):
+    """A user's model behind a guard, which checks what it declares and catches what it raises.
+
+    Workers get its source, not its path. One that is `strict` raises at the first bad result.
+    """
+
+    hints_type, strict = _Hints, False
 
     def __init__(self, path: Path, source: bytes, name: str, /, **chosen: str) -> None:
-        self._again = partial(OwnModel, path, source, name, **chosen)
-        self._path, self._strict = path, False
+        self._again, self._path = partial(OwnModel, path, source, name, **chosen), path
         self._own = own = _load(path, source, name)
         if not callable(getattr(own, "cost_rate", None)):
             raise Invalid(f"{name} has no cost_rate", "Add a method cost_rate(self, x, T).")
-        self.options = (LIFETIME,) if own.uses_lifetime else ()
-        super().__init__(**chosen)
-        own.lifetime = self.lifetime
-        taken = [each.name for each in self.lifetime.inputs if own.uses_lifetime]
-        self.own_inputs = _check_inputs(getattr(own, "inputs", None), [*_RESERVED, *taken])
         self.name, self.files = f"{path.name}:{name}", {path.name: source}
-        self.summary = " ".join(inspect.cleandoc(type(own).__doc__ or "").split())
-        self.source = f"the code in {path.name}, which is stored with this run"
-        self.T = Output("T_opt", str(own.T), Kind.TIME, str(own.T))
-        self.N = Output("N_opt", str(own.N), Kind.COUNT, str(own.N)) if own.N else None
+        self.T, self.N = str(own.T), str(own.N) if own.N else None
+        self.uses_lifetime, self.__doc__ = bool(own.uses_lifetime), type(own).__doc__
+        own.lifetime = self.configure(**chosen).lifetime
+        self.description.source = f"the code in {path.name}, which is stored with this run"
+        taken = [each.name for each in self.lifetime.inputs if own.uses_lifetime]
+        self.inputs = _check_inputs(getattr(own, "inputs", None), [*_RESERVED, *taken])
+        given = [own.assumptions] if isinstance(own.assumptions, str) else own.assumptions
+        self.assumptions = [*map(str, given), _UNCHECKED]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return self._again, ()
@@ -138,7 +123,7 @@ class OwnModel(Model):
         except Exception as error:
             return self._in_halves(x, T, N, halvings, error)
         bad = ~(cost >= 0)
-        if self._strict and bad.any():
+        if self.strict and bad.any():
             row = int(np.argmax(bad))
             raise Invalid(
                 f"{self.name} gives a cost rate of {cost[row]:g} for {self._case(x, T, N, row)}",
@@ -150,7 +135,7 @@ class OwnModel(Model):
     def _in_halves(
         self, x: Values, T: Array, N: IntArray, halvings: int, error: Exception
     ) -> Array:
-        if len(T) > 1 and (halvings or self._strict):
+        if len(T) > 1 and (halvings or self.strict):
             halves = slice(len(T) // 2), slice(len(T) // 2, None)
             cost = np.concatenate(
                 [self._cost(take(x, h), T[h], N[h], halvings - 1) for h in halves]
@@ -163,7 +148,7 @@ class OwnModel(Model):
         return np.full(len(T), np.nan)
 
     def _raise(self, error: Exception, when: str) -> None:
-        if self._strict:
+        if self.strict:
             raise Invalid(
                 f"{self.name} raised {_where(error, self._path)} {when}",
                 "Mend it, or narrow the inputs or policy.T. It gets arrays, so use NumPy's "
@@ -173,26 +158,3 @@ class OwnModel(Model):
     def _case(self, x: Values, T: Array, N: IntArray, row: int) -> str:
         columns: Mapping[str, Any] = {"T": T, **({"N": N} if self.N else {}), **x}
         return ", ".join(f"{name} = {plain(float(v[row]))}" for name, v in columns.items())
-
-    def diagnose(self, x: Values, objective: Objective, search: Callable[[Model], object]) -> None:
-        strict = self._again()
-        strict._strict = True
-        search(strict)
-
-    def scan_step(self, x: Values) -> Array:
-        step = np.full(len(x[self.inputs[0].name]), _STEP)
-        return np.minimum(step, self.lifetime.spread(x) / 2) if self.options else step
-
-    def instruction(self, interval: str, N: int) -> str:
-        count = f", and the {self.N.label} to {N}" if self.N else ""
-        return f"Set the {self.T.label} to {interval}{count}"
-
-    def assumptions(self, used: Set[str]) -> list[str]:
-        given = self._own.assumptions
-        return [
-            *([given] if isinstance(given, str) else map(str, given)),
-            "The cost rate is the study's own code, which uqpipe has optimised but not checked.",
-        ]
-
-    def formulas(self, used: Set[str]) -> list[tuple[str, str]]:
-        return []

@@ -3,64 +3,25 @@
 Rodrigues Dias (2006).
 """
 
-from collections.abc import Mapping, Set
+from collections.abc import Set
 
 import numpy as np
 
 from uqpipe.core.arrays import Array, IntArray, Span, Values
 from uqpipe.core.quantities import Input, Kind, Output
-from uqpipe.models import checks, events
-from uqpipe.models import vocabulary as v
-from uqpipe.models.base import LOWEST_COST, Approximation, Model, Objective
+from uqpipe.models import common as v
+from uqpipe.models import periodic_sums
+from uqpipe.models.base import CostModel
+from uqpipe.models.common import LOWEST_COST, Objective
+from uqpipe.models.description import Approximation, Description
+from uqpipe.models.hints import Hints
+from uqpipe.simulation import single_unit
 
 _FITTED = 0.234  # eq 1.5
 
 
-class PeriodicCheck(Model):
-    name = "periodic_check"
-    summary = (
-        "A failure stays hidden until a check finds it, and the unit is then as good as new. "
-        "There are no overhauls."
-    )
-    source = "Rodrigues Dias (2006), equations 1.2 and 2.1"
-    own_inputs = (
-        Input("Ci", "cost of a check", Kind.MONEY),
-        Input("Cp", "loss per unit of time spent failed", Kind.MONEY_RATE),
-    )
-    outputs = (
-        v.COST_RATE,
-        Output("cycle_cost", "cost of a cycle", Kind.MONEY, "mean cost from new to new again"),
-        Output("hidden_time", "hidden time", Kind.TIME, "mean time from a failure to its check"),
-        v.PFD,
-    )
-    objectives = (LOWEST_COST, Objective("cycle_cost", "cycle_cost", "the lowest cost of a cycle"))
-    risk_measures = ("pfd",)
-    quoted = ("hidden_time", "pfd")
-    T = Output("T_opt", "check interval", Kind.TIME, "time between two checks")
-    cost_parts = {"checks": "Checks", "hidden": "Loss while failed unnoticed"}
-    renews_on_failure = True
-    verdicts = {
-        "at_T_min": ("more frequent checking keeps paying", "Give Ci the real cost of a check."),
-        "at_T_max": (
-            "testing does not pay",
-            "If a hidden failure matters, check Cp. If not, check as rules require.",
-        ),
-    }
-
-    def evaluate(self, x: Values, T: Array, N: IntArray) -> dict[str, Array]:
-        hidden = checks.overshoot(self.lifetime, x, T, np.zeros(len(T)))
-        length = self.lifetime.mean(x) + hidden
-        parts = {"checks": x["Ci"] / T, "hidden": x["Cp"] * hidden / length}
-        cost_rate = parts["checks"] + parts["hidden"]
-        return parts | {
-            "cost_rate": cost_rate,
-            "cycle_cost": cost_rate * length,
-            "hidden_time": hidden,
-            "pfd": hidden / length,
-        }
-
-    def scan_step(self, x: Values) -> Array:
-        return np.minimum(checks.SCAN_SHARE * self.lifetime.spread(x), super().scan_step(x))
+class _Hints(Hints):
+    widest_step, share_of_spread = 0.35, periodic_sums.SCAN_SHARE
 
     def bracket(self, x: Values, T_range: Span, counts: IntArray, key: str) -> Span:
         """Where checks alone, or hidden time alone, cost less than one good guess does.
@@ -75,12 +36,19 @@ class PeriodicCheck(Model):
             return x["Ci"] * mean / known, mean + known / x["Cp"]
         return x["Ci"] / known, mean / np.maximum(1 - known / x["Cp"], 0)
 
-    def simulator(self, x: Mapping[str, float], T: float, N: int) -> events.Simulator:
-        return events.PeriodicCheck(self.lifetime, x, T, N)
 
-    def approximations(
-        self, x: Values, objective: Objective, best: Mapping[str, float]
-    ) -> list[Approximation]:
+class _Description(Description):
+    source = "Rodrigues Dias (2006), equations 1.2 and 2.1"
+    quoted = ("hidden_time", "pfd")
+    verdicts = {
+        "at_T_min": ("more frequent checking keeps paying", "Give Ci the real cost of a check."),
+        "at_T_max": (
+            "testing does not pay",
+            "If a hidden failure matters, check Cp. If not, check as rules require.",
+        ),
+    }
+
+    def approximations(self, x: Values, aim: Objective, T_opt: float) -> list[Approximation]:
         mean, r = self.lifetime.mean(x)[0], (x["Ci"] / x["Cp"])[0]
         shift, P_C1 = _FITTED * np.sqrt(r / mean), np.sqrt(2 * r * mean)
         P_U1, constant = P_C1**2 / (P_C1 - r), "at a constant hazard rate"
@@ -91,11 +59,11 @@ class PeriodicCheck(Model):
             Approximation("P_U2", f"the same, {constant} (eq 4.1)", P_U1 / (1 + shift)),
         ]
         hidden_times = {
-            ("D_U1", "from the exact interval", "4.5"): best["T_opt"] / (2 * (1 - shift)),
+            ("D_U1", "from the exact interval", "4.5"): T_opt / (2 * (1 - shift)),
             ("D_U2", "from P_U1", "4.6"): P_U1 / (2 * (1 + shift) * (1 - shift)),
             ("D_U3", "from P_U1, simplified", "4.8"): P_U1 / (2 * (1 - 0.05 * r / mean)),
         }
-        if objective == LOWEST_COST and P_U1 > 0:  # they are for that optimum alone
+        if aim == LOWEST_COST and P_U1 > 0:  # they are for that optimum alone
             found += [
                 Approximation(name, f"{how}, {constant} (eq {eq})", value, "hidden_time")
                 for (name, how, eq), value in hidden_times.items()
@@ -105,15 +73,6 @@ class PeriodicCheck(Model):
     def instruction(self, interval: str, N: int) -> str:
         return f"Check every {interval}"
 
-    def assumptions(self, used: Set[str]) -> list[str]:
-        return [
-            "A failure stays hidden until the next check, and every check finds it.",
-            "A check takes no time, and does not change the unit.",
-            "A failure that is found is put right at once, and the unit is then new. What that "
-            "costs is left out.",
-            "Costs are long-run averages for one unit, and are not discounted.",
-        ]
-
     def formulas(self, used: Set[str]) -> list[tuple[str, str]]:
         return [
             ("Checks in a cycle", "n = sum_(k >= 0) R(k T), quad R(t) = exp(-H(t))"),
@@ -121,3 +80,44 @@ class PeriodicCheck(Model):
             ("Cost of a cycle", 'c = "Ci" dot n + "Cp" dot d'),
             ("Cost rate, and average PFD", "c slash (n T), quad d slash (n T)"),
         ]
+
+
+class PeriodicCheck(CostModel):
+    """A failure stays hidden until a check finds it, and the unit is then as good as new. There are
+    no overhauls."""
+
+    inputs = (
+        Input("Ci", "cost of a check", Kind.MONEY),
+        Input("Cp", "loss per unit of time spent failed", Kind.MONEY_RATE),
+    )
+    outputs = (
+        v.COST_RATE,
+        Output("cycle_cost", "cost of a cycle", Kind.MONEY, "mean cost from new to new again"),
+        Output("hidden_time", "hidden time", Kind.TIME, "mean time from a failure to its check"),
+        v.PFD,
+    )
+    objectives = (LOWEST_COST, Objective("cycle_cost", "cycle_cost", "the lowest cost of a cycle"))
+    T = "check interval"
+    assumptions = [
+        "A failure stays hidden until the next check, and every check finds it.",
+        "A check takes no time, and does not change the unit.",
+        "A failure that is found is put right at once, and the unit is then new. What that "
+        "costs is left out.",
+        "Costs are long-run averages for one unit, and are not discounted.",
+    ]
+    cost_parts = {"checks": "Checks", "hidden": "Loss while failed unnoticed"}
+    renews_on_failure = True
+    hints_type, description_type = _Hints, _Description
+    simulator_type = single_unit.PeriodicCheck
+
+    def evaluate(self, x: Values, T: Array, N: IntArray) -> dict[str, Array]:
+        hidden = periodic_sums.overshoot(self.lifetime, x, T, np.zeros(len(T)))
+        length = self.lifetime.mean(x) + hidden
+        parts = {"checks": x["Ci"] / T, "hidden": x["Cp"] * hidden / length}
+        cost_rate = parts["checks"] + parts["hidden"]
+        return parts | {
+            "cost_rate": cost_rate,
+            "cycle_cost": cost_rate * length,
+            "hidden_time": hidden,
+            "pfd": hidden / length,
+        }

@@ -41,7 +41,13 @@ def bundled() -> Path:
 def study_text(study: Study) -> str:
     """All that a report can quote from a study, its model and its data."""
     model, files = study.model, study.evidence.records.files if study.evidence else ()
-    own = model.summary, model.inputs, model.T, model.N, model.assumptions(set())
+    own = (
+        model.description.summary,
+        model.all_inputs(),
+        model.T,
+        model.N,
+        model.description.assumptions(set()),
+    )
     warnings = study.evidence.records.warnings if study.evidence else ()
     return str([study.resolved(), study.path.name, study.notes, own, files, warnings])
 

@@ -1,40 +1,31 @@
 """The search over N alone: try the N with the lowest floor until no floor is below the best."""
 
-from typing import Protocol
+from collections.abc import Callable
 
 import numpy as np
 
 from uqpipe.core.arrays import Array, BoolArray, IntArray, Values, size, take
-from uqpipe.models.base import RiskLimit
+from uqpipe.models.hints import Goal
 
 # Floors are compared with computed values, so they must leave room for rounding and for ties.
 _ROOM = 1 - 1e-8
 
 
-class Schedule(Protocol):
-    """What the search needs of a model."""
-
-    def interval(self, x: Values, N: IntArray) -> Array: ...
-    def floor(self, x: Values, counts: IntArray, key: str) -> Array: ...
-    def evaluate(self, x: Values, T: Array, N: IntArray) -> dict[str, Array]: ...
-
-
 def losses_by_N(
-    model: Schedule,
+    evaluate: Callable[[Values, IntArray], Values],
+    floors: Callable[[Values, IntArray, str], Array],
     x: Values,
-    counts: IntArray,
-    key: str,
+    goal: Goal,
     allowed: BoolArray,
-    risk: RiskLimit | None,
-    always: BoolArray,
 ) -> Array:
     """The loss by N and draw. It is infinite where N breaks a limit, or was shown not to be best.
 
-    The rows marked in `always` are computed whether or not they can be best.
+    `floors` gives values that an output cannot be below, by N and draw.
     """
-    floor = np.nan_to_num(_ROOM * model.floor(x, counts, key), posinf=np.finfo(float).max)
+    key, counts, always, risk = goal.key, goal.counts, goal.always, goal.risk
+    floor = np.nan_to_num(_ROOM * floors(x, counts, key), posinf=np.finfo(float).max)
     if risk:
-        allowed = allowed & ~(_ROOM * model.floor(x, counts, risk.measure) > risk.most)
+        allowed = allowed & ~(_ROOM * floors(x, counts, risk.measure) > risk.most)
     # By draw, so that each draw's candidates lie together in memory.
     floor = np.where(allowed, floor, np.inf).T.copy()
     loss, best = np.full((len(counts), size(x)), np.inf), np.full(size(x), np.inf)
@@ -42,8 +33,7 @@ def losses_by_N(
     row, draw = np.nonzero(allowed & always[:, None])
     undecided, at_once = np.arange(size(x)), 1
     while len(undecided):
-        part, N = take(x, draw), counts[row]
-        results = model.evaluate(part, model.interval(part, N), N)
+        results = evaluate(take(x, draw), counts[row])
         breaks = results[risk.measure] > risk.most if risk else False
         loss[row, draw], floor[draw, row] = np.where(breaks, np.inf, results[key]), np.inf
         np.minimum.at(best, draw, loss[row, draw])

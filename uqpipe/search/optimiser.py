@@ -6,8 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from uqpipe.core.arrays import Array, BoolArray, IntArray, Span, Values, batches, size, take
-from uqpipe.core.quantities import Output
-from uqpipe.models.base import Model, Objective, RiskLimit, ScheduledModel
+from uqpipe.core.quantities import Kind, Output
+from uqpipe.models import CostModel
+from uqpipe.models.common import Objective
+from uqpipe.models.hints import Goal, RiskLimit
 from uqpipe.search import optima as statuses
 from uqpipe.search.counting import losses_by_N
 from uqpipe.search.optima import STATUSES, Optima, first_of_the_best
@@ -23,7 +25,7 @@ _REPORTED_IN_FULL, _LISTED_IN_FULL, _LISTED_FIRST, _LISTED_LATER = 500, 100, 20,
 class Optimiser:
     """A limit on T of None is the model's own. `max_interval` and `risk` are rules to obey."""
 
-    model: Model
+    model: CostModel
     objective: Objective
     N_min: int = 1
     N_max: int = 1
@@ -59,7 +61,9 @@ class Optimiser:
 
     @property
     def policy(self) -> tuple[Output, ...]:
-        return (self.model.T, self.model.N) if self.model.N else (self.model.T,)
+        """The best T, and the best N if the model has one, as outputs."""
+        parts = ("T_opt", self.model.T, Kind.TIME), ("N_opt", self.model.N, Kind.COUNT)
+        return tuple(Output(name, label, kind, label) for name, label, kind in parts if label)
 
     @property
     def outputs(self) -> tuple[Output, ...]:
@@ -69,21 +73,20 @@ class Optimiser:
     @property
     def fixed(self) -> tuple[Output, ...]:
         """The parts of the policy that the study holds fixed."""
-        T_is_free = self.searches_N if self.scheduled else self.searches_T
+        T_is_free = self.searches_N if self.T_follows_N else self.searches_T
         free = {"T_opt": T_is_free, "N_opt": self.searches_N}
         return tuple(output for output in self.policy if not free[output.name])
 
     @property
     def headline(self) -> tuple[Output, ...]:
         """The outputs that answer the question: what is chosen, the cost and the objective."""
-        chosen = ["N_opt"] if self.scheduled else ["T_opt", "N_opt"]
+        chosen = ["N_opt"] if self.T_follows_N else ["T_opt", "N_opt"]
         names = [*chosen, "cost_rate", self.objective.name]
         return tuple(o for o in self.outputs if o.name in names and o not in self.fixed)
 
     @property
-    def scheduled(self) -> bool:
-        """Whether T follows from N."""
-        return isinstance(self.model, ScheduledModel)
+    def T_follows_N(self) -> bool:
+        return self.model.T_follows_N
 
     @property
     def searches_N(self) -> bool:
@@ -91,7 +94,7 @@ class Optimiser:
 
     @property
     def searches_T(self) -> bool:
-        return not self.scheduled and (self.T_min is None or self.T_min != self.T_max)
+        return not self.T_follows_N and (self.T_min is None or self.T_min != self.T_max)
 
     @property
     def searches(self) -> bool:
@@ -106,22 +109,24 @@ class Optimiser:
 
     @property
     def variants(self) -> list["Optimiser"]:
-        """One for each value of the model's setting to choose from."""
-        models = self.model.variants if self.model.value is None else [self.model]
-        return [replace(self, model=model) for model in models]
+        """One for each value of the model's settings to choose from."""
+        model = self.model
+        if None not in model.settings.values():
+            return [self]
+        return [replace(self, model=model.changed(settings=s)) for s in model.hints.variants()]
 
     def without_rules(self) -> "Optimiser":
         return replace(self, max_interval=None, risk=None)
 
     def T_range(self, x: Values) -> Span:
         """The range to search, before any `max_interval`."""
-        if isinstance(self.model, ScheduledModel):
+        if self.T_follows_N:
             low, high = self.model.interval(x, self.counts[[-1, 0], None])
             return low, high
         if self.T_min and self.T_max:
             return np.full(size(x), self.T_min), np.full(size(x), self.T_max)
         with np.errstate(all="ignore"):
-            low, high = self.model.default_T(x)
+            low, high = self.model.hints.default_T(x)
         low = np.minimum(low, min(self.T_max or np.inf, self.max_interval or np.inf) / 1000)
         high = np.maximum(high, (self.T_min or 0) * 10)
         return (
@@ -131,7 +136,7 @@ class Optimiser:
 
     def optimise(self, x: Values, by_N: IntArray | None = None) -> Optima:
         """The global optimum of each draw, and its optimum with N fixed at each of `by_N`."""
-        if self.model.value is None:
+        if None in self.model.settings.values():
             return best_of_variants(self.variants, x, by_N)
         listed = np.isin(self.counts, () if by_N is None or not self.model.N else by_N)
         # Overflow and its like show up as `failed` draws.
@@ -173,13 +178,16 @@ class Optimiser:
     def _best_T(self, x: Values, low: Array, high: Array, listed: BoolArray) -> tuple[Array, Array]:
         """T and the loss, by N and draw. Only `listed` rows and each draw's best are exact."""
         model, longest = self.model, self.max_interval or np.inf
-        if isinstance(model, ScheduledModel):
+        goal = Goal(self.objective.loss, self.counts, listed, self.risk)
+        if self.T_follows_N:
             T = model.interval(x, self.counts[:, None])
-            key, allowed = self.objective.loss, self.short_enough(T)
-            return T, losses_by_N(model, x, self.counts, key, allowed, self.risk, listed)
-        high = np.minimum(high, longest)
-        search = Search(model, self.objective.loss, self.counts, listed, self.risk)
-        shortcut = model.shortcut(x, (low, high), self.counts, self.objective, self.risk, listed)
+
+            def evaluate(x: Values, N: IntArray) -> Values:
+                return model.evaluate(x, model.interval(x, N), N)
+
+            return T, losses_by_N(evaluate, model.hints.floor, x, goal, self.short_enough(T))
+        high, search = np.minimum(high, longest), Search(model.hints, goal)
+        shortcut = model.hints.shortcut(x, (low, high), goal)
         if shortcut is None:
             return search.run(x, low, high)
         T, loss, proven = shortcut
@@ -193,11 +201,11 @@ class Optimiser:
     def _closest(self, x: Values) -> tuple[Array, IntArray, Array]:
         """Where no policy obeys the rules: the one with the least risk, or the shortest T."""
         nearest = replace(
-            self, risk=None, max_interval=None if self.scheduled else self.max_interval
+            self, risk=None, max_interval=None if self.T_follows_N else self.max_interval
         )
         if self.risk:
             nearest = replace(nearest, objective=Objective("", self.risk.measure, ""))
-        elif self.scheduled:
+        elif self.T_follows_N:
             nearest = replace(nearest, N_min=self.N_max)
         none = np.zeros(len(nearest.counts), dtype=bool)
         return nearest._choose(*nearest._best_T(x, *nearest.T_range(x), none))
@@ -207,13 +215,13 @@ class Optimiser:
         if not (self.has_rules and self.searches):
             return {}
         # Whole N never lie on a limit, so ask whether the free optimum breaks it.
-        if self.scheduled:
+        if self.T_follows_N:
             found = self.without_rules().optimise(x).outputs
-        nearly = 1 + 1e-12 if self.scheduled else _ON_THE_LIMIT
+        nearly = 1 + 1e-12 if self.T_follows_N else _ON_THE_LIMIT
         met = {}
         if self.risk:
             met[statuses.AT_RISK_LIMIT] = found[self.risk.measure] >= nearly * self.risk.most
-        if self.max_interval and (self.searches_T or self.scheduled):
+        if self.max_interval and (self.searches_T or self.T_follows_N):
             met[statuses.AT_MAX_INTERVAL] = found["T_opt"] >= nearly * self.max_interval
         return met
 

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uqpipe.core.arrays import Array, BoolArray, IntArray, Span, Values, batches, take
-from uqpipe.models.base import RiskLimit
+from uqpipe.models.hints import Goal, RiskLimit
 from uqpipe.numerics.brent import minimise
 from uqpipe.numerics.roots import root
 
@@ -75,15 +75,12 @@ class _Scan:
         return row, before + 1
 
 
-@dataclass(frozen=True)
 class Search:
-    """Minimises the model's `key`. An N is polished if marked in `always`, or if it can win."""
+    """Finds the T that meets a `goal` on a model's curves."""
 
-    model: Curves
-    key: str
-    counts: IntArray
-    always: BoolArray
-    risk: RiskLimit | None = None
+    def __init__(self, model: Curves, goal: Goal) -> None:
+        self.model, self.key, self.risk = model, goal.key, goal.risk
+        self.counts, self.always = goal.counts, goal.always
 
     def run(self, x: Values, low: Array, high: Array) -> tuple[Array, Array]:
         """The best T and its loss, by N and draw.

@@ -1,32 +1,22 @@
 """Choosing a model's setting, such as the stagger, along with T and N."""
 
 from collections.abc import Sequence
-from typing import Protocol
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from uqpipe.core.arrays import Array, BoolArray, IntArray, Values, size, take
-from uqpipe.models.base import Model, Objective, RiskLimit
 from uqpipe.search.optima import Optima, first_of_the_best
+
+if TYPE_CHECKING:
+    from uqpipe.search.optimiser import Optimiser
 
 # Choosing T and N afresh for a nearby setting gains less than this.
 _WITHIN_REACH = 1.003
 _ENDS = 2
 
 
-class Variant(Protocol):
-    """An `Optimiser` whose model has one value of the setting."""
-
-    @property
-    def model(self) -> Model: ...
-    @property
-    def objective(self) -> Objective: ...
-    @property
-    def risk(self) -> RiskLimit | None: ...
-    def optimise(self, x: Values, by_N: IntArray | None = None) -> Optima: ...
-
-
-def best_of_variants(variants: Sequence[Variant], x: Values, by_N: IntArray | None) -> Optima:
+def best_of_variants(variants: Sequence["Optimiser"], x: Values, by_N: IntArray | None) -> Optima:
     """The first two, the ends of the range, are searched for every draw.
 
     One in between is searched where it does about as well at either end's own policy.
@@ -43,22 +33,22 @@ def best_of_variants(variants: Sequence[Variant], x: Values, by_N: IntArray | No
     return best
 
 
-def _loss(search: Variant, outputs: Values) -> Array:
+def _loss(search: "Optimiser", outputs: Values) -> Array:
     return search.objective.value(outputs[search.objective.name])
 
 
-def _promising(search: Variant, x: Values, end: Optima, best: Optima) -> BoolArray:
+def _promising(search: "Optimiser", x: Values, end: Optima, best: Optima) -> BoolArray:
     policy = x, end.outputs["T_opt"], end.outputs["N_opt"].astype(int)
-    loss = search.model.pick(*policy, search.objective.loss)
+    loss = search.model.hints.pick(*policy, search.objective.loss)
     near = loss <= _WITHIN_REACH * _loss(search, best.outputs)
     if search.risk is None:
         return near
     # Less risk at the same policy can allow a longer interval.
-    risk = search.model.pick(*policy, search.risk.measure)
+    risk = search.model.hints.pick(*policy, search.risk.measure)
     return near | (risk <= _WITHIN_REACH * best.outputs[search.risk.measure])
 
 
-def _merge(search: Variant, best: Optima, found: Optima, draws: IntArray) -> None:
+def _merge(search: "Optimiser", best: Optima, found: Optima, draws: IntArray) -> None:
     """Take `found` for those of `draws` in which it is better; or, if neither complies, safer."""
     pairs = (take(best.outputs, draws), best.feasible[draws]), (found.outputs, found.feasible)
     loss = np.array([np.where(feasible, _loss(search, own), np.inf) for own, feasible in pairs])

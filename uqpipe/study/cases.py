@@ -17,8 +17,8 @@ _ROWS_NAMED = 5
 def read_cases(study: Study, cases: pd.DataFrame) -> dict[str, Array]:
     """All inputs for each row. Columns named like results are passed over; others are refused."""
     model = study.model
-    declared = {each.name: each for each in model.inputs}
-    names = canonical_names(model.inputs)
+    declared = {each.name: each for each in model.all_inputs()}
+    names = canonical_names(model.all_inputs())
     results = {"status", "regret", *(output.name for output in study.optimiser.outputs)}
     columns: dict[str, Array] = {}
     problems: list[Problem] = []

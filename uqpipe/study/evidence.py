@@ -10,7 +10,7 @@ from uqpipe.errors import InputError, Invalid, Problem
 from uqpipe.inference.likelihood import Likelihood
 from uqpipe.inference.observations import Rows
 from uqpipe.lifetimes import LIFETIMES, Lifetime
-from uqpipe.models import Model
+from uqpipe.models import CostModel
 from uqpipe.study.correlations import Ranks
 from uqpipe.study.data_files import DataReader
 from uqpipe.study.inputs import Uncertain, nominal_values
@@ -93,14 +93,14 @@ def refuse_a_shape(law: Lifetime, records: Records, shape: object = None) -> Non
         )
 
 
-def renewal_of(model: Model) -> Renewal:
+def renewal_of(model: CostModel) -> Renewal:
     as_new = model.chosen.get("repair") == "as_new"
-    return Renewal(when_found=as_new or model.renews_on_failure, in_histories=as_new)
+    return Renewal(when_found=model.renews_on_failure, in_histories=as_new)
 
 
 def read_evidence(
     raw: object,
-    model: Model | None,
+    model: CostModel | None,
     inputs: Mapping[str, float | Uncertain],
     ranks: Ranks,
     reader: DataReader,
@@ -111,7 +111,7 @@ def read_evidence(
     if table is None or model is None:
         return None
     try:
-        if not model.has_lifetime:
+        if not model.uses_lifetime:
             raise Invalid(f"{model.name} has no lifetime to learn", "Remove [data].")
         refuse_unfit(model.lifetime)
         records, files = reader.read(table, renewal_of(model))

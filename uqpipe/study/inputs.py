@@ -11,7 +11,7 @@ from uqpipe.core.digits import plain, significant
 from uqpipe.core.quantities import Domain, Input, Kind
 from uqpipe.core.units import Units
 from uqpipe.errors import Invalid, Problem, suggest
-from uqpipe.models import Model
+from uqpipe.models import CostModel
 from uqpipe.study.distribution import Distribution
 from uqpipe.study.families import DISTRIBUTIONS
 from uqpipe.study.toml_tables import read_table
@@ -77,14 +77,14 @@ def key_of(name: str) -> str:
     return f"losses.{name}" if "." in name else f"inputs.{name}"
 
 
-def not_had(model: Model, name: str, what: str) -> str:
-    why = model.refused.get(name)
+def not_had(model: CostModel, name: str, what: str) -> str:
+    why = model.description.refused.get(name)
     return f"{model.name} has no {name}, since {why}" if why else f"unknown {what}"
 
 
 def read_inputs(
     raw: Mapping[str, Any],
-    model: Model,
+    model: CostModel,
     declared: tuple[Input, ...],
     units: Units,
     problems: list[Problem],

@@ -6,7 +6,7 @@ It helps an editor to complete keys. Only `uqpipe check` knows domains, and whic
 from typing import Any
 
 from uqpipe.lifetimes import LIFETIMES
-from uqpipe.models import MODELS
+from uqpipe.models import MODELS, shipped
 from uqpipe.study import schema
 from uqpipe.study.families import DISTRIBUTIONS
 from uqpipe.study.toml_tables import Table
@@ -47,14 +47,14 @@ def _choice(names: Any) -> Schema:
 
 
 def json_schema() -> Schema:
-    models = [model() for model in MODELS.values()]
+    models = list(map(shipped, MODELS))
     declared = [each for law in LIFETIMES.values() for each in law.inputs]
-    declared += [each for model in models for each in model.inputs]
+    declared += [each for model in models for each in model.all_inputs()]
     inputs = {each.name: _INPUT | {"description": each.meaning} for each in declared[::-1]}
     options = {
         option.name: _choice(option.choices) | {"description": option.meaning}
         for model in models
-        for option in model.options
+        for option in model.all_options
     }
     span = {"anyOf": [_AMOUNT, _table(schema.Range)]}
     document = _table(

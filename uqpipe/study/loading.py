@@ -11,7 +11,7 @@ from uqpipe.core.size_limits import MOST_OPTIMISATIONS, MOST_STUDY_BYTES, MOST_U
 from uqpipe.core.textfile import decode, read_bytes
 from uqpipe.core.units import Units
 from uqpipe.errors import InputError, Invalid, Problem
-from uqpipe.models import Model
+from uqpipe.models import CostModel
 from uqpipe.study.correlations import read_correlations
 from uqpipe.study.data_files import DataReader
 from uqpipe.study.evidence import read_evidence
@@ -58,7 +58,7 @@ class StudyFile:
         # The model says which names are aliases, and an override may itself choose the model.
         draft = overridden(self._document, pairs, {}, [])
         model = read_model(draft.get("model"), draft.get("options", {}), path.parent, problems)
-        names = canonical_names(model.inputs) if model else {}
+        names = canonical_names(model.all_inputs()) if model else {}
         document = overridden(respelt(self._document, names), pairs, names, problems)
         document = respelt(document, names)  # for the tables that overrides brought
         built = _build(path, document, model, pairs, problems, [*self._notes], self._memory)
@@ -71,7 +71,7 @@ class StudyFile:
 def _build(
     path: Path,
     document: dict[str, Any],
-    model: Model | None,
+    model: CostModel | None,
     overrides: list[tuple[str, Any]],
     problems: list[Problem],
     notes: list[str],
@@ -92,7 +92,9 @@ def _build(
             anything = Input(name, "", Kind.TIME, Domain())
             read_input(raw, f"inputs.{name}", anything, units, problems, notes)
 
-    ranks = read_correlations(head.correlations, model.inputs, inputs, problems) if model else {}
+    ranks = (
+        read_correlations(head.correlations, model.all_inputs(), inputs, problems) if model else {}
+    )
     evidence = None
     if head.data is not None:
         reader = DataReader(path.parent, units, memory)
@@ -101,7 +103,7 @@ def _build(
     if evidence and model:
         notes += evidence.records.notes
         known |= evidence.learnt.marginals
-        known = {each.name: known[each.name] for each in model.inputs if each.name in known}
+        known = {each.name: known[each.name] for each in model.all_inputs() if each.name in known}
     nominal = None if problems else nominal_values(known)
 
     policy = sound_part(Policy, document.get("policy", {}), "policy", problems, units)
@@ -165,10 +167,12 @@ def _too_large(uncertain: int, sampling: Sampling) -> list[Problem]:
     ]
 
 
-def _declared(model: Model, has_data: bool) -> tuple[Input, ...]:
+def _declared(model: CostModel, has_data: bool) -> tuple[Input, ...]:
     """With data, the lifetime's inputs may be left out."""
-    learnt = model.lifetime.inputs if has_data and model.has_lifetime else ()
-    return tuple(replace(each, optional=True) if each in learnt else each for each in model.inputs)
+    learnt = model.lifetime.inputs if has_data and model.uses_lifetime else ()
+    return tuple(
+        replace(each, optional=True) if each in learnt else each for each in model.all_inputs()
+    )
 
 
 def _placed(problem: Problem, keys: tuple[str, ...], inputs: list[str]) -> Problem:

@@ -4,21 +4,21 @@ from collections.abc import Mapping
 from typing import Any
 
 from uqpipe.errors import Problem, suggest
-from uqpipe.models import Model
+from uqpipe.models import CostModel
 from uqpipe.study.values import shown
 
 _KEYS = ("name", "p", "Cp")
 
 
 def read_losses(
-    raw: object, given: Mapping[str, Any], model: Model, problems: list[Problem]
-) -> tuple[Model, dict[str, Any]]:
+    raw: object, given: Mapping[str, Any], model: CostModel, problems: list[Problem]
+) -> tuple[CostModel, dict[str, Any]]:
     """The model with these scenarios, and `given` with their inputs, named `<name>.p` and so on."""
     if not isinstance(raw, list) or not raw or not all(isinstance(each, dict) for each in raw):
         remedy = "Write [[losses]] above each scenario's name, p and Cp."
         problems.append(Problem("losses", "must be a list of tables", remedy))
         return model, dict(given)
-    if not model.takes_losses:
+    if model.losses is None:
         problems.append(Problem("losses", f"{model.name} has no loss scenarios", "Remove them."))
         return model, dict(given)
 
@@ -41,7 +41,7 @@ def read_losses(
             name = f"scenario {number}"
         names.append(name.strip())
         inputs |= {f"{names[-1]}.{key}": scenario[key] for key in ("p", "Cp") if key in scenario}
-    return model.with_losses(names), inputs
+    return model.changed(losses=tuple(names)), inputs
 
 
 def _bad_name(name: object, taken: list[str]) -> str:

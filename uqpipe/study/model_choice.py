@@ -8,21 +8,21 @@ from pathlib import Path
 from uqpipe.core.size_limits import MOST_STUDY_BYTES
 from uqpipe.core.textfile import read_bytes
 from uqpipe.errors import Invalid, Problem, suggest
-from uqpipe.models import MODELS, Model
+from uqpipe.models import MODELS, CostModel, shipped
 from uqpipe.models.own import OwnModel
 from uqpipe.study.inputs import not_had
 from uqpipe.study.toml_tables import as_table
 from uqpipe.study.values import chosen_from, shown, whole
 
 
-def _model(name: object, folder: Path, problems: list[Problem]) -> Callable[..., Model] | None:
+def _model(name: object, folder: Path, problems: list[Problem]) -> Callable[..., CostModel] | None:
     """What makes the model from its options."""
     if not isinstance(name, str) or ".py" not in name:
-        if model := chosen_from(name, "model", MODELS, problems):
-            return model
+        if known := chosen_from(name, "model", {each: each for each in MODELS}, problems):
+            return partial(shipped, known)
         # Check the rest against the model that was most likely meant.
         nearest = get_close_matches(str(name).lower(), MODELS, n=1, cutoff=0.8)
-        return MODELS[nearest[0]] if nearest else None
+        return partial(shipped, nearest[0]) if nearest else None
     file, _, class_name = name.strip().rpartition(":")
     if not file.endswith(".py") or not class_name:
         raise Invalid(f"{shown(name)} names no class", 'Write it like "my_model.py:MyModel".')
@@ -36,7 +36,7 @@ def _model(name: object, folder: Path, problems: list[Problem]) -> Callable[...,
 
 def read_model(
     name: object, raw_options: object, folder: Path, problems: list[Problem]
-) -> Model | None:
+) -> CostModel | None:
     try:
         make = _model(name, folder, problems)
         if make is None:
@@ -45,7 +45,7 @@ def read_model(
     except Invalid as invalid:
         problems.append(invalid.at("model"))
         return None
-    options = {option.name: option for option in plain_model.options}
+    options = {option.name: option for option in plain_model.all_options}
     chosen = {}
     for key, raw in as_table(raw_options, "options", problems).items():
         if key not in options:

@@ -6,8 +6,8 @@ from typing import TypeVar
 from uqpipe.core.digits import plain
 from uqpipe.core.units import Units
 from uqpipe.errors import Problem
-from uqpipe.models import Model
-from uqpipe.models.base import RiskLimit, ScheduledModel
+from uqpipe.models import CostModel
+from uqpipe.models.hints import RiskLimit
 from uqpipe.search.optimiser import Optimiser
 from uqpipe.study.schema import CountRange, IntervalRange, Policy, Range
 from uqpipe.study.toml_tables import read_table
@@ -32,7 +32,7 @@ def _range(
     return fixed
 
 
-def _risk(policy: Policy, model: Model, problems: list[Problem]) -> RiskLimit | None:
+def _risk(policy: Policy, model: CostModel, problems: list[Problem]) -> RiskLimit | None:
     if policy.max_pfd is None and policy.pfd_measure is None:
         return None
     if not model.risk_measures:
@@ -46,16 +46,16 @@ def _risk(policy: Policy, model: Model, problems: list[Problem]) -> RiskLimit | 
     return RiskLimit(measure, policy.max_pfd) if measure and policy.max_pfd else None
 
 
-def _misfits(policy: Policy, T: IntervalRange | None, model: Model) -> Iterator[Problem]:
+def _misfits(policy: Policy, T: IntervalRange | None, model: CostModel) -> Iterator[Problem]:
     """Keys that are sound in themselves, but not for this model or with each other."""
     if model.N is None and policy.N is not None:
         yield Problem("policy.N", f"{model.name} has no N", "Leave it out: the policy is T alone.")
-    if model.setting is None and policy.stagger is not None:
+    if "stagger" not in model.settings and policy.stagger is not None:
         yield Problem("policy.stagger", f"{model.name} has no channels to stagger", "Leave it out.")
-    if isinstance(model, ScheduledModel) and policy.T is not None:
+    if model.T_follows_N and policy.T is not None:
         remedy = "Set policy.N, or policy.max_interval."
         yield Problem("policy.T", f"in {model.name}, T follows from N", remedy)
-    if T and not model.has_lifetime and None in (T.min, T.max):
+    if T and not model.uses_lifetime and None in (T.min, T.max):
         cause = "has no default range, since the model has no lifetime"
         yield Problem("policy.T", cause, "Give { min = …, max = … }.")
     if T and T.min and policy.max_interval and T.min > policy.max_interval:
@@ -64,7 +64,7 @@ def _misfits(policy: Policy, T: IntervalRange | None, model: Model) -> Iterator[
 
 
 def read_policy(
-    policy: Policy, model: Model | None, units: Units, problems: list[Problem]
+    policy: Policy, model: CostModel | None, units: Units, problems: list[Problem]
 ) -> Optimiser | None:
     T = _range(IntervalRange, policy.T, "policy.T", problems, units)
     N = _range(CountRange, policy.N, "policy.N", problems)
@@ -77,12 +77,14 @@ def read_policy(
     objective = chosen_from(named, "policy.objective", objectives, problems)
     if N is None:
         return None
-    N_min, N_max = (N.min or model.default_N[0], N.max or model.default_N[1]) if model.N else (1, 1)
+    least, most = model.hints.default_N
+    N_min, N_max = (N.min or least, N.max or most) if model.N else (1, 1)
     if N_min > N_max:
         cause = f"min ({N_min}) is above the default max ({N_max})"
         problems.append(Problem("policy.N", cause, "Give max as well."))
     if T is None or objective is None:
         return None
-    if model.setting and policy.stagger is not None:
-        model = model.with_setting(None if isinstance(policy.stagger, str) else policy.stagger)
+    if given := policy.model_dump(include=set(model.settings), exclude_none=True):
+        held = {name: None if value == "best" else value for name, value in given.items()}
+        model = model.changed(settings={**model.settings, **held})
     return Optimiser(model, objective, N_min, N_max, T.min, T.max, policy.max_interval, risk)

@@ -10,7 +10,8 @@ from typing import Any
 
 from uqpipe.core.arrays import Array, repeat
 from uqpipe.core.units import Units
-from uqpipe.models import Model
+from uqpipe.models import CostModel
+from uqpipe.models.policy import Policy
 from uqpipe.search.optimiser import Optimiser
 from uqpipe.study.correlations import Group, Ranks, copulas
 from uqpipe.study.evidence import Evidence
@@ -52,7 +53,7 @@ class Study:
         return tuple(dict(self.overrides))
 
     @property
-    def model(self) -> Model:
+    def model(self) -> CostModel:
         return self.optimiser.model
 
     @property
@@ -81,7 +82,9 @@ class Study:
     def in_use(self) -> dict[str, float]:
         """The nominal values, without the extensions that are left at their defaults."""
         idle = {
-            d.name for d in self.model.inputs if d.extension and self.inputs[d.name] == d.default
+            d.name
+            for d in self.model.all_inputs()
+            if d.extension and self.inputs[d.name] == d.default
         }
         return {name: value for name, value in self.nominal.items() if name not in idle}
 
@@ -89,17 +92,14 @@ class Study:
         """`count` draws at the nominal values, except for `columns`."""
         return repeat(self.nominal, count) | columns
 
-    def at(self, policy: Mapping[str, Any]) -> "Study":
-        """The study with the model's setting, such as the stagger, held at that of a policy."""
-        if self.model.setting is None:
-            return self
-        model = self.model.with_setting(policy[self.model.setting.name])
-        return replace(self, optimiser=replace(self.optimiser, model=model))
+    def at(self, policy: Policy) -> "Study":
+        """The study with the model's settings, such as the stagger, held at those of a policy."""
+        return replace(self, optimiser=replace(self.optimiser, model=self.model.at(policy)))
 
-    @property
-    def setting(self) -> dict[str, float | None]:
-        """The model's setting by its name, if it has one."""
-        return {self.model.setting.name: self.model.value} if self.model.setting else {}
+    def policy_in(self, row: Mapping[str, Any]) -> Policy:
+        """The policy of an optimum or a decision."""
+        settings = {name: row[name] for name in self.model.settings}
+        return Policy(row.get("T_opt") or row["T"], row.get("N_opt") or row.get("N"), settings)
 
     def travelling(self) -> "Study":
         """The study with its posterior, and without the bulk of its data, to send to a worker."""
@@ -127,7 +127,7 @@ class Study:
         }
         losses = [
             {"name": name, **{key: inputs.pop(f"{name}.{key}") for key in ("p", "Cp")}}
-            for name in self.model.losses
+            for name in self.model.losses or ()
         ]
         ranks = [{"inputs": list(pair), "rank": rank} for pair, rank in self.ranks.items()]
         return {
@@ -159,7 +159,9 @@ class Study:
             "pfd_measure": search.risk and search.risk.measure,
             **self.terms.resolved(search),
         }
-        chosen = {name: "best" if value is None else value for name, value in self.setting.items()}
+        chosen = {
+            name: "best" if value is None else value for name, value in self.model.settings.items()
+        }
         return {key: value for key, value in policy.items() if value} | chosen
 
     @property

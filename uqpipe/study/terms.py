@@ -12,9 +12,11 @@ from uqpipe.core.digits import plain
 from uqpipe.core.size_limits import LARGEST_N
 from uqpipe.core.units import Units
 from uqpipe.errors import Invalid, Problem
-from uqpipe.models.base import ScheduledModel
+from uqpipe.models import CostModel
+from uqpipe.models.policy import Policy
 from uqpipe.search.optimiser import Optimiser
-from uqpipe.study.schema import Current, Policy
+from uqpipe.study import schema
+from uqpipe.study.schema import Current
 from uqpipe.study.toml_tables import read_table
 
 _ROUNDING = 1e-9
@@ -24,11 +26,11 @@ _AS_TYPED = 0.005
 
 @dataclass(frozen=True)
 class Terms:
-    """`current` is today's policy: T, and the model's N and setting if it has them."""
+    """The chance with which a risk limit must hold, any step of T, and today's policy."""
 
     assurance: float
     step: float | None
-    current: Mapping[str, Any] | None
+    current: Policy | None
 
     def multiples(self, low: float, high: float) -> tuple[int, int]:
         """The first and last multiple of the step in a range. With none, the first is larger."""
@@ -38,7 +40,7 @@ class Terms:
 
     def counts(self, search: Optimiser, nominal: Mapping[str, float]) -> IntArray:
         """The N to choose from. If T follows from N, those that make T a multiple of the step."""
-        if not (self.step and isinstance(search.model, ScheduledModel)):
+        if not (self.step and search.T_follows_N):
             return search.counts
         steps = search.model.interval(repeat(nominal, 1), search.counts) / self.step
         return search.counts[np.abs(steps - steps.round()) <= _ROUNDING * steps]
@@ -47,12 +49,12 @@ class Terms:
         return {
             "assurance": search.risk and self.assurance,
             "step": self.step,
-            "current": self.current,
+            "current": self.current and self.current.named(),
         }
 
 
 def read_terms(
-    policy: Policy,
+    policy: schema.Policy,
     search: Optimiser | None,
     nominal: Mapping[str, float] | None,
     units: Units,
@@ -78,7 +80,7 @@ def read_terms(
 
 
 def _no_multiple(terms: Terms, search: Optimiser, nominal: Mapping[str, float]) -> str:
-    if search.scheduled:
+    if search.T_follows_N:
         found = len(terms.counts(search, nominal))
         return "" if found else "no N in policy.N gives an interval that is a multiple"
     low, high = (end.item() for end in search.T_range(repeat(nominal, 1)))
@@ -88,15 +90,14 @@ def _no_multiple(terms: Terms, search: Optimiser, nominal: Mapping[str, float]) 
     return "" if first <= last else f"the range of T, {span}, holds no multiple"
 
 
-def _policy(given: Current, search: Optimiser, nominal: Mapping[str, float]) -> dict[str, Any]:
-    """Channels are tested as the study fixes it, or else together, unless `given` says."""
+def _policy(given: Current, search: Optimiser, nominal: Mapping[str, float]) -> Policy:
+    """A setting is as `given`, or as the study fixes it, or else at its first extreme."""
     model, (T, N) = search.model, _current(given, search, nominal)
-    found: dict[str, Any] = {"T": T, "N": N} if model.N else {"T": T}
-    if model.setting:
-        found[model.setting.name] = (model.value or 0.0) if given.stagger is None else given.stagger
-    elif given.stagger is not None:
-        raise Invalid(f"has a stagger, and {model.name} has none", "Leave it out.")
-    return found
+    stated = given.model_dump(exclude={"T", "N"}, exclude_none=True)
+    if others := stated.keys() - model.settings:
+        raise Invalid(f"has a {others.pop()}, and {model.name} has none", "Leave it out.")
+    fixed = {name: value for name, value in model.settings.items() if value is not None}
+    return Policy(T, N if model.N else None, {**model.hints.variants()[0], **fixed, **stated})
 
 
 def _current(given: Current, search: Optimiser, nominal: Mapping[str, float]) -> tuple[float, int]:
@@ -104,7 +105,7 @@ def _current(given: Current, search: Optimiser, nominal: Mapping[str, float]) ->
     model = search.model
     if model.N is None and given.N is not None:
         raise Invalid(f"has an N, and {model.name} has none", "Give T alone: { T = 24 }.")
-    if isinstance(model, ScheduledModel):
+    if model.T_follows_N:
         return _scheduled(given, model, nominal)
     T = given.T or (None if search.searches_T else search.T_min)
     N = given.N or (None if search.searches_N else search.N_min)
@@ -114,9 +115,7 @@ def _current(given: Current, search: Optimiser, nominal: Mapping[str, float]) ->
     return T, N
 
 
-def _scheduled(
-    given: Current, model: ScheduledModel, nominal: Mapping[str, float]
-) -> tuple[float, int]:
+def _scheduled(given: Current, model: CostModel, nominal: Mapping[str, float]) -> tuple[float, int]:
     counts = np.array([given.N]) if given.N else np.arange(1, LARGEST_N + 1)
     intervals = model.interval(repeat(nominal, 1), counts)
     gaps = np.abs(intervals / (given.T or intervals[0]) - 1)

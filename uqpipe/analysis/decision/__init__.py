@@ -86,7 +86,7 @@ def _regret(study: Study, loss: Array, own: Array) -> Array:
 
 
 def _window(pool: Pool, whole: Region, best: Choice) -> dict[str, Any]:
-    if not pool.study.optimiser.scheduled:
+    if not pool.study.optimiser.T_follows_N:
         return {"window": window(pool, best)}
     counts = window_of_counts(pool, whole, best)
     nominal = Pool(pool.study, {}, 1)
@@ -102,7 +102,16 @@ def _out_of_reach(pools: list[Pool], whole: Region) -> dict[str, Any]:
         if least.loss < closest.loss:
             pool, closest = each, least
     priced, _ = price(pool, closest.T, closest.N)
-    keys = ("T", "N", "expected_cost_rate", "window", "regret", "evpi", "evppi", *study.setting)
+    keys = (
+        "T",
+        "N",
+        "expected_cost_rate",
+        "window",
+        "regret",
+        "evpi",
+        "evppi",
+        *study.model.settings,
+    )
     found: dict[str, Any] = {key: None for key in keys if key != "N" or study.model.N}
     found |= {"status": INFEASIBLE, "closest": priced}
     if study.terms.current:

@@ -2,7 +2,7 @@
 
 from uqpipe.analysis.search_limits import LIMITS
 from uqpipe.analysis.wording import breaches, pair_text, rules_text
-from uqpipe.core.digits import exact_percent, listed, significant
+from uqpipe.core.digits import exact_percent, listed, percent, significant
 from uqpipe.core.summaries import Row
 from uqpipe.search.optima import AT_N_MAX, INFEASIBLE, SEARCH_LIMITS
 from uqpipe.study import Study
@@ -14,6 +14,15 @@ def today_is_better(decision: Row) -> bool:
     return bool(today and not today["breaks"] and today.get("excess", 0) < -1e-6)
 
 
+HIGH_PFD = 0.1
+PROTECTS = "If it protects anything, check that the costs reflect that, or set policy.max_pfd."
+
+
+def high_pfd(study: Study, pfd: float) -> list[str]:
+    said = f"the {study.model.description.subject} is failed, unnoticed, {percent(pfd)}"
+    return [f"Under the best policy {said} of the time. {PROTECTS}"] if pfd > HIGH_PFD else []
+
+
 def decision_warnings(study: Study, decision: Row, nominal: Row | None = None) -> list[str]:
     """All of them; or, given the `nominal` optimum, those that it has not raised."""
     found, nominal_status = [], nominal["status"] if nominal else None
@@ -22,16 +31,16 @@ def decision_warnings(study: Study, decision: Row, nominal: Row | None = None) -
             found.append(_out_of_reach(study, decision["closest"]))
     else:
         found += _on_a_limit(study, decision, nominal_status)
-        if not (nominal and study.model.cautions(study.nominal, nominal)):
-            means = {name: each["mean"] for name, each in decision["outputs"].items() if each}
-            found += study.model.cautions(study.nominal, means)
+        if not (nominal and high_pfd(study, nominal.get("pfd", 0))):
+            found += high_pfd(study, decision["outputs"].get("pfd", {}).get("mean", 0))
+        found += [] if nominal else study.model.description.cautions(study.nominal)
     if (current := decision.get("current")) and current["breaks"]:
         found.append(
             f"Today's policy, {pair_text(study, current)}, breaks the limits: "
             f"{breaches(study, current)}. Change it, whatever that saves or costs."
         )
     elif today_is_better(decision):
-        keys = [] if study.optimiser.scheduled else ["policy.T"]
+        keys = [] if study.optimiser.T_follows_N else ["policy.T"]
         keys += ["policy.N"] if study.model.N else []
         keys += ["policy.step"] if study.terms.step else []
         found.append(
@@ -65,7 +74,7 @@ def _on_a_limit(study: Study, decision: Row, nominal_status: str | None) -> list
     limit, further, remedy = LIMITS[status]
     return [
         f"The policy to adopt lies on {limit}. Either {further} is better, or "
-        f"{study.model.verdicts[status][0]}. {remedy}, unless that limit is a real one."
+        f"{study.model.description.verdicts[status][0]}. {remedy}, unless that limit is a real one."
     ]
 
 

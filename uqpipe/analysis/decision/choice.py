@@ -8,7 +8,7 @@ import numpy as np
 
 from uqpipe.analysis.decision.pool import Pool
 from uqpipe.core.arrays import Array, IntArray
-from uqpipe.models.base import RiskLimit
+from uqpipe.models.hints import Goal, RiskLimit
 from uqpipe.search import optima as statuses
 from uqpipe.search.counting import losses_by_N
 from uqpipe.search.optima import first_of_the_best
@@ -41,7 +41,7 @@ class Region:
         """All policies that the study allows."""
         search, terms = pool.study.optimiser, pool.study.terms
         counts = terms.counts(search, pool.study.nominal)
-        if search.scheduled:
+        if search.T_follows_N:
             short = counts[search.short_enough(pool.interval(_ONE_DRAW, counts))]
             return cls(1.0, 1.0, short if len(short) else counts[-1:])
         if not terms.step:
@@ -66,15 +66,15 @@ def _multiple(k: float, step: float) -> float:
 
 def choose(pool: Pool, region: Region, key: str, risk: RiskLimit | None) -> Choice:
     search, counts = pool.study.optimiser, region.counts
-    none = np.zeros(len(counts), dtype=bool)
-    if search.scheduled:
+    goal = Goal(key, counts, np.zeros(len(counts), dtype=bool), risk)
+    if search.T_follows_N:
         T = pool.interval(_ONE_DRAW, counts)[:, None]
-        loss = losses_by_N(pool, _ONE_DRAW, counts, key, search.short_enough(T), risk, none)
+        loss = losses_by_N(pool.evaluate, pool.floor, _ONE_DRAW, goal, search.short_enough(T))
     elif region.step:
         T, loss = _on_steps(pool, region, key, risk)
     else:
         ends = np.array([[region.low], [region.high]])
-        T, loss = Search(pool, key, counts, none, risk).run(_ONE_DRAW, *ends)
+        T, loss = Search(pool, goal).run(_ONE_DRAW, *ends)
     (row,) = first_of_the_best(loss)
     return Choice(T[row, 0].item(), counts[row].item(), loss[row, 0].item())
 
@@ -115,7 +115,7 @@ def status(pool: Pool, whole: Region, best: Choice) -> str:
 
     limits: list[tuple[str, bool, float]] = []
     counts = pool.study.terms.counts(search, pool.study.nominal)
-    if search.scheduled and N > counts[0]:
+    if search.T_follows_N and N > counts[0]:
         N = counts[counts < N][-1]
         T = pool.interval(_ONE_DRAW, np.array([N])).item()
     elif search.searches_T:
@@ -129,7 +129,7 @@ def status(pool: Pool, whole: Region, best: Choice) -> str:
         too_long = not search.short_enough(T)
         limits[:0] = [(statuses.AT_RISK_LIMIT, risky, T), (statuses.AT_MAX_INTERVAL, too_long, T)]
     for name, broken, beyond in limits:
-        continuous = not (step or search.scheduled)
+        continuous = not (step or search.T_follows_N)
         if broken and (continuous or judged(search.objective.loss, beyond, N) <= best.loss):
             return name
     at_last = len(counts) > 1 and best.N == search.N_max

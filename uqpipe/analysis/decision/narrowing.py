@@ -21,7 +21,7 @@ def contending(pools: list[Pool], whole: Region, draws: Draws) -> tuple[list[Poo
     own = [
         pool
         for pool in pools
-        if all(np.mean(optima[k] == v) > _RARE for k, v in pool.study.setting.items())
+        if all(np.mean(optima[k] == v) > _RARE for k, v in pool.study.model.settings.items())
     ]
     if not (study.uncertain or study.terms.step):  # the decision is the nominal optimum
         T, N = optima["T_opt"].item(), int(optima.get("N_opt", np.ones(1)).item())

@@ -8,7 +8,6 @@ from functools import cached_property
 import numpy as np
 
 from uqpipe.core.arrays import Array, IntArray, Span, Values, batches, join, take
-from uqpipe.models.base import ScheduledModel
 from uqpipe.study import Study
 
 _DRAWS_AT_ONCE, _CELLS_AT_ONCE = 2**13, 2**22
@@ -46,15 +45,15 @@ class Pool:
         T, N = np.broadcast_to(T, self.count), np.broadcast_to(N, self.count)
         for rows in batches(self.count, _DRAWS_AT_ONCE):
             x = self.draws(rows)
-            own = model.interval(x, N[rows]) if isinstance(model, ScheduledModel) else T[rows]
+            own = model.interval(x, N[rows]) if model.T_follows_N else T[rows]
             policy = x, own, N[rows]
-            parts.append({key: model.pick(*policy, key)} if key else model.evaluate(*policy))
+            parts.append({key: model.hints.pick(*policy, key)} if key else model.evaluate(*policy))
         return join(parts)
 
     def table(self, T: Array, counts: IntArray, keys: Sequence[str]) -> Array:
         """By key, N, T and draw. The caller keeps this small."""
         table = np.empty((len(keys), len(counts), len(T), self.count))
-        if self.study.optimiser.scheduled:
+        if self.study.optimiser.T_follows_N:
             for row, N in enumerate(counts):
                 found = self.apply(np.nan, N)
                 table[:, row, 0] = [found[key] for key in keys]
@@ -62,7 +61,7 @@ class Pool:
         # A draw's intervals go side by side, which lets a model share work between them.
         for rows in batches(self.count, _DRAWS_AT_ONCE // len(T)):
             x, every = self.draws(rows, len(T)), np.tile(T, rows.stop - rows.start)
-            cells = self.study.model.for_each_N(x, every, counts, keys)
+            cells = self.study.model.hints.for_each_N(x, every, counts, keys)
             table[..., rows] = cells.reshape(*cells.shape[:2], -1, len(T)).swapaxes(2, 3)
         return table
 
@@ -70,7 +69,7 @@ class Pool:
     def step(self) -> float:
         """A step in log T that suits all but the sharpest few of the draws."""
         x = self.draws(slice(_DRAWS_AT_ONCE))
-        return float(np.quantile(self.study.model.scan_step(x), _SHARPEST))
+        return float(np.quantile(self.study.model.hints.scan_step(x), _SHARPEST))
 
     @cached_property
     def T_range(self) -> tuple[float, float]:
@@ -106,7 +105,7 @@ class Pool:
         policies = zip(T, N, strict=True)
         return np.array([self.judged(key, self.apply(*one, key)[key]) for one in policies])
 
-    def evaluate(self, x: Values, T: Array, N: IntArray) -> dict[str, Array]:
+    def evaluate(self, x: Values, N: IntArray) -> dict[str, Array]:
         keys = self.study.optimiser.keys
         return dict(zip(keys, self.for_each_N(x, np.ones(1), N, keys)[..., 0], strict=True))
 
@@ -119,14 +118,12 @@ class Pool:
     def interval(self, x: Values, N: IntArray) -> Array:
         """The longest interval that each N gives in any draw."""
         model, draws = self.study.model, self.draws()
-        assert isinstance(model, ScheduledModel)
         return np.array([model.interval(draws, each).max() for each in N])
 
     def floor(self, x: Values, counts: IntArray, key: str) -> Array:
         model, draws = self.study.model, self.draws()
-        assert isinstance(model, ScheduledModel)
         parts = batches(len(counts), _CELLS_AT_ONCE // 32 // self.count)
-        floors = [self.judged(key, model.floor(draws, counts[rows], key)) for rows in parts]
+        floors = [self.judged(key, model.hints.floor(draws, counts[rows], key)) for rows in parts]
         return np.concatenate(floors)[:, None]
 
 

@@ -9,8 +9,8 @@ from uqpipe.analysis.bounds import bounds, finite_bounds, share_error
 from uqpipe.analysis.decision.pool import Pool, assured
 from uqpipe.core.arrays import Values
 from uqpipe.core.digits import plain
-from uqpipe.core.summaries import Row
 from uqpipe.errors import InputError, Problem
+from uqpipe.models.policy import Policy
 
 
 def price(pool: Pool, T: float, N: int) -> tuple[dict[str, Any], Values]:
@@ -23,7 +23,7 @@ def price(pool: Pool, T: float, N: int) -> tuple[dict[str, Any], Values]:
         remedy = "Check policy.current, and narrow any distribution that reaches absurd values."
         raise InputError(str(study.path), [Problem("policy", cause, remedy)])
     longest = T
-    if search.scheduled:
+    if search.T_follows_N:
         longest, T = (p.interval({}, np.array([N])).item() for p in (pool, Pool(study, {}, 1)))
     outputs = {
         output.name: finite_bounds(results[output.name], study.sampling.tails)
@@ -33,7 +33,7 @@ def price(pool: Pool, T: float, N: int) -> tuple[dict[str, Any], Values]:
     found: dict[str, Any] = {
         "T": T,
         **({"N": N} if study.model.N else {}),
-        **study.setting,
+        **study.model.settings,
         "expected_cost_rate": cost["mean"],
         "outputs": outputs,
         "breaks": [] if search.short_enough(longest) else ["max_interval"],
@@ -49,16 +49,16 @@ def price(pool: Pool, T: float, N: int) -> tuple[dict[str, Any], Values]:
     return found, results
 
 
-def price_policy(pool: Pool, policy: Row) -> tuple[dict[str, Any], Values]:
-    """`price`, for a policy as the summary gives it."""
-    return price(replace(pool, study=pool.study.at(policy)), policy["T"], policy.get("N", 1))
+def price_policy(pool: Pool, policy: Policy) -> tuple[dict[str, Any], Values]:
+    """`price`, for a policy with settings of its own."""
+    return price(replace(pool, study=pool.study.at(policy)), policy.T, policy.count)
 
 
 def _share_error(share: float, pool: Pool) -> float:
     return share_error(share, pool.count) if pool.inputs else 0.0
 
 
-def compare(pool: Pool, policy: Row, decided: Values) -> dict[str, Any]:
+def compare(pool: Pool, policy: Policy, decided: Values) -> dict[str, Any]:
     """`price`, with what is saved by changing to the policy whose results are `decided`."""
     study, key = pool.study, pool.study.optimiser.objective.loss
     found, results = price_policy(pool, policy)

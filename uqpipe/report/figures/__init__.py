@@ -49,7 +49,7 @@ def _drawings(view: View) -> dict[str, Callable[[], Plate | None]]:
         f.__name__: partial(f, view) for f in _FIGURES
     }
     model = view.study.model
-    for name in (*(each.name for each in model.objectives[1:]), *model.plotted):
+    for name in (*(each.name for each in model.objectives[1:]), *model.description.plotted):
         figures[f"{name}_against_T"] = partial(curves.output_against_T, view, name)
     return figures
 

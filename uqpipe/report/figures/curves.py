@@ -118,7 +118,7 @@ def _best_for(view: View, name: str, apart: str = " ") -> str:
 def _against_T(view: View, name: str) -> Axes:
     words, nominal = view.words, view.nominal
     (axes,) = panels(f"{capital(words.label(name))} against the {words.label('T_opt')}", 2.05)
-    draw = _scheduled_curve if view.study.optimiser.scheduled else _free_curves
+    draw = _scheduled_curve if view.study.optimiser.T_follows_N else _free_curves
     curves = draw(view, axes, name)
     mark(axes, nominal["T_opt"], nominal[name], capital(_best_for(view, name, "\n")))
     shown = [nominal[name]]
@@ -176,7 +176,7 @@ def cost_against_T(view: View) -> Plate:
     cost = view.words.amount("cost_rate", view.nominal["cost_rate"])
     said = f"At the nominal inputs, {_best_for(view, 'cost_rate')} costs {cost}."
     search = view.study.optimiser
-    has_faint = search.has_rules and not search.scheduled and len(view.bands) > 1
+    has_faint = search.has_rules and not search.T_follows_N and len(view.bands) > 1
     faint = "Faint parts break a limit." if has_faint else ""
     hollow = "Hollow marks are published formulas." if "approximations" in view.nominal else ""
     return plate(_against_T(view, "cost_rate"), said, _window(view), faint, hollow)

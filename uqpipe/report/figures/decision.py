@@ -39,10 +39,12 @@ def _policies(view: View) -> tuple[Array, Array]:
     study, decision = view.study, view.summary["decision"]
     first = view.samples[:_DRAWS]
     pool = Pool(
-        study.at(decision), {name: first[name].to_numpy() for name in study.uncertain}, len(first)
+        study.at(study.policy_in(decision)),
+        {name: first[name].to_numpy() for name in study.uncertain},
+        len(first),
     )
     T, N = decision["T"], decision.get("N", 1)
-    if study.optimiser.scheduled:
+    if study.optimiser.T_follows_N:
         around = np.geomspace(max(N / _REACH, 1), max(N * _REACH, 6), _POINTS // 3).round()
         counts = np.union1d(around, [N, *decision["window_N"]]).astype(int)[::-1]
         return T * N / counts, pool.table(np.ones(1), counts, study.optimiser.keys)[:, :, 0]
@@ -66,11 +68,16 @@ def expected_cost(view: View) -> Plate | None:
         mean *= value(best) / mean[own] if mean[own] else 1  # to the mean of all draws
         band = value(np.quantile(loss, study.sampling.tails, axis=1))
     chosen = title_of(view.summary).lower()
-    at_N = f", at N = {decision['N']}" if study.model.N and not search.scheduled else ""
+    at_N = f", at N = {decision['N']}" if study.model.N and not search.T_follows_N else ""
     (axes,) = panels(f"Expected {words.label(name)} against the {words.label('T_opt')}{at_N}", 2.05)
     axes.fill_between(T, *band, color=SKY, alpha=0.3, lw=0, label=f"{words.confidence} bounds")
     axes.plot(
-        T, value(mean), color=BLUE, marker="o" if search.scheduled else "", ms=2.5, label="Expected"
+        T,
+        value(mean),
+        color=BLUE,
+        marker="o" if search.T_follows_N else "",
+        ms=2.5,
+        label="Expected",
     )
     low, high = decision["window"]
     near = f"Within {exact_percent(NEAR)}"
@@ -86,7 +93,7 @@ def expected_cost(view: View) -> Plate | None:
     if (today := decision.get("current")) and T[0] <= today["T"] <= T[-1]:
         shown.append(today["outputs"][name]["mean"])
         text = "Today" + (f" (N = {today.get('N')})" if today.get("N") != decision.get("N") else "")
-        if how := study.at(today).model.setting_text():
+        if how := study.at(study.policy_in(today)).model.description.settings():
             text += f",\n{how}"
         axes.plot(today["T"], shown[-1], "s", ms=5, mfc=ORANGE, mec=INK, mew=0.5, label=text)
     if (margin := 0.12 * np.ptp(shown)) > 1e-9 * np.abs(shown).max():

@@ -122,7 +122,7 @@ def tornado(view: View) -> Plate | None:
     cases = [[nominal if case["status"] in NO_POLICY else case for case in pair] for pair in cases]
     ends = {
         name: np.array([[case[name] for case in pair] for pair in cases])
-        for name in (["cost_rate"] if view.study.optimiser.scheduled else ["T_opt", "cost_rate"])
+        for name in (["cost_rate"] if view.study.optimiser.T_follows_N else ["T_opt", "cost_rate"])
     }
     names = [name for name, values in ends.items() if rows and not is_constant(values)]
     if not names:

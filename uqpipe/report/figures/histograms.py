@@ -80,7 +80,7 @@ def inputs(view: View) -> Plate | None:
 
 def T_opt_distribution(view: View) -> Plate | None:
     words, T = view.words, view.column("T_opt")
-    if is_constant(T) or view.study.optimiser.scheduled or pinned(view.summary):
+    if is_constant(T) or view.study.optimiser.T_follows_N or pinned(view.summary):
         return None
     (axes,) = panels(f"The best {words.label('T_opt')}, over all draws", 2.05)
     edges, log = _bin_edges(axes, T, 70)

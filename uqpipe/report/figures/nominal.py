@@ -27,13 +27,13 @@ _MOST_ROWS = 60
 
 def cost_surface(view: View) -> Plate | None:
     by_N, search = view.nominal.get("by_N", ()), view.study.optimiser
-    if len(by_N) < 2 or search.scheduled or not view.nominal["cost_rate"]:
+    if len(by_N) < 2 or search.T_follows_N or not view.nominal["cost_rate"]:
         return None
     rows = [by_N[k] for k in np.unique(np.linspace(0, len(by_N) - 1, _MOST_ROWS).astype(int))]
     counts = np.unique(np.linspace(search.N_min, search.N_max, _MOST_ROWS).round().astype(int))
     T, keys = intervals(view, "cost_rate", 120), ["cost_rate", *search.keys[1:]]
     with np.errstate(all="ignore"):
-        tables = view.model.for_each_N(view.study.draws(len(T)), T, counts, keys)
+        tables = view.model.hints.for_each_N(view.study.draws(len(T)), T, counts, keys)
     cost = tables[0]
     out = np.broadcast_to(ruled_out(view, T, dict(zip(keys, tables, strict=True))), cost.shape)
     lowest = min(np.nanmin(cost), view.nominal["cost_rate"])
@@ -92,14 +92,22 @@ def unavailability(view: View) -> Plate | None:
     (axes,) = panels("Unavailability through one cycle", 1.7)
     axes.fill_between(times, failed, color=BLUE, alpha=0.15, lw=0)
     model, compared = view.model, []
-    axes.plot(times, failed, color=BLUE, label=capital(model.setting_text()) or "Failed, unnoticed")
-    others = (other for other in model.variants[:2] if other.setting_text() != model.setting_text())
+    axes.plot(
+        times,
+        failed,
+        color=BLUE,
+        label=capital(model.description.settings()) or "Failed, unnoticed",
+    )
+    extremes = (model.changed(settings=each) for each in model.hints.variants()[:2])
+    others = (e for e in extremes if e.description.settings() != model.description.settings())
     for other, colour in zip(others, (ORANGE, GREY), strict=False):
         policy = view.study.draws(), np.array([nominal["T_opt"]]), np.array([view.N])
         line = other.failed_through_cycle(policy[0], nominal["T_opt"], view.N) or ()
-        axes.plot(*line, color=colour, lw=1, label=capital(other.setting_text()), zorder=1)
-        average = words.number("pfd", other.pick(*policy, "pfd").item(), 3)
-        compared.append(f"Tested {other.setting_text()} instead, it would average {average}.")
+        axes.plot(*line, color=colour, lw=1, label=capital(other.description.settings()), zorder=1)
+        average = words.number("pfd", other.hints.pick(*policy, "pfd").item(), 3)
+        compared.append(
+            f"Tested {other.description.settings()} instead, it would average {average}."
+        )
     axes.axhline(nominal["pfd"], color=INK, lw=0.8, ls=DASHES[1], label=capital(words.label("pfd")))
     axes.set(xlim=(0, times[-1]), ylim=(0, None))
     label(axes.xaxis, words.titled("T_opt", "Time in service since the cycle began"), 8)
@@ -107,8 +115,8 @@ def unavailability(view: View) -> Plate | None:
     legend(axes)
     return plate(
         axes,
-        f"The chance that the {model.subject} would fail a demand. It grows between tests, "
-        f"averages {words.number('pfd', nominal['pfd'], 3)}, and peaks at "
+        f"The chance that the {model.description.subject} would fail a demand. It grows between "
+        f"tests, averages {words.number('pfd', nominal['pfd'], 3)}, and peaks at "
         f"{words.number('pfd', failed.max(), 3)}. Time under test or repair is not shown.",
         *compared,
     )

@@ -10,7 +10,7 @@ import pandas as pd
 
 from uqpipe.core.arrays import Array, BoolArray, IntArray
 from uqpipe.core.summaries import Row
-from uqpipe.models import Model
+from uqpipe.models import CostModel
 from uqpipe.report.figures.style import BLUE, PALETTE
 from uqpipe.report.text.words import Words
 from uqpipe.runs.changes import Past
@@ -42,9 +42,9 @@ class View:
         return self.words.study
 
     @property
-    def model(self) -> Model:
+    def model(self) -> CostModel:
         """With any setting at that of the nominal optimum."""
-        return self.study.at(self.nominal).model
+        return self.study.at(self.study.policy_in(self.nominal)).model
 
     @property
     def nominal(self) -> Row:

@@ -62,7 +62,7 @@ def _policies(words: Words, summary: Row) -> Grid:
     def priced(title: str, row: Row) -> list[str]:
         cells = [title, words.interval(row["T"], row.get("status") == AT_RISK_LIMIT)]
         cells += [str(row["N"])] if "N" in row else []
-        cells += [plain(row[name]) for name in study.setting]
+        cells += [plain(row[name]) for name in study.model.settings]
         for name in names:
             bounds = row["outputs"][name]
             spread = f"\n{words.span(name, bounds, unit=False)}" if study.uncertain else ""
@@ -76,7 +76,7 @@ def _policies(words: Words, summary: Row) -> Grid:
         rows = [priced(title_of(summary) + averaged, decision)]
     if "current" in decision:
         rows.append(priced(f"Today's policy{averaged}", decision["current"]))
-    columns = [*(output.name for output in search.policy), *study.setting, *names]
+    columns = [*(output.name for output in search.policy), *study.model.settings, *names]
     if (
         search.searches
         and (study.uncertain or study.terms.step)

@@ -72,7 +72,7 @@ class Document:
         notes = self._summary["notes"]
         return [
             heading("Inputs"),
-            paragraph(self._study.model.summary),
+            paragraph(self._study.model.description.summary),
             labelled(understood.settings(self._words)),
             table(
                 understood.inputs(self._words),
@@ -104,7 +104,9 @@ class Document:
             heading("At the nominal inputs" if self._study.uncertain else "Around the optimum", 2),
             *self._figures("cost_against_T", "cost_surface", "cost_breakdown"),
             *self._figures("unavailability"),
-            *self._figures(*(f"{name}_against_T" for name in self._study.model.plotted)),
+            *self._figures(
+                *(f"{name}_against_T" for name in self._study.model.description.plotted)
+            ),
             *self._objectives(),
             *self._approximations(),
         ]

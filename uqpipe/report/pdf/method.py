@@ -19,11 +19,11 @@ _SEARCHES = {
 
 def assumptions(study: Study) -> list[str]:
     model, found = study.model, []
-    if model.has_lifetime:
+    if model.uses_lifetime:
         found.append(f"The time to failure of a new unit follows {model.lifetime.law}.")
     if model.losses:
         found.append("Wherever p × Cp appears, it is the sum over the loss scenarios.")
-    return found + model.assumptions(study.in_use.keys())
+    return found + model.description.assumptions(study.in_use.keys())
 
 
 def _defaults(study: Study, formulas: list[tuple[str, str]]) -> str:
@@ -36,19 +36,23 @@ def _defaults(study: Study, formulas: list[tuple[str, str]]) -> str:
 
 def method(words: Words, summary: Row) -> list[Block]:
     study, model, used = words.study, words.study.model, words.study.in_use.keys()
-    formulas = [("Cumulative hazard", model.lifetime.formula)] if model.has_lifetime else []
-    formulas += model.formulas(used)
+    formulas = [("Cumulative hazard", model.lifetime.formula)] if model.uses_lifetime else []
+    formulas += model.description.formulas(used)
     blocks = [
         heading("Method and assumptions"),
         heading("What must hold", 2),
         bullets(assumptions(study) + ([] if study.optimiser.has_rules else [_NO_RULES])),
         heading("The model", 2),
-        paragraph(f"The formulas follow {model.source}.", _defaults(study, formulas), leads=True),
+        paragraph(
+            f"The formulas follow {model.description.source}.",
+            _defaults(study, formulas),
+            leads=True,
+        ),
         {"kind": "formulas", "rows": formulas},
         heading("The computation", 2),
         paragraph(
             "The search looks for the global optimum over the whole range of policies.",
-            _SEARCHES[study.optimiser.scheduled],
+            _SEARCHES[study.optimiser.T_follows_N],
             "An optimum on a limit of the range is reported as such.",
         ),
     ]

@@ -47,7 +47,7 @@ def protection(words: Words, summary: Row) -> list[Block]:
         + ([f"{risk.most:g}" if name == risk.measure else "–"] if risk else [])
         for name in measures
     ]
-    head = ["Measure", f"How likely is the {study.model.subject} to be failed…"]
+    head = ["Measure", f"How likely is the {study.model.description.subject} to be failed…"]
     head += ["Mean", f"{words.confidence} bounds"] if study.uncertain else ["Value"]
     if risk:
         head.append("Limit")
@@ -65,8 +65,8 @@ def protection(words: Words, summary: Row) -> list[Block]:
             f"Its upper bound lies {_sil_band(worst)}."
             if _sil_band(worst) != _sil_band(pfd)
             else "",
-            f"This covers the one {study.model.subject.replace('unit', 'device')}, leaves out "
-            "time under test or repair, and is no SIL verification: that needs the whole safety "
-            "function, its architecture and its systematic capability.",
+            f"This covers the one {study.model.description.subject.replace('unit', 'device')}, "
+            "leaves out time under test or repair, and is no SIL verification: that needs the "
+            "whole safety function, its architecture and its systematic capability.",
         ),
     ]

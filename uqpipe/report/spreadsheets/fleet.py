@@ -30,7 +30,7 @@ def fields(study: Study, rows: Sequence[Row]) -> list[Field]:
             True,
         ),
         ("N", "The number of tests to adopt", "0", has_N),
-        *((name, words.outputs[name].meaning, "0.00", True) for name in study.setting),
+        *((name, words.outputs[name].meaning, "0.00", True) for name in study.model.settings),
         ("status", "optimal, or the limit that holds the policy; infeasible; or error", "@", True),
         ("window_low", f"The shortest interval within 2% of the best ({time})", _SHOWN, True),
         ("window_high", f"The longest such interval ({time})", _SHOWN, True),

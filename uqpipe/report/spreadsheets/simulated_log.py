@@ -18,16 +18,15 @@ def write_log(study: Study, path: Path, units: int) -> int:
     simulator, _ = nominal_simulator(study)
     with np.errstate(all="ignore"):
         records = simulator.records(units, np.random.default_rng(study.sampling.seed))
-        rows = sorted(records, key=lambda row: row["unit"])
+        rows = sorted(records, key=lambda row: row[0])
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with path.open("w", newline="", encoding="utf-8") as file:
-            writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
-            writer.writeheader()
-            for row in rows:
-                numbers = {k: f"{v:.10g}" for k, v in row.items() if isinstance(v, float)}
-                name = f"{_SIMULATED}{row['unit'] + 1:0{len(str(units))}}"
-                writer.writerow(row | numbers | {"unit": name})
+            writer = csv.writer(file, lineterminator="\n")
+            writer.writerow(simulator.columns)
+            for unit, *cells in rows:
+                name = f"{_SIMULATED}{unit + 1:0{len(str(units))}}"
+                writer.writerow([name, *(c if isinstance(c, str) else f"{c:.10g}" for c in cells)])
     except OSError as error:
         raise OutputError(f"Cannot write {path}: {error.strerror}. Try another path.") from error
     return len(rows)

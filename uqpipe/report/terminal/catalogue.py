@@ -5,7 +5,7 @@ from typing import Any
 from uqpipe.core.digits import plain
 from uqpipe.core.quantities import Input
 from uqpipe.lifetimes import LIFETIMES
-from uqpipe.models import MODELS, Model
+from uqpipe.models import MODELS, CostModel, shipped
 from uqpipe.report.terminal.console import labelled, show, table, text
 
 
@@ -21,14 +21,14 @@ def _input(declared: Input) -> dict[str, Any]:
     }
 
 
-def _model(model: Model) -> dict[str, Any]:
+def _model(model: CostModel) -> dict[str, Any]:
     return {
         "name": model.name,
-        "summary": model.summary,
-        "source": model.source,
-        "remark": model.remark,
-        "inputs": [_input(declared) for declared in model.inputs],
-        "options": {option.name: list(option.choices) for option in model.options},
+        "summary": model.description.summary,
+        "source": model.description.source,
+        "remark": model.description.remark,
+        "inputs": [_input(declared) for declared in model.all_inputs()],
+        "options": {option.name: list(option.choices) for option in model.all_options},
         "objectives": [objective.name for objective in model.objectives],
         "outputs": {output.name: output.meaning for output in model.outputs},
     }
@@ -37,7 +37,7 @@ def _model(model: Model) -> dict[str, Any]:
 def catalogue() -> dict[str, Any]:
     """Each model's inputs are those under its default options."""
     return {
-        "models": [_model(model()) for model in MODELS.values()],
+        "models": [_model(shipped(name)) for name in MODELS],
         "lifetimes": {name: list(map(_input, law.inputs)) for name, law in LIFETIMES.items()},
     }
 

@@ -92,7 +92,9 @@ def _costs(words: Words, priced: Row, others: bool = True) -> str:
     if (per_year := words.units.per_year) not in (None, 1):
         year = supported(per_year * cost["mean"], per_year * cost["error"]["mean"], 3)
         said += f" ({words.units.write(Kind.MONEY, year)} a year)"
-    names = dict.fromkeys([*study.model.quoted, study.optimiser.objective.name] if others else [])
+    names = dict.fromkeys(
+        [*study.model.description.quoted, study.optimiser.objective.name] if others else []
+    )
     extra = [f"{words.label(n)} {words.expected(n, outputs[n])}" for n in names if n != "cost_rate"]
     verb = "is expected to cost" if study.uncertain else "costs"
     return f"{verb} {said}" + (f", with {listed(extra)}" if extra else "")
@@ -153,7 +155,7 @@ def _today(words: Words, decision: Row) -> list[str]:
         return []
     policy = f"T = {words.units.write(Kind.TIME, words.interval(today['T']))}"
     policy += f" with N = {today['N']}" if "N" in today else ""
-    if how := words.study.at(today).model.setting_text():
+    if how := words.study.at(words.study.policy_in(today)).model.description.settings():
         policy += f", tested {how},"
     sentences = [f"{policy} {_costs(words, today, others=False)}."]
     if today["breaks"]:

@@ -26,7 +26,7 @@ def headline(words: Words, nominal: Row) -> str:
         return "No policy meets the limits."
     if nominal["wider"] == "better":
         return "The optimum lies beyond the range searched."
-    return f"No optimum: {words.study.model.verdicts[nominal['status']][0]}."
+    return f"No optimum: {words.study.model.description.verdicts[nominal['status']][0]}."
 
 
 def policy(words: Words, nominal: Row) -> list[str]:
@@ -44,7 +44,7 @@ def policy(words: Words, nominal: Row) -> list[str]:
         given = f", with the {listed(held)} fixed by the study" if held else ""
         within = f" within the limits ({rules_text(words.study)})" if optimiser.has_rules else ""
         first = f"This gives {optimiser.objective.goal}{at}{within}{given}."
-    quoted = dict.fromkeys([*words.study.model.quoted, optimiser.objective.name])
+    quoted = dict.fromkeys([*words.study.model.description.quoted, optimiser.objective.name])
     others = [f"{words.label(n)} {words.amount(n, nominal[n])}" for n in quoted if n != "cost_rate"]
     extra = f", with {listed(others)}" if others else ""
     return [

@@ -35,7 +35,7 @@ def inputs(words: Words) -> Grid:
 
 def _range_of_T(words: Words) -> str:
     search = words.study.optimiser
-    if search.scheduled:
+    if search.T_follows_N:
         return "follows from N"
     longest, ends = search.max_interval or np.inf, search.T_range(words.study.draws())
     low, high = (plain(min(end.item(), longest), 4) for end in ends)
@@ -60,15 +60,15 @@ def settings(words: Words) -> list[tuple[str, str]]:
         searched = f"searched from {search.N_min} to {search.N_max}"
         N = searched if search.searches_N else f"fixed at {search.N_min}"
         rows.append((f"{capital(words.label('N_opt'))}, N", N))
-    for name, value in study.setting.items():
-        if how := study.model.setting_text():
+    for name, value in study.model.settings.items():
+        if how := study.model.description.settings():
             rows.append((capital(name), "the best" if value is None else how))
     if search.risk and study.uncertain:
         rows.append(("Assurance", f"{exact_percent(study.terms.assurance)} that the limit is met"))
     if study.terms.step:
         rows.append(("Step of T", words.units.write(Kind.TIME, plain(study.terms.step))))
     if study.terms.current:
-        rows.append(("Today's policy", words.policy(study.terms.current)))
+        rows.append(("Today's policy", words.policy(study.terms.current.named())))
     if study.ranks:
         pairs = (f"{a} with {b}: {plain(rank)}" for (a, b), rank in study.ranks.items())
         rows.append(("Rank correlations", "; ".join(pairs)))

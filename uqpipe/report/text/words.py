@@ -29,7 +29,7 @@ class Words:
     def __init__(self, study: Study) -> None:
         self.study = study
         self.units = study.units
-        self.inputs = {declared.name: declared for declared in study.model.inputs}
+        self.inputs = {declared.name: declared for declared in study.model.all_inputs()}
         self.outputs = {output.name: output for output in study.optimiser.outputs}
         self.confidence = exact_percent(study.sampling.confidence)
         self.tails = tuple(exact_percent(p) for p in study.sampling.tails)
@@ -67,7 +67,7 @@ class Words:
         """A value that was computed without sampling."""
         if value is None:
             return "infinite"
-        if self.kind(name) is Kind.COUNT or name in self.study.setting:
+        if self.kind(name) is Kind.COUNT or name in self.study.model.settings:
             return plain(value)
         return significant(value, self._digits(name, value, digits))
 
@@ -150,7 +150,7 @@ class Words:
     def interval(self, T: float, down: bool = False) -> str:
         """A number for T: as given if the study fixes it, or else to three digits."""
         search, step = self.study.optimiser, self.study.terms.step
-        today = (self.study.terms.current or {}).get("T")
+        today = self.study.terms.current and self.study.terms.current.T
         given = T in (search.T_min, search.T_max, search.max_interval, today)
         if given or (step and math.isclose(T / step, round(T / step))):
             return plain(T)
@@ -163,8 +163,8 @@ class Words:
         """
         T, N = policy_of(policy)
         interval = self.interval(T, policy.get("status") == AT_RISK_LIMIT)
-        model = self.study.at(policy).model
-        return model.instruction(self.units.write(Kind.TIME, interval), N or 1)
+        model = self.study.at(self.study.policy_in(policy)).model
+        return model.description.instruction(self.units.write(Kind.TIME, interval), N or 1)
 
     def share_of_draws(self, mode: Row) -> str:
         return percent(mode["share"], mode["share_error"])

@@ -18,7 +18,7 @@ _DOTTED = re.compile(r"[A-Za-z_]\w+(\.[^.\s][^.]*)+")
 
 def study_key(header: str, study: Study) -> str | None:
     """The key that a header sets, in the study's own letter case."""
-    name, names = split_unit(header)[0].strip(), canonical_names(study.model.inputs)
+    name, names = split_unit(header)[0].strip(), canonical_names(study.model.all_inputs())
     by_case = {alias.casefold(): own for alias, own in names.items()}
     if own := names.get(name) or by_case.get(name.casefold()):
         return key_of(own)
@@ -59,7 +59,7 @@ def tag_column(sheet: Sheet) -> Column:
 
 def near_misses(ignored: Sequence[Column], study: Study) -> list[str]:
     """A warning for each ignored column that holds units, or whose header looks like a key."""
-    keys = {each.name.rpartition(".")[2]: each.name for each in study.model.inputs}
+    keys = {each.name.rpartition(".")[2]: each.name for each in study.model.all_inputs()}
     keys |= {name: f"policy.{name}" for name in Policy.model_fields}
     keys |= {name: f"options.{name}" for name in study.model.chosen}
     keys = {words(name): key for name, key in keys.items() if len(name) > 1}

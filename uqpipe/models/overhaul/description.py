@@ -2,7 +2,41 @@
 
 from collections.abc import Mapping, Set
 
+from uqpipe.core.digits import ordinal
+from uqpipe.models.overhaul.family import IMPERFECTIONS, OverhaulDescription, which_test
+
 _GROWTH = {"linear": "m i", "exponential": "m^i", "power": "i^m"}
+
+
+class UnitDescription(OverhaulDescription):
+    remark = (
+        "detection is not coverage. A failure missed through detection can be found by the next "
+        "test. One outside coverage stays hidden until the unit is renewed, which is far worse. "
+        "A vendor's proof-test coverage goes in coverage."
+    )
+    source = "Barroeta (2005), equations 24 to 40 and 49, extended as its chapter 5 proposes"
+    unfitted = ("q", "detection", "coverage")
+
+    def instruction(self, interval: str, N: int) -> str:
+        which = which_test(N)
+        if self.model.renews_on_failure and N > 1:
+            which = f"the {ordinal(N)} test since the last renewal"
+        return f"Test every {interval}, and overhaul at {which}"
+
+    def assumptions(self, used: Set[str]) -> list[str]:
+        return assumptions(used, self.model.renews_on_failure)
+
+    def formulas(self, used: Set[str]) -> list[tuple[str, str]]:
+        return _formulas(used, self.model.chosen, any(each.name in used for each in IMPERFECTIONS))
+
+    def cautions(self, x: Mapping[str, float]) -> list[str]:
+        found = super().cautions(x)
+        if x["detection"] < 1 and x["coverage"] == 1:
+            found.append(
+                "detection is below 1 and coverage is not. If that figure is a proof-test "
+                "coverage, put it in coverage: as detection it understates the PFD."
+            )
+        return found
 
 
 def prices(growth: str, used: Set[str]) -> tuple[str, str]:
@@ -55,7 +89,7 @@ def assumptions(used: Set[str], as_new: bool) -> list[str]:
     ]
 
 
-def formulas(used: Set[str], chosen: Mapping[str, str], imperfect: bool) -> list[tuple[str, str]]:
+def _formulas(used: Set[str], chosen: Mapping[str, str], imperfect: bool) -> list[tuple[str, str]]:
     as_new = chosen["repair"] == "as_new"
     accidents = ' + "Ca" dot "demand_rate" dot d_i' if "Ca" in used else ""
     repaired = "" if as_new else " + f_i"

@@ -1,11 +1,8 @@
-"""Event simulations of the models. They draw failure times and count what happens.
-
-They share the lifetimes with the models, and no cost formula, so each checks the other.
-"""
+"""Simulations of one unit. They draw failure times, and count what happens."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -16,6 +13,9 @@ from uqpipe.lifetimes import Lifetime
 _CYCLES_LOGGED = 3
 _MOST_TESTS_LOGGED = 200
 
+# A row of simulated failure data: a unit, an age, and an event or a second age.
+Record = tuple[int, float, str | float]
+
 
 class Cycles(NamedTuple):
     """Each output is the mean of its first array over the mean of its second, one per cycle."""
@@ -25,18 +25,28 @@ class Cycles(NamedTuple):
 
 
 class Simulator(ABC):
-    """One policy, at one set of inputs."""
+    """One policy, at one set of inputs `x`, with the model's `options`."""
 
-    def __init__(self, lifetime: Lifetime, x: Mapping[str, float], T: float, N: int) -> None:
-        self.lifetime, self.x, self.T, self.N = lifetime, x, T, N
-        self.work = N  # for one cycle, in simulated tests
+    # The header of the simulated records.
+    columns = "unit", "age", "event"
+
+    def __init__(
+        self,
+        lifetime: Lifetime,
+        x: Mapping[str, float],
+        options: Mapping[str, str],
+        policy: Mapping[str, float],
+    ) -> None:
+        self.lifetime, self.x, self.options, self.policy = lifetime, x, options, policy
+        self.T, self.N = policy["T"], int(policy.get("N", 1))
+        self.work = self.N  # for one cycle, in simulated tests
         self._life = lifetime.own(repeat(x, 1))
 
     @abstractmethod
     def cycles(self, count: int, rng: Generator) -> Cycles: ...
 
     @abstractmethod
-    def records(self, units: int, rng: Generator) -> Iterator[dict[str, Any]]:
+    def records(self, units: int, rng: Generator) -> Iterator[Record]:
         """The rows of a file of failure data. `unit` counts from 0."""
 
     def failure_ages(
@@ -62,25 +72,14 @@ class Test(NamedTuple):
     dead: Array
 
 
-def _event(unit: int, age: float, event: str) -> dict[str, Any]:
-    return {"unit": unit, "age": age, "event": event}
-
-
-def _result(unit: int, age: float, found: bool) -> dict[str, Any]:
-    return _event(unit, age, "fail" if found else "pass")
+def _result(unit: int, age: float, found: bool) -> Record:
+    return unit, age, "fail" if found else "pass"
 
 
 class TestAndOverhaul(Simulator):
-    def __init__(
-        self,
-        lifetime: Lifetime,
-        x: Mapping[str, float],
-        T: float,
-        N: int,
-        options: Mapping[str, str],
-    ) -> None:
-        super().__init__(lifetime, x, T, N)
-        self.growth, self.as_new = options["growth"], options["repair"] == "as_new"
+    @property
+    def as_new(self) -> bool:
+        return self.options.get("repair") == "as_new"
 
     def tests(self, count: int, rng: Generator) -> Iterator[Test]:
         """Follow new units to their renewal. Each has one clock that tests can see, and one not."""
@@ -104,9 +103,9 @@ class TestAndOverhaul(Simulator):
         m = self.x.get(f"{name}_growth")
         if m is None:
             return self.x[name]
-        if self.growth == "linear":
+        if self.options["growth"] == "linear":
             return self.x[name] + m * number
-        return self.x[name] + (m**number if self.growth == "exponential" else number**m)
+        return self.x[name] + (m**number if self.options["growth"] == "exponential" else number**m)
 
     def cycles(self, count: int, rng: Generator) -> Cycles:
         x, failures = self.x, 0
@@ -127,8 +126,8 @@ class TestAndOverhaul(Simulator):
         }
         return Cycles(ratios, failures)
 
-    def records(self, units: int, rng: Generator) -> Iterator[dict[str, Any]]:
-        yield from (_event(unit, 0, "installed") for unit in range(units))
+    def records(self, units: int, rng: Generator) -> Iterator[Record]:
+        yield from ((unit, 0, "installed") for unit in range(units))
         # Every unit is followed for the same time, which keeps the log free of bias.
         tests, horizon = np.zeros(units, dtype=int), _CYCLES_LOGGED * self.N
         while len(waiting := np.flatnonzero(tests < horizon)):
@@ -138,7 +137,7 @@ class TestAndOverhaul(Simulator):
                     if tests[unit] <= horizon:
                         yield _result(unit, tests[unit] * self.T, found)
                         if test.number == self.N or (found and self.as_new):
-                            yield _event(unit, tests[unit] * self.T, "overhaul")
+                            yield unit, tests[unit] * self.T, "overhaul"
 
 
 class LifeExtension(Simulator):
@@ -161,11 +160,11 @@ class LifeExtension(Simulator):
         length = np.full(count, x["Tn"])
         return Cycles({"cost_rate": (cost, length), "pfd": (dead, length)}, int(repairs.sum()))
 
-    def records(self, units: int, rng: Generator) -> Iterator[dict[str, Any]]:
+    def records(self, units: int, rng: Generator) -> Iterator[Record]:
         """Each unit is tested at age Tk too, which is how it is known to work then."""
         start = self.x["Tk"]
         for unit, fails_at in enumerate(self.failure_ages(units, rng)):
-            yield _event(unit, 0, "installed")
+            yield unit, 0, "installed"
             if start:
                 yield _result(unit, start, fails_at <= start)
         for test in self.tests(units, rng, start):
@@ -187,19 +186,21 @@ class PeriodicCheck(Simulator):
         }
         return Cycles(ratios, count)
 
-    def records(self, units: int, rng: Generator) -> Iterator[dict[str, Any]]:
-        yield from (_event(unit, 0, "installed") for unit in range(units))
+    def records(self, units: int, rng: Generator) -> Iterator[Record]:
+        yield from ((unit, 0, "installed") for unit in range(units))
         fails_at = self.failure_ages(units, rng)
         checks = np.ceil(_CYCLES_LOGGED * np.median(fails_at) / self.T)
         for check in range(1, int(min(checks, _MOST_TESTS_LOGGED)) + 1):
             age = check * self.T
             found = fails_at <= age
             yield from (_result(unit, age, each) for unit, each in enumerate(found))
-            yield from (_event(unit, age, "overhaul") for unit in np.flatnonzero(found).tolist())
+            yield from ((unit, age, "overhaul") for unit in np.flatnonzero(found).tolist())
             fails_at[found] = age + self.failure_ages(int(found.sum()), rng)
 
 
 class ImminentFailure(Simulator):
+    columns = "unit", "lower", "upper"
+
     def _lives(self, count: int, rng: Generator) -> tuple[Array, Array, BoolArray]:
         """The age at failure, the first inspection that could foresee it, and whether it does."""
         life = self.failure_ages(count, rng)
@@ -217,15 +218,17 @@ class ImminentFailure(Simulator):
         }
         return Cycles(ratios, int(np.sum(~seen)))
 
-    def records(self, units: int, rng: Generator) -> Iterator[dict[str, Any]]:
+    def records(self, units: int, rng: Generator) -> Iterator[Record]:
         """Intervals: a failure that was foreseen is known only to have been due within one."""
         for unit, (life, k, seen) in enumerate(zip(*self._lives(units, rng), strict=True)):
             zone = self.T / self.x["threshold"]
             lower, upper = (max(k * self.T, (k - 1) * zone), k * zone) if seen else (life, life)
-            yield {"unit": unit, "lower": lower, "upper": upper}
+            yield unit, lower, upper
 
 
 class AgeReplacement(Simulator):
+    columns = "unit", "time", "event"
+
     def cycles(self, count: int, rng: Generator) -> Cycles:
         life = self.failure_ages(count, rng)
         failed = life < self.T
@@ -235,8 +238,7 @@ class AgeReplacement(Simulator):
         }
         return Cycles(ratios, int(failed.sum()))
 
-    def records(self, units: int, rng: Generator) -> Iterator[dict[str, Any]]:
+    def records(self, units: int, rng: Generator) -> Iterator[Record]:
         """A life table, since a failure's age is known."""
         for unit, life in enumerate(self.failure_ages(units, rng)):
-            event = "failed" if life < self.T else "censored"
-            yield {"unit": unit, "time": min(life, self.T), "event": event}
+            yield unit, min(life, self.T), "failed" if life < self.T else "censored"

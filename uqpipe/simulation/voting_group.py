@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from uqpipe.core.arrays import BoolArray
 from uqpipe.lifetimes import Lifetime
-from uqpipe.models.events import Cycles, TestAndOverhaul
+from uqpipe.simulation.single_unit import Cycles, TestAndOverhaul
 
 _OWN, _OWN_HIDDEN, _COMMON, _COMMON_HIDDEN = range(4)
 _PERFECT = {"q": 1.0, "detection": 1.0, "initial_failure": 0.0}
@@ -23,14 +23,12 @@ class VotingEvents(TestAndOverhaul):
         self,
         lifetime: Lifetime,
         x: Mapping[str, float],
-        T: float,
-        N: int,
         options: Mapping[str, str],
-        stagger: float,
+        policy: Mapping[str, float],
     ) -> None:
-        super().__init__(lifetime, {**x, **_PERFECT}, T, N, {**options, "repair": "as_old"})
+        super().__init__(lifetime, {**x, **_PERFECT}, options, policy)
         self.channels, self.needed = int(options["channels"]), int(options["needed"])
-        self.stagger, self.work = stagger, 4 * N * self.channels
+        self.stagger, self.work = policy["stagger"], 4 * self.N * self.channels
 
     def cycles(self, count: int, rng: Generator) -> Cycles:
         x, n, N, T = self.x, self.channels, self.N, self.T

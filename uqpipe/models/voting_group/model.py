@@ -3,28 +3,20 @@
 The case that section 5.4 of Barroeta (2005) leaves open.
 """
 
-from collections.abc import Iterator, Mapping, Sequence, Set
+from collections.abc import Iterator, Sequence
 from typing import Self
 
 import numpy as np
 
 from uqpipe.core.arrays import Array, IntArray, Span, Values, batches, running, take
-from uqpipe.core.digits import plain
 from uqpipe.core.quantities import Kind, Output
 from uqpipe.errors import Invalid
-from uqpipe.models import group_words, overhaul_words
-from uqpipe.models import vocabulary as v
-from uqpipe.models.base import LIFETIME, Option
-from uqpipe.models.group_events import VotingEvents
-from uqpipe.models.group_spans import Group, Spans
-from uqpipe.models.overhaul_base import (
-    AVAILABILITY,
-    COVERAGE,
-    GROWTH,
-    OverhaulModel,
-    share,
-    which_test,
-)
+from uqpipe.models import common as v
+from uqpipe.models.common import Option, loss_rate
+from uqpipe.models.overhaul import family
+from uqpipe.models.voting_group.description import GroupDescription
+from uqpipe.models.voting_group.spans import Group, Spans
+from uqpipe.simulation.voting_group import VotingEvents
 
 _MOST_CHANNELS = 6
 _STAGGERS = (0.0, 1.0, 0.75, 0.5, 0.25)
@@ -43,50 +35,49 @@ def _count(name: str, meaning: str, default: int) -> Option:
     return Option(name, meaning, (str(default), *others))
 
 
-class VotingGroup(OverhaulModel):
-    name = "voting_group"
-    subject = "group"
-    summary = (
-        "A group of identical channels protects while enough of them work. Each is tested, "
-        "repaired and overhauled in turn or together, and a common cause can fail all at once."
-    )
-    remark = 'Ci, Cr and Co are for one channel. policy.stagger is from 0 to 1, or "best".'
-    source = (
-        "Barroeta (2005) for each channel, and a beta-factor model of common cause for the group"
-    )
+class _Hints(family.OverhaulHints):
+    model: "VotingGroup"
+
+    def variants(self) -> list[dict[str, float]]:
+        return [{_STAGGER.name: each} for each in (_STAGGERS if self.model.channels > 1 else [0.0])]
+
+    def bracket(self, x: Values, T_range: Span, counts: IntArray, key: str) -> Span:
+        """Where tests alone cost less than the best of a few guesses."""
+        if key != "cost_rate":
+            return T_range
+        guesses = (self.lifetime.age_at(x, hazard) for hazard in (0.003, 0.1))
+        known = np.minimum(*(self.reachable(x, each, T_range, counts, key) for each in guesses))
+        n = self.model.channels
+        return n * (x["Ci"] / known - x["Ti"] - n * x["Tr"]), T_range[1]
+
+
+class VotingGroup(family.OverhaulModel):
+    """A group of identical channels protects while enough of them work. Each is tested, repaired
+    and overhauled in turn or together, and a common cause can fail all at once."""
+
     options = (
-        LIFETIME,
-        GROWTH,
+        family.GROWTH,
         _count("channels", "channels in the group", 2),
         _count("needed", "channels that must work", 1),
     )
-    outputs = (v.COST_RATE, AVAILABILITY, v.PFD, v.PFD_WORST, v.PFD_PEAK, _COMMON, _STAGGER)
-    quoted = ("pfd", _COMMON.name)
-    setting = _STAGGER
-    unfitted = ("coverage", "common_cause")
-    refused = {
-        "q": "a test that changes one channel's age has no clear effect on a common cause",
-        "detection": "a missed failure would tie the channels' states together",
-        "initial_failure": "it is open whether channels from one shop are stuck together or apart",
-        "repair": "a renewal on failure would take a channel out of the group's schedule",
-    }
+    outputs = (v.COST_RATE, family.AVAILABILITY, v.PFD, v.PFD_WORST, v.PFD_PEAK, _COMMON, _STAGGER)
+    settings = {_STAGGER.name: 0.0}
+    hints_type, description_type, simulator_type = _Hints, GroupDescription, VotingEvents
 
-    def __init__(self, **chosen: str) -> None:
-        super().__init__(**chosen)
+    def configure(self, **chosen: str) -> Self:
+        super().configure(**chosen)
         self.channels, self.needed = int(self.chosen["channels"]), int(self.chosen["needed"])
         if self.needed > self.channels:
             raise Invalid(
                 f"needed ({self.needed}) is above channels ({self.channels})",
                 f"Give options.needed from 1 to {self.channels}.",
             )
-        common = share("common_cause", "share of the hazard that fails every channel at once", 0)
-        self.own_inputs = self.inputs_with([common, COVERAGE])
-        if self.channels == 1:
-            self.quoted = OverhaulModel.quoted
-
-    @property
-    def variants(self) -> list[Self]:
-        return [self.with_setting(each) for each in (_STAGGERS if self.channels > 1 else [0.0])]
+        common = family.share(
+            "common_cause", "share of the hazard that fails every channel at once", 0
+        )
+        self.inputs = self.inputs_with([common, family.COVERAGE])
+        self.stagger = self.settings[_STAGGER.name]
+        return self
 
     def _spans(
         self, x: Values, T: Array, counts: IntArray
@@ -96,8 +87,8 @@ class VotingGroup(OverhaulModel):
         Those rows are the round of the overhauls, for each N or for all alike. The later rounds
         follow, up to the largest N.
         """
-        assert self.value is not None, "a study that chooses the stagger evaluates its variants"
-        group = Group(self.lifetime, self.channels, self.needed, self.value)
+        assert self.stagger is not None, "a study that chooses the stagger evaluates its variants"
+        group = Group(self.lifetime, self.channels, self.needed, self.stagger)
         later = np.arange(1, counts[-1])
         x = {**self.lifetime.own(x), "coverage": x["coverage"], "common_cause": x["common_cause"]}
         for m in range(self.channels):
@@ -112,7 +103,7 @@ class VotingGroup(OverhaulModel):
         """Each output and cost part, by N and draw."""
         # Terms of the round of the overhauls by N, and of each later round.
         first, later = np.zeros((6, len(counts), len(T))), np.zeros((6, counts[-1], len(T)))
-        one_outage = self.needed == self.channels and not self.value
+        one_outage = self.needed == self.channels and not self.stagger
         for m, (spans, numbers, split) in enumerate(self._spans(x, T, counts), 1):
             failed, out, repairs, repairs_out = np.reshape(spans.next_test(), (4, -1, len(T)))
             dead = spans.dead().reshape(failed.shape)
@@ -132,7 +123,7 @@ class VotingGroup(OverhaulModel):
             np.maximum(first[k], running(np.maximum, later[k])[counts - 1]) for k in (0, -1)
         )
         tests = running(np.add, self.grown(x, "Ci", np.arange(1, counts[-1] + 1)[:, None]))
-        served, loss = counts[:, None] * T, self.loss_rate(x)
+        served, loss = counts[:, None] * T, loss_rate(x)
         costs = {
             "overhauls": self.channels * x["Co"],
             "tests": self.channels * tests[counts - 1],
@@ -151,7 +142,7 @@ class VotingGroup(OverhaulModel):
             "pfd_worst": worst / T,
             "pfd_peak": peak,
             _COMMON.name: np.minimum(common / np.maximum(dead, np.finfo(float).tiny), 1),
-            _STAGGER.name: np.full(dead.shape, self.value),
+            _STAGGER.name: np.full(dead.shape, self.stagger),
         }
 
     def for_each_N(self, x: Values, T: Array, counts: IntArray, keys: Sequence[str]) -> Array:
@@ -168,15 +159,6 @@ class VotingGroup(OverhaulModel):
             results[:, rows] = self.for_each_N(take(x, rows), T[rows], each[None], keys)[:, 0]
         return results
 
-    def bracket(self, x: Values, T_range: Span, counts: IntArray, key: str) -> Span:
-        """Where tests alone cost less than the best of a few guesses."""
-        if key != "cost_rate":
-            return T_range
-        guesses = (self.lifetime.age_at(x, hazard) for hazard in (0.003, 0.1))
-        known = np.minimum(*(self.reachable(x, each, T_range, counts, key) for each in guesses))
-        n = self.channels
-        return n * (x["Ci"] / known - x["Ti"] - n * x["Tr"]), T_range[1]
-
     def failed_through_cycle(self, x: Values, T: float, N: int) -> tuple[Array, Array]:
         u = np.linspace(1e-4, 1, max(500 // (N * self.channels), 6))[:, None] ** 1.5
         times, failed = np.transpose(
@@ -188,35 +170,3 @@ class VotingGroup(OverhaulModel):
             (1, 3, 0, 2),
         )
         return times.ravel(), failed.ravel()
-
-    def setting_text(self) -> str:
-        if self.channels == 1:
-            return ""
-        value, named = self.value or 0.0, {0.0: "together", 1.0: "evenly staggered"}
-        return named.get(value, f"with a stagger of {plain(value)}")
-
-    def simulator(self, x: Mapping[str, float], T: float, N: int) -> VotingEvents:
-        return VotingEvents(self.lifetime, x, T, N, self.chosen, self.value or 0.0)
-
-    def instruction(self, interval: str, N: int) -> str:
-        if self.channels == 1:
-            return f"Test every {interval}, and overhaul at {which_test(N)}"
-        how = self.setting_text()
-        return f"Test each channel every {interval}, {how}, and overhaul it at {which_test(N)}"
-
-    def assumptions(self, used: Set[str]) -> list[str]:
-        if self.channels == 1:  # it is then test_and_overhaul
-            return overhaul_words.assumptions(used, as_new=False)
-        return group_words.assumptions(used, self.channels, self.needed)
-
-    def formulas(self, used: Set[str]) -> list[tuple[str, str]]:
-        return group_words.formulas(used, self.chosen["growth"])
-
-    def cautions(self, x: Mapping[str, float], outputs: Mapping[str, float]) -> list[str]:
-        found = super().cautions(x, outputs)
-        if self.needed < self.channels and not x["common_cause"]:
-            found.append(
-                "common_cause is 0, which no real group achieves, and a few percent can dominate a "
-                "redundant group's PFD. Give it a value or a distribution."
-            )
-        return found

@@ -1,4 +1,4 @@
-"""What the models with tests, repairs and overhauls declare alike."""
+"""What the models with tests, repairs and overhauls have in common."""
 
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
@@ -8,9 +8,13 @@ import numpy as np
 
 from uqpipe.core.arrays import Array, IntArray, Values
 from uqpipe.core.digits import ordinal
-from uqpipe.core.quantities import UNIT_INTERVAL, Input, Kind, Output
-from uqpipe.models import vocabulary as v
-from uqpipe.models.base import LOWEST_COST, Model, Objective, Option
+from uqpipe.core.quantities import NON_NEGATIVE, UNIT_INTERVAL, Input, Kind, Output
+from uqpipe.models import common as v
+from uqpipe.models.base import CostModel
+from uqpipe.models.common import LOWEST_COST, Objective, Option
+from uqpipe.models.description import Description
+from uqpipe.models.hints import Hints
+from uqpipe.models.policy import Policy
 
 # What a growth m adds to a cost at the i-th test (eqs 35–40).
 _GROWTH: dict[str, Callable[[Array, IntArray | Array], Array]] = {
@@ -34,21 +38,35 @@ def share(name: str, meaning: str, default: float) -> Input:
 COVERAGE = share(
     "coverage", "proof-test coverage: share of failures that any test can ever find", 1
 )
+# At their defaults, tests and new units are perfect, as in the thesis.
+IMPERFECTIONS = (
+    Input(
+        "q",
+        "share of its age that a unit keeps after a test",
+        Kind.NUMBER,
+        NON_NEGATIVE,
+        1,
+        extension=True,
+    ),
+    share("detection", "chance that a test finds a failure: each test is a fresh chance", 1),
+    COVERAGE,
+    share("initial_failure", "chance of being failed when new or renewed", 0),
+)
 
 
 def which_test(N: int) -> str:
     return "every test" if N == 1 else f"every {ordinal(N)} test"
 
 
-class OverhaulModel(Model):
+class OverhaulModel(CostModel):
+    """A cycle of N tests, whose shorter cycles come from the same sums."""
+
     objectives = (
         LOWEST_COST,
         Objective("availability", "unavailability", "the highest availability"),
     )
-    quoted = ("availability", "pfd")
-    takes_losses = True
-    risk_measures = ("pfd_worst", "pfd", "pfd_peak")
-    N = Output("N_opt", "tests per overhaul", Kind.COUNT, "tests from one overhaul to the next")
+    T, N = "test interval", "tests per overhaul"
+    losses = ()
     cost_parts = {
         "overhauls": "Overhauls",
         "tests": "Tests",
@@ -56,20 +74,6 @@ class OverhaulModel(Model):
         "stops": "Loss during tests and repairs",
         "hidden": "Loss while failed unnoticed",
         "accidents": "Accidents",
-    }
-    verdicts = {
-        "at_T_min": (
-            "more frequent testing keeps paying",
-            "Check that Ci and Ti give a test its real cost and duration.",
-        ),
-        "at_T_max": (
-            "testing does not pay",
-            "If a hidden failure matters, check p and Cp. If not, test as rules require.",
-        ),
-        "at_N_max": (
-            "overhauls do not pay",
-            "If the unit ages, check its lifetime and Co. If not, only test and repair.",
-        ),
     }
 
     def inputs_with(self, extensions: Sequence[Input]) -> tuple[Input, ...]:
@@ -88,12 +92,13 @@ class OverhaulModel(Model):
         keys = [*self.cost_parts, "unavailability", *(output.name for output in self.outputs)]
         return dict(zip(keys, self.at_own_N(x, T, N, keys), strict=True))
 
-    def pick(self, x: Values, T: Array, N: IntArray, key: str) -> Array:
-        return self.at_own_N(x, T, N, [key])[0]
-
     @abstractmethod
     def at_own_N(self, x: Values, T: Array, N: IntArray, keys: Sequence[str]) -> Array:
-        """By key and draw."""
+        """Keys of `evaluate` under each draw's own T and N, by key and draw."""
+
+    @abstractmethod
+    def for_each_N(self, x: Values, T: Array, counts: IntArray, keys: Sequence[str]) -> Array:
+        """Keys of `evaluate` at each draw's T, by key, N and draw."""
 
     def grown(self, x: Values, cost: str, i: IntArray | Array) -> Array:
         """The cost of a test or a repair, by test number and draw."""
@@ -102,13 +107,39 @@ class OverhaulModel(Model):
         with np.errstate(divide="ignore", over="ignore"):
             return x[cost] + _GROWTH[self.chosen["growth"]](x[f"{cost}_growth"], i)
 
-    def oldest_age(self, x: Mapping[str, float], T: float, N: int) -> float:
-        return N * T
+    def oldest_age(self, x: Mapping[str, float], policy: Policy) -> float:
+        return policy.count * policy.T
 
-    def cautions(self, x: Mapping[str, float], outputs: Mapping[str, float]) -> list[str]:
-        found = super().cautions(x, outputs)
-        if bool(x["Ca"]) != bool(x["demand_rate"]):
-            found.append(
-                "Accidents cost nothing unless both Ca and demand_rate are above 0. Give both."
-            )
-        return found
+
+class OverhaulHints(Hints):
+    model: OverhaulModel
+    widest_step, share_of_spread = 0.35, 1.0
+
+    def pick(self, x: Values, T: Array, N: IntArray, key: str) -> Array:
+        return self.model.at_own_N(x, T, N, [key])[0]
+
+    def for_each_N(self, x: Values, T: Array, counts: IntArray, keys: Sequence[str]) -> Array:
+        return self.model.for_each_N(x, T, counts, keys)
+
+
+class OverhaulDescription(Description):
+    quoted: tuple[str, ...] = ("availability", "pfd")
+    verdicts = {
+        "at_T_min": (
+            "more frequent testing keeps paying",
+            "Check that Ci and Ti give a test its real cost and duration.",
+        ),
+        "at_T_max": (
+            "testing does not pay",
+            "If a hidden failure matters, check p and Cp. If not, test as rules require.",
+        ),
+        "at_N_max": (
+            "overhauls do not pay",
+            "If the unit ages, check its lifetime and Co. If not, only test and repair.",
+        ),
+    }
+
+    def cautions(self, x: Mapping[str, float]) -> list[str]:
+        if bool(x["Ca"]) == bool(x["demand_rate"]):
+            return []
+        return ["Accidents cost nothing unless both Ca and demand_rate are above 0. Give both."]

@@ -11,7 +11,7 @@ import numpy as np
 
 from uqpipe.core.arrays import Array, BoolArray, IntArray, Values, take
 from uqpipe.lifetimes import Lifetime
-from uqpipe.models.hidden import share_failed
+from uqpipe.models.hidden_failures import share_failed
 from uqpipe.numerics.quadrature import GAUSS, integrate
 
 # Up to this hazard in an interval, and this growth of log H over it, the series is right to 1e-9.

@@ -16,9 +16,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from uqpipe.core.arrays import Array, BoolArray, IntArray, Span, Values, batches, running, take
-from uqpipe.models.base import RiskLimit, Shortcut
-from uqpipe.models.overhaul_cycle import Grown
-from uqpipe.models.overhaul_screen import may_win
+from uqpipe.models.hints import Goal, RiskLimit, Shortcut
+from uqpipe.models.overhaul.cycle import Grown
+from uqpipe.models.overhaul.screen import may_win
 from uqpipe.numerics.quadrature import GAUSS
 
 # (terms of the series, Newton steps). A draw moves to the next effort until it is proven.
@@ -44,20 +44,12 @@ class _Cycle:
     early_life: Array  # the hazard of the intervals done by recurrence, over z
 
 
-def optimise(
-    x: Values,
-    grown: Grown,
-    T_range: Span,
-    counts: IntArray,
-    risk: RiskLimit | None,
-    draws: BoolArray,
-    always: BoolArray,
-) -> Shortcut:
+def optimise(x: Values, grown: Grown, T_range: Span, goal: Goal, draws: BoolArray) -> Shortcut:
     """The best T in range for the marked `draws`, at each N that is marked `always` or may win.
 
     The loss is infinite at any other N.
     """
-    low, high = T_range
+    (low, high), counts, always, risk = T_range, goal.counts, goal.always, goal.risk
     T, loss = np.tile(low, (len(counts), 1)), np.full((len(counts), len(low)), np.inf)
     open_ = np.tile(draws, (len(counts), 1))
     screened = 0 if always.all() else len(low)

@@ -8,8 +8,8 @@ than c at every T. docs/method.md has the bounds.
 import numpy as np
 
 from uqpipe.core.arrays import BoolArray, IntArray, Span, Values, running
-from uqpipe.models.base import RiskLimit
-from uqpipe.models.overhaul_cycle import Grown
+from uqpipe.models.hints import RiskLimit
+from uqpipe.models.overhaul.cycle import Grown
 
 # Single precision is twice as fast. Its rounding grows with N, and this margin covers it.
 _MARGIN, _MARGIN_FOR_EACH_N = 1e-4, 1e-5

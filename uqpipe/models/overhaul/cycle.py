@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from uqpipe.core.arrays import Array, IntArray, Values, running
-from uqpipe.models.overhaul_intervals import Intervals
+from uqpipe.models.overhaul.intervals import Intervals
 
 # grown(x, "Ci", i): a cost by test number and draw.
 Grown = Callable[[Values, str, IntArray | Array], Array]

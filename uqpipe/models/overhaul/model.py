@@ -1,0 +1,72 @@
+"""A unit with hidden failures, tested every T and overhauled after N tests.
+
+Barroeta (2005), eqs 24–40 and 49, with the extensions that its chapter 5 proposes.
+"""
+
+from collections.abc import Sequence
+from typing import Self
+
+import numpy as np
+
+from uqpipe.core.arrays import Array, IntArray, Values, batches, take
+from uqpipe.models import common as v
+from uqpipe.models.common import Option, loss_rate
+from uqpipe.models.hidden_failures import sawtooth
+from uqpipe.models.overhaul.cycle import Cycles
+from uqpipe.models.overhaul.description import UnitDescription
+from uqpipe.models.overhaul.family import AVAILABILITY, GROWTH, IMPERFECTIONS, OverhaulModel
+from uqpipe.models.overhaul.hints import UnitHints
+from uqpipe.models.overhaul.intervals import hazards, intervals
+from uqpipe.simulation import single_unit
+
+_INTERVALS_AT_ONCE = 2**15
+
+
+class TestAndOverhaul(OverhaulModel):
+    """A failure stays hidden until a test finds it, and the unit is then repaired. An overhaul
+    after N tests makes the unit new."""
+
+    options = (
+        GROWTH,
+        Option("repair", "the state in which a repair leaves the unit", ("as_old", "as_new")),
+    )
+    outputs = (v.COST_RATE, AVAILABILITY, v.PFD, v.PFD_WORST, v.PFD_PEAK)
+    hints_type, description_type = UnitHints, UnitDescription
+    simulator_type = single_unit.TestAndOverhaul
+
+    def configure(self, **chosen: str) -> Self:
+        super().configure(**chosen)
+        self.inputs = self.inputs_with(IMPERFECTIONS)
+        self.renews_on_failure = self.chosen["repair"] == "as_new"
+        return self
+
+    def at_own_N(self, x: Values, T: Array, N: IntArray, keys: Sequence[str]) -> Array:
+        """Draws of a like N go together, so that few intervals are computed in vain."""
+        results, size_class = np.empty((len(keys), len(T))), np.ceil(np.log2(N) * 1.5)
+        for each in np.unique(size_class):
+            alike = np.flatnonzero(size_class == each)
+            longest = int(N[alike].max())
+            for batch in batches(len(alike), _INTERVALS_AT_ONCE // longest):
+                rows = alike[batch]
+                cycles = self._cycles(take(x, rows), T[rows], longest)
+                results[:, rows] = [cycles[key][N[rows] - 1, np.arange(len(rows))] for key in keys]
+        return results
+
+    def for_each_N(self, x: Values, T: Array, counts: IntArray, keys: Sequence[str]) -> Array:
+        longest, tables = int(counts[-1]), np.empty((len(keys), len(counts), len(T)))
+        for rows in batches(len(T), _INTERVALS_AT_ONCE // longest):
+            cycles = self._cycles(take(x, rows), T[rows], longest)
+            for table, key in zip(tables, keys, strict=True):
+                table[:, rows] = cycles[key][counts - 1]
+        return tables
+
+    def _cycles(self, x: Values, T: Array, longest: int) -> Cycles:
+        with np.errstate(all="ignore"):  # the fast path's misfits are recomputed
+            each = intervals(self.lifetime, x, T, longest)
+        return Cycles({**x, "loss": loss_rate(x)}, T, each, self.renews_on_failure, self.grown)
+
+    def failed_through_cycle(self, x: Values, T: float, N: int) -> tuple[Array, Array]:
+        age, t = sawtooth(T, N)
+        missed = self._cycles(x, np.array([T]), N).missed
+        failed = missed + (1 - missed) * -np.expm1(-hazards(self.lifetime, x, age, t)[1])
+        return (age + t).ravel(), failed.ravel()

@@ -1,0 +1,1 @@
+"""`voting_group`: its cost and its words."""
