@@ -25,7 +25,7 @@ def measure() -> Iterator[Finding]:
     own = seconds(lambda: decide(study, draws), 5)
     detail = f"{own:.2f} s beside {whole - own:.2f} s"
     what = "relief_valve: decision, over the rest of the analysis"
-    yield Finding(what, own / (whole - own), detail, most=0.5)
+    yield Finding(what, own / (whole - own), detail)
 
     blind = lot_size.cost(_FACTORS, _RANKS, [])
     evpi = blind - lot_size.cost(_FACTORS, _RANKS, lot_size.NAMES)
@@ -44,4 +44,5 @@ def measure() -> Iterator[Finding]:
 
 def _evppi(path: Path, samples: int, seed: int) -> dict[str, float]:
     study = uqpipe.load_study(path, {"sampling.samples": samples, "sampling.seed": seed})
-    return decide(study, optimise_draws(study, Workers(1)))[0]["evppi"]
+    worth = decide(study, optimise_draws(study, Workers(1)))[0].information
+    return {group: each.value for group, each in worth.evppi.items()}

@@ -15,10 +15,10 @@ from benchmarks.measuring import STUDIES, Finding
 _RUN = ["run", str(STUDIES / "own_model.toml"), "--set=sampling.samples=32"]
 # The process dies without warning at a call of each of these.
 _STAGES = (
-    ("uqpipe.api.running", "sample", 1),
-    ("uqpipe.api.running", "decide", 1),
-    ("uqpipe.api.result", "write_numbers", 1),
-    ("uqpipe.report.pdf.typesetting", "typeset", 1),
+    ("uqpipe.analysis.stages", "sample", 1),
+    ("uqpipe.analysis.stages", "decide", 1),
+    ("uqpipe.api.running", "write_numbers", 1),
+    ("uqpipe.report.pdf.document", "typeset", 1),
     ("uqpipe.runs.publishing", "_second_name", 1),
     ("uqpipe.runs.publishing", "_second_name", 9),
 )

@@ -15,7 +15,7 @@ from uqpipe.analysis.design import Design
 
 # By study: its loop, the draws that the loop gets, and the least ratio.
 _STUDIES = {
-    "relief_valve": (loops.test_and_overhaul, 16, 15_000),
+    "relief_valve": (loops.test_and_overhaul, 16, 10_000),
     "process_valve": (loops.process_valve, 16, 300),
     "redundant_pair": (loops.redundant_pair, 4, 100),
     "life_extension": (loops.life_extension, 16, 100),

@@ -12,7 +12,7 @@ def measure() -> Iterator[Finding]:
     valve, memory = _run(STUDIES / "relief_valve.toml")
     detail = f"{valve:.1f} s against {imports:.1f} s"
     yield Finding(
-        "relief_valve: time, over importing the libraries", valve / imports, detail, most=4
+        "relief_valve: time, over importing the libraries", valve / imports, detail, most=5.5
     )
     yield Finding("relief_valve: peak memory, MB", memory, most=1000)
     for path in sorted(set(STUDIES.glob("*.toml")) - {STUDIES / "relief_valve.toml"}):

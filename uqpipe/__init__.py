@@ -8,14 +8,11 @@ from uqpipe.errors import InputError, OutputError
 from uqpipe.version import __version__
 
 if TYPE_CHECKING:
-    from uqpipe.analysis.nominal import Solution, solve
-    from uqpipe.analysis.simulation import simulate
-    from uqpipe.api.cases import optimise
     from uqpipe.api.fitting import fit
     from uqpipe.api.plant import fleet
     from uqpipe.api.reanalysis import reanalyse
-    from uqpipe.api.result import Result
-    from uqpipe.api.running import run
+    from uqpipe.api.running import Result, run
+    from uqpipe.api.solving import Solution, optimise, simulate, solve
     from uqpipe.models.base import CostModel
     from uqpipe.study import Study, load_study
     from uqpipe.study.register import load_register
@@ -45,26 +42,22 @@ __all__ = [
 # Imported on first use: a worker process needs only the models, and starts 3 times as fast
 # without pandas.
 _HOMES = {
-    "CostModel": "models.base",
-    "Result": "api.result",
-    "Solution": "analysis.nominal",
-    "Study": "study",
-    "fit": "api.fitting",
-    "fleet": "api.plant",
-    "load_register": "study.register",
-    "load_study": "study",
-    "optimise": "api.cases",
-    "reanalyse": "api.reanalysis",
-    "run": "api.running",
-    "simulate": "analysis.simulation",
-    "solve": "analysis.nominal",
+    "api.fitting": ["fit"],
+    "api.plant": ["fleet"],
+    "api.reanalysis": ["reanalyse"],
+    "api.running": ["Result", "run"],
+    "api.solving": ["Solution", "optimise", "simulate", "solve"],
+    "models.base": ["CostModel"],
+    "study": ["Study", "load_study"],
+    "study.register": ["load_register"],
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'uqpipe' has no attribute {name!r}")
-    return getattr(import_module(f"uqpipe.{_HOMES[name]}"), name)
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"uqpipe.{home}"), name)
+    raise AttributeError(f"module 'uqpipe' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

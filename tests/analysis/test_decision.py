@@ -10,6 +10,7 @@ from tests.conftest import ROOT
 from uqpipe.analysis.decision import decide
 from uqpipe.analysis.design import Design
 from uqpipe.analysis.draws import independent_draws
+from uqpipe.report.summary import decision_json
 from uqpipe.report.text.answer import answer
 from uqpipe.report.text.words import Words
 
@@ -18,7 +19,8 @@ EXACT = [f"inputs.{each}" for each in ["alpha=3571", "beta=1.5", "Cp=8e5", "Co=2
 
 def decided(study):
     """The decision alone, without the crosses that the Sobol indices need."""
-    return json.loads(json.dumps(decide(study, independent_draws(study))[0], allow_nan=False))
+    found = decision_json(study, decide(study, independent_draws(study))[0])
+    return json.loads(json.dumps(found, allow_nan=False))
 
 
 def test_the_relief_valve(valve_run):
@@ -138,8 +140,9 @@ def test_with_no_uncertain_input_the_decision_is_the_nominal_optimum(valve):
 
 
 def said(study):
-    summary = uqpipe.run(study, jobs=1).summary
-    return summary, answer(Words(study), summary), " ".join(summary["warnings"])
+    result = uqpipe.run(study, jobs=1)
+    warnings = " ".join(result.summary["warnings"])
+    return result.summary, answer(Words(study), result.analysis), warnings
 
 
 def test_a_current_policy_that_breaks_a_limit_is_priced_and_flagged(valve):

@@ -6,6 +6,7 @@ from SALib.sample import sobol as salib_design
 
 from uqpipe.analysis.design import Design, unit_points
 from uqpipe.analysis.sobol import Indices, is_constant
+from uqpipe.report.summary import to_json
 
 NAMES = ["x1", "x2", "x3"]
 PROBLEM = {"num_vars": 3, "names": NAMES, "bounds": [[0, 1]] * 3}
@@ -30,10 +31,10 @@ def test_ishigami_has_its_analytic_indices():
     found = indices(ishigami, 2**14)
     exact = {"S1": [V1 / V, V2 / V, 0], "ST": [(V1 + V13) / V, V2 / V, V13 / V]}
     for order, values in exact.items():
-        for index, value in zip(found.single().values(), values, strict=True):
+        for index, value in zip(to_json(found.single()).values(), values, strict=True):
             assert index[order] == approx(value, abs=0.005)
             assert index[f"{order}_interval"][0] < value < index[f"{order}_interval"][1]
-    assert [pair["S2"] for pair in found.pairs()] == approx([0, V13 / V, 0], abs=0.01)
+    assert [pair.value for pair in found.pairs().values()] == approx([0, V13 / V, 0], abs=0.01)
 
 
 def test_indices_and_intervals_agree_with_salib():
@@ -41,12 +42,12 @@ def test_indices_and_intervals_agree_with_salib():
     theirs = salib_analysis.analyze(PROBLEM, ishigami(*rows.T), num_resamples=400, seed=1)
     ours = indices(ishigami, 2048)
     for order in ("S1", "ST"):
-        single = ours.single().values()
+        single = to_json(ours.single()).values()
         assert [index[order] for index in single] == approx(theirs[order], abs=1e-7)
         widths = [index[f"{order}_interval"][1] - index[order] for index in single]
         assert widths == approx(theirs[f"{order}_conf"], rel=0.15)
     pairs = theirs["S2"][np.triu_indices(3, 1)]
-    assert [pair["S2"] for pair in ours.pairs()] == approx(pairs, abs=1e-7)
+    assert [pair.value for pair in ours.pairs().values()] == approx(pairs, abs=1e-7)
 
 
 def test_intervals_cover_the_truth_for_an_output_that_rarely_changes():
@@ -54,7 +55,7 @@ def test_intervals_cover_the_truth_for_an_output_that_rarely_changes():
     def rare(x1, x2, x3):
         return 1.0 * (x1 > 0.9) * (x2 > 0.9)
 
-    found = [indices(rare, 256, seed).single()["x1"] for seed in range(100)]
+    found = [to_json(indices(rare, 256, seed).single()["x1"]) for seed in range(100)]
     for order, truth in {"S1": 1 / 11, "ST": 10 / 11}.items():
         intervals = [index[f"{order}_interval"] for index in found]
         assert sum(low <= truth <= high for low, high in intervals) >= 95

@@ -65,7 +65,7 @@ def test_an_ignored_column_that_could_matter_is_named(read, text, column, after,
 )
 def test_a_harmless_column_stops_nobody(read, text, reason):
     found = read(text)
-    (given,) = found.files[0]["ignored_because"].values()
+    (given,) = found.files[0].ignored_because.values()
     assert reason in given
     assert [each for each in found.warnings if "no events" not in each] == []
 

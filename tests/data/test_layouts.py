@@ -94,7 +94,7 @@ def test_a_shop_sheet_and_its_plain_log_give_the_same_fit(with_data):
     assert rows(shop) == rows(plain)
     assert uqpipe.fit(shop)["posterior"] == uqpipe.fit(plain)["posterior"]
     assert "In 2 rows of data.csv (first, row 2), the pressures changed" in " ".join(shop.notes)
-    assert shop.evidence.records.files[0]["ignored"] == ["Unit", "Fitter"]
+    assert list(shop.evidence.records.files[0].ignored_because) == ["Unit", "Fitter"]
     assert "every fail counts as a hidden failure" in " ".join(plain.notes)
     assert with_data(SHOP, "data.fail_ratio=1.5").evidence.records.rows.failures == 2
 

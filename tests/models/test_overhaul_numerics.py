@@ -88,7 +88,9 @@ def test_a_draw_does_not_depend_on_its_neighbours(valve, wide_cases):
 def test_a_search_gives_the_same_after_it_is_sent_to_a_worker(valve):
     study = valve()
     sent = pickle.loads(pickle.dumps(study.optimiser))
-    assert sent.optimise(study.draws()).row(0) == study.optimiser.optimise(study.draws()).row(0)
+    assert sent.optimise(study.draws()).of_draw(0) == study.optimiser.optimise(
+        study.draws()
+    ).of_draw(0)
 
 
 @pytest.mark.parametrize("factor", [1e-6, 1e9])

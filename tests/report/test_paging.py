@@ -1,7 +1,7 @@
 import pytest
 
-from uqpipe.report.pdf.blocks import END_OF_PAGE_ONE, heading
-from uqpipe.report.pdf.paging import Measured, arrange
+from uqpipe.report.pdf.blocks import heading
+from uqpipe.report.pdf.paging import END_OF_PAGE_ONE, Measured, arrange
 
 PAGE = 700
 

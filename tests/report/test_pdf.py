@@ -2,10 +2,12 @@ import pytest
 from pypdf import PdfReader
 
 import uqpipe
-from uqpipe.analysis.wording import pair_text
 from uqpipe.report.figures.crowding import thin_ticks
-from uqpipe.report.figures.style import label, panels
+from uqpipe.report.figures.panels import label, panels
 from uqpipe.report.text.history import policy_in_brief
+from uqpipe.report.text.policies import pair_text
+from uqpipe.report.text.words import Words
+from uqpipe.runs.briefs import Brief
 
 FIGURES = {
     *("inputs", "cost_against_T", "cost_surface", "cost_breakdown", "unavailability"),
@@ -179,10 +181,11 @@ def test_a_change_that_the_domain_cuts_short_is_labelled_as_it_is(valve, tmp_pat
 def test_no_printed_interval_breaks_its_limit(valve):
     for most in (0.0009, 0.001, 0.0011, 0.0012):
         study = valve("sampling.samples=16", f"policy.max_pfd={most}")
-        decision = uqpipe.run(study, jobs=1).summary["decision"]
-        assert decision["status"] == "at_risk_limit"
-        for said in (pair_text(study, decision), policy_in_brief(decision, study.units)):
-            assert decision["T"] - 0.1 < float(said.split()[2]) <= decision["T"]
+        decision = Brief.of(uqpipe.run(study, jobs=1).summary).decision
+        assert decision.status == "at_risk_limit"
+        pair = pair_text(Words(study), decision.policy, decision.status)
+        for said in (pair, policy_in_brief(decision, study.units)):
+            assert decision.policy.T - 0.1 < float(said.split()[2]) <= decision.policy.T
 
 
 @pytest.mark.parametrize(

@@ -21,12 +21,12 @@ def other_run(valve):
 
 @pytest.fixture
 def quick_report(monkeypatch):
-    def write(view, path):
+    def write(view, provenance, path):
         (path.parent / "figures").mkdir()
         for file in (path, path.parent / "figures" / "one.pdf"):
-            file.write_text(str(len(view.samples)))
+            file.write_text(str(len(view.found.draws)))
 
-    monkeypatch.setattr("uqpipe.report.pdf.typesetting.write_report", write)
+    monkeypatch.setattr("uqpipe.report.pdf.document.write_report", write)
 
 
 def test_the_folder_holds_the_latest_run_and_a_record_of_each(small_run, other_run, tmp_path):
@@ -49,7 +49,7 @@ def test_a_report_that_fails_harms_nothing(small_run, other_run, tmp_path, monke
     def full_disk(*_):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr("uqpipe.report.pdf.typesetting.write_report", full_disk)
+    monkeypatch.setattr("uqpipe.report.pdf.document.write_report", full_disk)
     with pytest.raises(uqpipe.OutputError, match="No space left"):
         other_run.write(tmp_path)
     assert contents(tmp_path) == before

@@ -1,18 +1,29 @@
 """How well the posterior predicts the failures that were seen, age by age."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 from scipy import special
 
 from uqpipe.core.arrays import Array, Values
+from uqpipe.core.frozen import Frozen
 from uqpipe.inference.likelihood import Likelihood
 from uqpipe.inference.observations import Rows
 from uqpipe.study.evidence import Evidence
 
 _BANDS, _DRAWS, _MOST_CELLS = 6, 34, 2**21
 _FEWEST_EXPECTED, _MISFIT = 3, 0.002
+
+
+class AgeBand(Frozen):
+    """The failures `observed` and `predicted` between two ages, with bounds on the prediction."""
+
+    start: float
+    end: float
+    observed: float
+    predicted: float
+    lower: float
+    upper: float
 
 
 def _edges(rows: Rows) -> Array:
@@ -49,8 +60,8 @@ def _counts(likelihood: Likelihood, x: Values, rows: Rows, edges: Array) -> tupl
     return np.bincount(band, rows.count * rows.failed, bands).astype(float), predicted
 
 
-def failures_by_age(evidence: Evidence, tails: tuple[float, float]) -> list[dict[str, Any]]:
-    """`lower` and `upper` allow for chance, and for the spread of the posterior."""
+def failures_by_age(evidence: Evidence, tails: tuple[float, float]) -> list[AgeBand]:
+    """The failures in bands of age. Bounds allow for chance, and for the posterior's spread."""
     rows, learnt = evidence.records.rows, evidence.learnt
     if not rows.oldest or evidence.records.tally.ageless or learnt.likelihood.is_truncated:
         return []
@@ -65,24 +76,12 @@ def failures_by_age(evidence: Evidence, tails: tuple[float, float]) -> list[dict
         ).swapaxes(0, 1)
     mean = predicted.mean(axis=0).clip(0, 1e15)
     reach = special.ndtri(tails[1]) * np.sqrt(mean + predicted.clip(0, 1e15).var(axis=0))
-    table = (
-        edges[:-1],
-        edges[1:],
-        observed[count // 2],
-        mean,
-        np.maximum(mean - reach, 0),
-        mean + reach,
-    )
-    keys = "from", "to", "observed", "predicted", "lower", "upper"
-    return [dict(zip(keys, band, strict=True)) for band in np.transpose(table).tolist()]
+    table = edges[:-1], edges[1:], observed[count // 2], mean, (mean - reach).clip(0), mean + reach
+    return [AgeBand(*band) for band in np.transpose(table).tolist()]
 
 
-def misfit_warnings(bands: Sequence[Mapping[str, float]]) -> list[str]:
-    used = [band for band in bands if band["predicted"] >= _FEWEST_EXPECTED]
-    pearson = sum((band["observed"] - band["predicted"]) ** 2 / band["predicted"] for band in used)
-    if len(used) < 3 or special.chdtrc(len(used) - 2, pearson) >= _MISFIT:
-        return []
-    return [
-        "The fitted law does not predict the failures by age: they differ by more than chance "
-        "allows. Try another options.lifetime, or split mixed services with data.where."
-    ]
+def is_misfit(bands: Sequence[AgeBand]) -> bool:
+    """Whether the failures by age differ from the prediction by more than chance allows."""
+    used = [band for band in bands if band.predicted >= _FEWEST_EXPECTED]
+    pearson = sum((band.observed - band.predicted) ** 2 / band.predicted for band in used)
+    return len(used) >= 3 and special.chdtrc(len(used) - 2, pearson) < _MISFIT

@@ -4,44 +4,66 @@ An error is the half-width of a 95% interval for independent draws. Sobol points
 independent ones, so it errs on the safe side.
 """
 
-from typing import Any
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from uqpipe.core.arrays import Array
+from uqpipe.core.arrays import Array, BoolArray, Values
+from uqpipe.core.frozen import Frozen
 
 Z95 = 1.959963984540054
 
-Bounds = dict[str, Any]
+
+class Estimate(NamedTuple):
+    """A value from a sample, with its sampling error."""
+
+    value: float
+    error: float = 0.0
 
 
-def bounds(values: Array, tails: tuple[float, float]) -> Bounds:
-    """`mean`, `sd`, `lower`, `median`, `upper` and `error`. Each point is one of the values."""
+class Bounds(Frozen):
+    """How an output varies over the draws. Each of the three points is one of its values."""
+
+    mean: Estimate
+    sd: float
+    lower: Estimate
+    median: Estimate
+    upper: Estimate
+
+    @property
+    def points(self) -> tuple[float, float, float]:
+        return self.lower.value, self.median.value, self.upper.value
+
+
+def bounds(
+    values: Array, tails: tuple[float, float], kind: Callable[[float], float] = float
+) -> Bounds:
+    """The bounds that leave out `tails`. The points of a count are of the `kind` int."""
     ordered, n = np.sort(values), len(values)
 
     def point(p: float) -> float:
         return float(ordered[int(np.clip(np.ceil(p * n - 1e-9) - 1, 0, n - 1))])
 
-    points = {"lower": tails[0], "median": 0.5, "upper": tails[1]}
+    def estimate(p: float) -> Estimate:
+        at, reach = point(p), share_error(p, n)
+        return Estimate(kind(at), max(point(p + reach) - at, at - point(p - reach)))
+
     # Relative to the median, so that a constant has its own value as mean, and an sd of 0.
     scale = float(ordered[-1] - ordered[0]) or 1.0
     offsets = (ordered - point(0.5)) / scale
     sd = scale * float(offsets.std(ddof=1)) if n > 1 else 0.0
-    error = {"mean": Z95 * sd / n**0.5}
-    for name, p in points.items():
-        reach = share_error(p, n)
-        error[name] = max(point(p + reach) - point(p), point(p) - point(p - reach))
+    mean = Estimate(point(0.5) + scale * float(offsets.mean()), Z95 * sd / n**0.5)
+    return Bounds(mean, sd, estimate(tails[0]), estimate(0.5), estimate(tails[1]))
+
+
+def output_bounds(outputs: Values, tails: tuple[float, float]) -> dict[str, Bounds]:
+    """The bounds of each output that is finite in every draw."""
     return {
-        "mean": point(0.5) + scale * float(offsets.mean()),
-        "sd": sd,
-        **{name: point(p) for name, p in points.items()},
-        "error": error,
+        name: bounds(values, tails, int if name == "N_opt" else float)
+        for name, values in outputs.items()
+        if np.isfinite(values).all()
     }
-
-
-def finite_bounds(values: Array, tails: tuple[float, float]) -> Bounds | None:
-    """An output that is infinite in any draw has none."""
-    return bounds(values, tails) if np.isfinite(values).all() else None
 
 
 def share_error(share: float, draws: int) -> float:
@@ -51,7 +73,7 @@ def share_error(share: float, draws: int) -> float:
     return (half_width + prior * abs(share - 0.5)) / (1 + prior)
 
 
-def probabilities(counts: Array) -> dict[str, float]:
-    """The share of each whole number that occurs."""
-    values, times = np.unique(counts, return_counts=True)
-    return {f"{v:.0f}": k / len(counts) for v, k in zip(values, times.tolist(), strict=True)}
+def share_of(holds: BoolArray, sampled: bool) -> Estimate:
+    """The share of the draws in which something holds. It is exact unless they are `sampled`."""
+    share = float(holds.mean())
+    return Estimate(share, share_error(share, len(holds)) if sampled else 0.0)

@@ -1,154 +1,127 @@
-"""The summary's warnings. Each says what is wrong, and what to do."""
+"""Looking through results for what a reader must be warned of, and for what deserves a note."""
+
+import math
+from collections.abc import Iterator
 
 import numpy as np
 
-from uqpipe.analysis.approximations import declared
-from uqpipe.analysis.decision.cautions import (
-    HIGH_PFD,
-    PROTECTS,
-    decision_notes,
-    decision_warnings,
-    high_pfd,
-)
+from uqpipe.analysis import findings as found
+from uqpipe.analysis.decision import Decision
 from uqpipe.analysis.draws import Draws
-from uqpipe.analysis.fit import extrapolation_warnings
-from uqpipe.analysis.rules import infeasible_warnings
-from uqpipe.analysis.search_limits import limit_warnings, range_warnings
+from uqpipe.analysis.findings import Fact, Finding
+from uqpipe.analysis.fit import Fit, of_fit
+from uqpipe.analysis.limits import outside_the_range
+from uqpipe.analysis.nominal import Nominal
+from uqpipe.analysis.sensitivity import Sensitivity
 from uqpipe.analysis.sobol import departures
-from uqpipe.core.digits import listed, percent, plain, significant
-from uqpipe.core.quantities import Output
-from uqpipe.core.summaries import Row
+from uqpipe.analysis.spread import Spread
+from uqpipe.search.optima import AT_N_MAX, INFEASIBLE, SEARCH_LIMITS
 from uqpipe.study import Study
 
-_FEW_CHANGES = 100
-_FEW_IN_A_TAIL = 10
+_HIGH_PFD, _MANY_DRAWS = 0.1, 0.05
+_FAR_BEYOND = 1.5
+_FEW_CHANGES, _FEW_IN_A_TAIL = 100, 10
 _WIDE_INTERVAL = 0.15
 
 
-def nominal_warnings(study: Study, nominal: Row) -> list[str]:
-    found = [nominal["message"]] if "message" in nominal else []
-    found += range_warnings(study, nominal) + high_pfd(study, nominal.get("pfd", 0))
-    found += study.model.description.cautions(study.nominal)
-    found += [each.warning for each in declared(study, nominal) if each.warning]
-    infinite = (output for output in study.model.outputs if nominal[output.name] is None)
-    return found + [_infinite(output, "") for output in infinite]
+def _has_high_pfd(nominal: Nominal | None) -> bool:
+    return bool(nominal and nominal.outputs.get("pfd", 0) > _HIGH_PFD)
 
 
-def warnings(study: Study, draws: Draws, summary: Row) -> list[str]:
-    nominal = summary["nominal"]
-    found = decision_warnings(study, summary["decision"], nominal)
-    found += summary.get("fit", {}).get("warnings", [])
-    found += extrapolation_warnings(study, summary["decision"])
-    found += nominal_warnings(study, nominal) + _overflowing(study, summary)
+def of_nominal(study: Study, nominal: Nominal) -> Iterator[Finding]:
+    if nominal.wider or nominal.status == INFEASIBLE:
+        yield nominal
+    if better := outside_the_range(study, nominal):
+        yield found.BetterOutside(better)
+    if _has_high_pfd(nominal):
+        yield found.HighPFD(nominal.outputs["pfd"])
+    yield from study.model.description.cautions(study.nominal)
+    formulas = (each.formula for each in (*nominal.approximate_T, *nominal.approximate_outputs))
+    yield from (each.warning for each in formulas if each.warning)
+    yield from (found.Infinite(name) for name, v in nominal.outputs.items() if math.isinf(v))
+
+
+def of_decision(
+    study: Study, decision: Decision, fit: Fit | None, nominal: Nominal | None = None
+) -> Iterator[Finding]:
+    """The warnings about a decision and its data, less any that the `nominal` optimum raises."""
+    search, policy, status = study.optimiser, decision.policy, decision.status
+    known = nominal.status if nominal else None
+    if policy is None:
+        if study.uncertain or known != INFEASIBLE:
+            yield found.OutOfReach(decision.best)
+    else:
+        if status not in SEARCH_LIMITS and search.searches_N and policy.N == search.N_max:
+            status = AT_N_MAX
+        if status in SEARCH_LIMITS and status != known:
+            yield found.OnSearchLimit(status)
+        if (pfd := decision.best.pfd or 0) > _HIGH_PFD and not _has_high_pfd(nominal):
+            yield found.HighPFD(pfd)
+        yield from () if nominal else study.model.description.cautions(study.nominal)
+    if (today := decision.today) and today.compliance.breaks:
+        yield found.BreaksLimits(today.policy, today.compliance)
+    elif today and decision.saving and decision.today_is_better:
+        yield found.Excess(today.policy, decision.saving.excess)
+    yield from of_fit(study, fit) if fit else ()
+    if fit and policy and not fit.records.tally.ageless:
+        age, seen = study.model.oldest_age(study.nominal, policy), fit.records.rows.oldest
+        if age is not None and age > _FAR_BEYOND * seen:
+            yield found.Extrapolation(age, seen)
+
+
+def of_draws(
+    study: Study, draws: Draws, nominal: Nominal, spread: Spread, sobol: Sensitivity
+) -> Iterator[Finding]:
+    search, outputs = study.optimiser, draws.optima.outputs
+    lost = set(search.listed.tolist()) - {each.N for each in spread.by_N}
+    if lost and study.model.N and not search.has_rules:
+        yield found.Overflow(min(lost))
     if not study.uncertain:
-        return found
-    share = float(np.mean(draws.optima.outputs.get("pfd", np.zeros(1)) > HIGH_PFD))
-    if share >= 0.05 and not high_pfd(study, nominal.get("pfd", 0)):
-        found.append(
-            f"In {percent(share)} of draws the best policy leaves the "
-            f"{study.model.description.subject} failed, unnoticed, over {percent(HIGH_PFD)} of the "
-            f"time. {PROTECTS}"
-        )
-    found += infeasible_warnings(draws.optima) + limit_warnings(study, draws.optima)
-    for output in study.model.outputs:
-        share = float(np.isinf(draws.table(output.name)).mean())
-        if share and nominal[output.name] is not None:
-            found.append(_infinite(output, f" in {percent(share)} of draws"))
-    return found + _constant(study, draws, summary) + _imprecise(study, draws, summary)
+        return
+    share = float(np.mean(outputs.get("pfd", np.zeros(1)) > _HIGH_PFD))
+    if share >= _MANY_DRAWS and not _has_high_pfd(nominal):
+        yield found.HighPFD(_HIGH_PFD, share)
+    for status in filter(spread.status.get, (INFEASIBLE, *SEARCH_LIMITS)):
+        yield found.OnSearchLimit(status, spread.status[status], len(draws))
+    infinite = {name: float(np.isinf(draws.table(name)).mean()) for name in outputs}
+    for name, share in infinite.items():
+        if share and math.isfinite(nominal.outputs[name]):
+            yield found.Infinite(name, share)
+    excused = {*sobol.single, *study.model.settings, *(each.name for each in search.fixed)}
+    if constant := [name for name in outputs if name not in excused and not infinite[name]]:
+        yield found.Constant({name: spread.outputs[name].median.value for name in constant})
+    yield from _imprecise(study, draws, sobol)
 
 
-def _infinite(output: Output, where: str) -> str:
-    return (
-        f"{output.name} is infinite{where}, so no number is given for it: "
-        f"{output.infinite_because}. Go by the other outputs, which are not affected."
-    )
-
-
-def notes(study: Study, summary: Row) -> list[str]:
-    """How the study was understood, and what does not apply to it."""
-    if not study.uncertain:
-        return [
-            *study.notes,
-            "No input is uncertain, so every output is constant: its bounds equal its value, and "
-            "it has no Sobol indices. Give an input a distribution to see how sure the answer is.",
-        ]
-    return [
-        *study.notes,
-        *([_tolerance(summary["sampling"])] if summary["sampling"].get("reached", False) else []),
-        *decision_notes(study, summary["decision"]),
-        *(
-            f"{output.name} is constant because the study fixes it, so it has no Sobol indices."
-            for output in study.optimiser.fixed
-            if summary["sobol"][output.name] is None
-        ),
-    ]
-
-
-def _tolerance(sampling: Row) -> str:
-    return (
-        f"sampling.tolerance was {'reached' if sampling.get('reached') else 'not reached'}: with "
-        f"{sampling['samples']:,} base points, the widest interval of an index is "
-        f"±{significant(sampling['half_width'], 2)}."
-    )
-
-
-def _overflowing(study: Study, summary: Row) -> list[str]:
-    if study.optimiser.has_rules or "by_N" not in summary:
-        return []
-    lost = sorted(set(study.optimiser.listed.tolist()) - {row["N"] for row in summary["by_N"]})
-    if not lost:
-        return []
-    return [
-        f"Some N, from {lost[0]} on, have costs too large to compute, so they "
-        "cannot be best and are left out of the results by N. Check the inputs, or lower "
-        "policy.N.max."
-    ]
-
-
-def _constant(study: Study, draws: Draws, summary: Row) -> list[str]:
-    constant = [
-        f"{output.name} ({plain(summary['outputs'][output.name]['median'], 4)})"
-        for output in study.optimiser.outputs
-        if summary["sobol"][output.name] is None
-        and output not in study.optimiser.fixed
-        and output.name not in study.model.settings
-        if np.isfinite(draws.table(output.name)).all()
-    ]
-    if not constant:
-        return []
-    return [
-        f"There are no Sobol indices for {listed(constant)}: an output that is constant over all "
-        "draws has no variance to share out. If you expected it to vary, check the search limits "
-        "and the spreads of the inputs."
-    ]
-
-
-def _imprecise(study: Study, draws: Draws, summary: Row) -> list[str]:
-    found, widest = [], 0.0
-    if not summary["sampling"].get("reached", True):
-        found.append(
-            f"{_tolerance(summary['sampling'])} Raise sampling.max_samples, or the tolerance."
-        )
-    in_tail = int(len(draws) * study.sampling.tails[0])
-    if in_tail < _FEW_IN_A_TAIL:
-        found.append(
-            f"Of {len(draws):,} draws, fewer than {_FEW_IN_A_TAIL} lie beyond each bound, so "
-            "neither it nor its error can be trusted. Raise sampling.samples."
-        )
-    for output in study.optimiser.headline:
-        if (indices := summary["sobol"][output.name]) is None:
-            continue
-        changes = departures(draws.optima.outputs[output.name])
-        if len(indices) > 1 and changes < min(_FEW_CHANGES, len(draws) / 10):
-            found.append(
-                f"{output.name} leaves its usual value in only {changes} of {len(draws):,} draws, "
-                "so its Sobol indices are rough. Raise sampling.samples if you need them."
-            )
+def _imprecise(study: Study, draws: Draws, sobol: Sensitivity) -> Iterator[Finding]:
+    if sobol.half_width > (study.sampling.tolerance or math.inf):
+        yield found.Tolerance(False, sobol.samples, sobol.half_width)
+    if int(len(draws) * study.sampling.tails[0]) < _FEW_IN_A_TAIL:
+        yield found.ThinTails(len(draws), _FEW_IN_A_TAIL)
+    widest = 0.0
+    for name in sobol.varying(study):
+        changes = departures(draws.optima.outputs[name])
+        if len(sobol.single[name]) > 1 and changes < min(_FEW_CHANGES, len(draws) / 10):
+            yield found.RarelyChanges(name, changes, len(draws))
         else:
-            widest = max(widest, *(i["ST_interval"][1] - i["ST"] for i in indices.values()))
+            widest = max(widest, *(total.error for _, total in sobol.ranked(name)))
     if widest > _WIDE_INTERVAL:
-        found.append(
-            f"Some total Sobol indices are known only to ±{significant(widest, 2)}, so their "
-            "ranking may be wrong. Raise sampling.samples: four times as many halve the error."
-        )
-    return found
+        yield found.RoughIndices(widest)
+
+
+def notes(
+    study: Study, decision: Decision, spread: Spread, sobol: Sensitivity
+) -> Iterator[Finding]:
+    """How the study was understood, and what does not apply to it."""
+    yield from study.notes
+    if not study.uncertain:
+        yield Fact.NOTHING_UNCERTAIN
+        return
+    if study.sampling.tolerance and sobol.half_width <= study.sampling.tolerance:
+        yield found.Tolerance(True, sobol.samples, sobol.half_width)
+    if (worth := decision.information) and min(
+        worth.regret.mean.value, worth.regret.lower.value
+    ) < 0:
+        yield Fact.NEGATIVE_REGRET
+    for name in (each.name for each in study.optimiser.fixed if each.name not in sobol.single):
+        yield found.Constant({name: spread.outputs[name].median.value}, fixed=True)

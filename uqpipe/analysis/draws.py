@@ -47,9 +47,13 @@ class Draws:
         """The design's base size."""
         return len(self) // 2
 
-    def counted(self, output: str, first: int | None = None) -> Array:
-        """An output in the draws that bounds cover: the feasible ones, if there are any."""
-        values, feasible = self.optima.outputs[output][:first], self.optima.feasible[:first]
+    def counted(self, name: str, first: int | None = None) -> Array:
+        """An output or input in the draws that bounds cover."""
+        return self.covered({**self.inputs, **self.optima.outputs}[name][:first])
+
+    def covered(self, values: Array) -> Array:
+        """Of values for the first draws, those of the feasible ones, if there are any."""
+        feasible = self.optima.feasible[: len(values)]
         return values[feasible] if feasible.any() else values
 
     def table(self, output: str, points: int | None = None) -> Array:

@@ -1,98 +1,83 @@
-"""The optimum at the nominal values, and how single changes move it."""
+"""The optimum at the nominal values, with the papers' approximations beside it."""
 
-from dataclasses import replace
-from typing import Any
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from uqpipe.analysis.approximations import approximations
 from uqpipe.analysis.failures import optimise_or_refuse
-from uqpipe.analysis.rules import explain_rules
-from uqpipe.analysis.search_limits import explain_limit
-from uqpipe.search.optimiser import Optimiser
+from uqpipe.analysis.limits import Wider, obstacle, search_wider, without_rules
+from uqpipe.core.frozen import Frozen
+from uqpipe.models.description import Approximation
+from uqpipe.search.optima import OPTIMAL, RULES, Optimum
 from uqpipe.study import Study
 
-_FIXED_INPUT_CHANGE = 0.2
+
+class AtN(Frozen):
+    """The optimum with N fixed: `outputs` has T, the cost rate and the objective."""
+
+    N: int
+    outputs: Mapping[str, float]
+    at_limit: bool
 
 
-class Solution(dict[str, Any]):
-    """What `uqpipe solve --json` prints. Its keys are also attributes: `solution.T_opt`."""
+class Compared(Frozen):
+    """A paper's formula against the exact optimum. `error` is relative.
 
-    def __getattr__(self, name: str) -> Any:
-        try:
-            return self[name]
-        except KeyError:
-            raise AttributeError(f"no result {name!r}; there are: {', '.join(self)}") from None
+    The exact model prices a formula for T: it gives the `outputs`, and the objective's `excess`.
+    """
+
+    formula: Approximation
+    error: float
+    outputs: Mapping[str, float]
+    excess: float = 0.0
+    excess_share: float = 0.0
 
 
-def solve(study: Study) -> Solution:
+class Nominal(Optimum):
+    """The optimum at the nominal inputs, and what `analysis.limits` finds to hold it there."""
+
+    by_N: Sequence[AtN]
+    wider: Wider | None
+    without_rules: Optimum | None
+    obstacle: str
+    approximate_T: Sequence[Compared]
+    approximate_outputs: Sequence[Compared]
+
+    @property
+    def is_optimum(self) -> bool:
+        """Whether it complies, and no better policy lies beyond the search."""
+        return self.wider.verdict == "confirms" if self.wider else self.status in (OPTIMAL, *RULES)
+
+    @property
+    def cost_of_rules(self) -> float:
+        return self.outputs["cost_rate"] - (self.without_rules or self).outputs["cost_rate"]
+
+
+def nominal_optimum(study: Study) -> Nominal:
     """The best policy with every input at its nominal value."""
-    search = study.optimiser
-    optima = optimise_or_refuse(study, study.draws(), "the nominal values", search.reported)
-    solution = Solution(optima.row(0))
-    solution |= explain_limit(study, solution) | explain_rules(study, solution)
-    if optima.by_N:
-        solution["by_N"] = [
-            {"N": N, **{name: table[row, 0].item() for name, table in optima.by_N.items()}}
-            for row, N in enumerate(search.reported.tolist())
-            if all(np.isfinite(table[row, 0]) for table in optima.by_N.values())
-        ]
-    return Solution(solution | approximations(study, solution))
+    search, x = study.optimiser, study.draws()
+    optima = optimise_or_refuse(study, x, "the nominal values", search.reported)
+    best, by_N = optima.of_draw(0), []
+    for row, N in enumerate(search.reported.tolist() if optima.by_N else ()):
+        found = {name: table[row, 0].item() for name, table in optima.by_N.items()}
+        at_limit = found.pop("at_limit")
+        by_N += [AtN(N, found, at_limit)] if np.isfinite([*found.values()]).all() else []
+    limits = search_wider(study, best), without_rules(study, best), obstacle(study, best)
+    with np.errstate(all="ignore"):
+        formulas = study.model.description.approximations(x, search.objective, best.policy.T)
+        compared = [_compared(study, best, each) for each in formulas]
+    for_T, others = ([c for c in compared if bool(c.outputs) is priced] for priced in (True, False))
+    return Nominal(best.outputs, best.status, by_N, *limits, for_T, others)
 
 
-def one_at_a_time(study: Study) -> list[dict[str, Any]]:
-    """The optimum with one input low or high, and the others nominal.
-
-    An uncertain input goes to its bounds. A fixed one that is not 0 changes by a fifth, or
-    half-way to the edge of its domain if a fifth would cross that.
-    """
-    domains = {declared.name: declared.domain for declared in study.model.all_inputs()}
-    rows: list[dict[str, Any]] = []
-    for name, value in study.in_use.items():
-        if name in study.uncertain:
-            ends = study.uncertain[name].ppf(np.array(study.sampling.tails))
-        elif value:
-            ends = value + abs(value) * _FIXED_INPUT_CHANGE * np.array([-1, 1])
-            edges = np.array([domains[name].low, domains[name].high])
-            ends = np.where(domains[name].contains(ends), ends, (value + edges) / 2)
-        else:
-            continue
-        rows.append({"input": name, "uncertain": name in study.uncertain, "ends": ends})
-
-    x = study.draws(2 * len(rows))
-    for k, row in enumerate(rows):
-        x[row["input"]][2 * k : 2 * k + 2] = row.pop("ends")
-    optima = study.optimiser.optimise(x)
-    for k, row in enumerate(rows):
-        for end, case in (("low", 2 * k), ("high", 2 * k + 1)):
-            outcome = {"status": "failed"} if optima.failed[case] else optima.row(case)
-            row[end] = {"value": x[row["input"]][case].item(), **outcome}
-    return rows
-
-
-def compare_objectives(study: Study) -> list[dict[str, Any]]:
-    """The nominal optimum of each objective, with what it costs beyond the cheapest policy.
-
-    Where another objective prefers another N, a second row holds N at the cheapest policy's.
-    """
-
-    def optimum(optimiser: Optimiser, held: bool = False) -> list[dict[str, Any]]:
-        optima = optimiser.optimise(study.draws())
-        row = {"objective": optimiser.objective.name, "N_held": held, **optima.row(0)}
-        return [] if optima.failed[0] else [row]
-
-    first, *others = (replace(study.optimiser, objective=each) for each in study.model.objectives)
-    rows = optimum(first)
-    if not rows:
-        return []
-    cheapest, N = rows[0], rows[0].get("N_opt", 1)
-    for optimiser in others:
-        free = optimum(optimiser)
-        if free and free[0].get("N_opt", 1) != N:
-            rows += optimum(replace(optimiser, N_min=N, N_max=N), held=True)
-        rows += free
-    for row in rows:
-        row["extra_cost_rate"] = max(row["cost_rate"] - cheapest["cost_rate"], 0.0)
-        if study.units.per_year:
-            row["extra_cost_per_year"] = row["extra_cost_rate"] * study.units.per_year
-    return rows
+def _compared(study: Study, best: Optimum, formula: Approximation) -> Compared:
+    error = float(formula.value) / best.outputs[formula.output] - 1
+    if formula.output != "T_opt":
+        return Compared(formula, error, {})
+    model, objective = study.model, study.optimiser.objective.name
+    x, N = study.draws(), np.array([formula.N])
+    T = model.interval(x, N) if model.T_follows_N else np.array([formula.value])
+    results, exact = model.evaluate(x, T, N), best.outputs[objective]
+    outputs = {name: results[name].item() for name in ("cost_rate", objective)}
+    excess = outputs[objective] - exact
+    return Compared(formula, error, outputs, excess, excess / exact if exact else 0.0)

@@ -1,80 +1,84 @@
 """Which inputs matter: the Sobol indices of every output, and how the estimates converge."""
 
-from typing import Any
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from uqpipe.analysis.bounds import bounds
+from uqpipe.analysis.bounds import Bounds, Estimate, bounds
 from uqpipe.analysis.draws import Draws, optimise_draws
-from uqpipe.analysis.sobol import Indices, is_constant
+from uqpipe.analysis.sobol import Indices, Shares, is_constant
+from uqpipe.core.frozen import Frozen
 from uqpipe.core.quantities import Kind, Output
-from uqpipe.core.summaries import Row
 from uqpipe.execution.tasks import Executor
 from uqpipe.study import Study
 
 _FEWEST_POINTS = 64
 
 
-def _indices(draws: Draws, output: Output, points: int | None = None) -> Indices | None:
-    if not draws.groups or not np.isfinite(y := draws.table(output.name, points)).all():
-        return None
-    constant = is_constant(y[:2], output.kind is Kind.PROBABILITY)
-    return None if constant else Indices(y, draws.groups)
+class Sensitivity(Frozen):
+    """The indices from `samples` base points, for each output that varies and stays finite."""
+
+    samples: int
+    single: Mapping[str, Mapping[str, Shares]]
+    pairs: Mapping[str, Mapping[tuple[str, str], Estimate]]
+
+    @property
+    def half_width(self) -> float:
+        """The widest sampling error of any index."""
+        shares = [each for found in self.single.values() for each in found.values()]
+        indices = [index for found in self.pairs.values() for index in found.values()]
+        indices += [index for each in shares for index in (each.first, each.total)]
+        return max((index.error for index in indices), default=0.0)
+
+    def varying(self, study: Study) -> list[str]:
+        """The study's main outputs that have indices."""
+        return [each.name for each in study.optimiser.headline if each.name in self.single]
+
+    def ranked(self, output: str) -> list[tuple[str, Estimate]]:
+        """The groups of inputs with their total indices for an output, largest first."""
+        totals = ((group, shares.total) for group, shares in self.single[output].items())
+        return sorted(totals, key=lambda each: -each[1].value)
 
 
-def sensitivity(study: Study, draws: Draws) -> dict[str, Any]:
-    """The summary's `sobol` and, for second order, `sobol_pairs`."""
-    single, pairs = {}, {}
-    for output in study.optimiser.outputs:
-        indices = _indices(draws, output)
-        single[output.name] = indices.single() if indices else None
-        if study.sampling.second_order:
-            pairs[output.name] = indices.pairs() if indices else None
-    return {"sobol": single} | ({"sobol_pairs": pairs} if pairs else {})
+class Step(Frozen):
+    """The main results from the first part of the design."""
+
+    outputs: Mapping[str, Bounds]
+    sobol: Sensitivity
 
 
-def widest_interval(indices: Row) -> float:
-    """The largest half-width among all the indices that `sensitivity` gave."""
-    singles = (index for found in indices["sobol"].values() for index in (found or {}).values())
-    pairs = (index for found in indices.get("sobol_pairs", {}).values() for index in found or ())
-    return max(
-        (
-            index[f"{order}_interval"][1] - index[order]
-            for index in (*singles, *pairs)
-            for order in index.keys() & {"S1", "S2", "ST"}
-        ),
-        default=0.0,
+def _sensitivity(draws: Draws, outputs: Iterable[Output], points: int, pairs: bool) -> Sensitivity:
+    found = {}
+    for output in outputs if draws.groups else ():
+        y = draws.table(output.name, points)
+        if np.isfinite(y).all() and not is_constant(y[:2], output.kind is Kind.PROBABILITY):
+            found[output.name] = Indices(y, draws.groups)
+    single = {name: each.single() for name, each in found.items()}
+    return Sensitivity(
+        points, single, {name: each.pairs() for name, each in found.items() if pairs}
     )
 
 
-def sample(study: Study, execute: Executor) -> tuple[Draws, dict[str, Any]]:
+def sample(study: Study, execute: Executor) -> tuple[Draws, Sensitivity]:
     """The draws and their indices, with the design doubled until `sampling.tolerance` is met."""
-    tolerance, draws = study.sampling.tolerance, None
+    sampling, draws = study.sampling, None
     while True:
         draws = optimise_draws(study, execute, draws)
-        indices = sensitivity(study, draws)
-        widest = widest_interval(indices)
-        if not tolerance or widest <= tolerance or 2 * draws.points > study.sampling.max_samples:
-            break
-    sampling = {"samples": draws.points, "half_width": widest}
-    if tolerance:
-        sampling |= {"tolerance": tolerance, "reached": widest <= tolerance}
-    return draws, indices | {"sampling": sampling}
+        found = _sensitivity(draws, study.optimiser.outputs, draws.points, sampling.second_order)
+        if found.half_width <= (sampling.tolerance or np.inf):
+            return draws, found
+        if 2 * draws.points > sampling.max_samples:
+            return draws, found
 
 
-def convergence(study: Study, draws: Draws) -> list[dict[str, Any]]:
+def convergence(study: Study, draws: Draws) -> list[Step]:
     """The main results at each smaller size. A Sobol design begins with all smaller ones."""
-    if not draws.groups:
-        return []
-    samples = draws.points
-    sizes = [2**k for k in range(samples.bit_length()) if 2**k >= min(_FEWEST_POINTS, samples)]
-    steps = []
-    for points in sizes:
-        step: dict[str, Any] = {"samples": points, "outputs": {}, "sobol": {}}
-        for output in study.optimiser.headline:
-            values = draws.counted(output.name, 2 * points)
-            indices = _indices(draws, output, points)
-            step["outputs"][output.name] = bounds(values, study.sampling.tails)
-            step["sobol"][output.name] = indices.single() if indices else None
-        steps.append(step)
-    return steps
+    outputs, tails, most = study.optimiser.headline, study.sampling.tails, draws.points
+    return [
+        Step(
+            {each.name: bounds(draws.counted(each.name, 2 * points), tails) for each in outputs},
+            _sensitivity(draws, outputs, points, pairs=False),
+        )
+        for points in (2**k for k in range(most.bit_length()))
+        if points >= min(_FEWEST_POINTS, most)
+    ]

@@ -7,12 +7,12 @@ follows from the delta method, with no bootstrap and no random numbers.
 
 from collections.abc import Sequence
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 
-from uqpipe.analysis.bounds import Z95
+from uqpipe.analysis.bounds import Z95, Estimate
 from uqpipe.core.arrays import Array
+from uqpipe.core.frozen import Frozen
 
 # The search finds T to about this share of its value, so a smaller range is rounding.
 _CONSTANT = 1e-6
@@ -30,10 +30,17 @@ def departures(y: Array) -> int:
     return int(np.count_nonzero(y != median))
 
 
-class Indices:
-    """`y` has the rows A, B, AB for each group and, for second order, BA for each group.
+class Shares(Frozen):
+    """An input's shares of an output's variance: on its own, and with all its interactions."""
 
-    A and B together must not be constant.
+    first: Estimate
+    total: Estimate
+
+
+class Indices:
+    """The indices of one output, which must not be constant over A and B.
+
+    `y` has the rows A, B, AB for each group and, for second order, BA for each group.
     """
 
     def __init__(self, y: Array, groups: Sequence[str]) -> None:
@@ -45,36 +52,30 @@ class Indices:
         jumps = (self._A - self._B) ** 2
         self._jump = jumps.sum() / max(np.count_nonzero(jumps), 1)
 
-    def _index(self, name: str, terms: Array) -> dict[str, Any]:
+    def _index(self, terms: Array) -> Estimate:
         n, variance = len(terms), self._spread.mean()
         index = float(terms.mean() / variance)
         scatter = Z95 * (terms - index * self._spread).std(ddof=1) / n**0.5
         # An output that rarely changes may not have changed for this input, by luck. As in
         # Wilson's interval, allow for z² changes of the usual size that were not seen.
         unseen = Z95**2 * self._jump / n
-        half_width = float(np.hypot(scatter, unseen) / variance)
-        return {name: index, f"{name}_interval": [index - half_width, index + half_width]}
+        return Estimate(index, float(np.hypot(scatter, unseen) / variance))
 
     def _first_order(self, k: int) -> Array:
         return self._B * (self._AB[k] - self._A)
 
-    def single(self) -> dict[str, dict[str, Any]]:
+    def single(self) -> dict[str, Shares]:
         if len(self._groups) == 1:  # exact: all of the variance is this group's
-            whole = {"S1": 1.0, "S1_interval": [1.0, 1.0], "ST": 1.0, "ST_interval": [1.0, 1.0]}
-            return {self._groups[0]: whole}
+            return {self._groups[0]: Shares(Estimate(1.0), Estimate(1.0))}
+        totals = (self._A - self._AB) ** 2 / 2
         return {
-            group: self._index("S1", self._first_order(k))
-            | self._index("ST", (self._A - self._AB[k]) ** 2 / 2)
+            group: Shares(self._index(self._first_order(k)), self._index(totals[k]))
             for k, group in enumerate(self._groups)
         }
 
-    def pairs(self) -> list[dict[str, Any]]:
-        both = self._A * self._B
-        return [
-            {"inputs": [self._groups[j], self._groups[k]]}
-            | self._index(
-                "S2",
-                self._BA[j] * self._AB[k] - both - self._first_order(j) - self._first_order(k),
-            )
-            for j, k in combinations(range(len(self._groups)), 2)
-        ]
+    def pairs(self) -> dict[tuple[str, str], Estimate]:
+        both, first = self._A * self._B, self._first_order
+        return {
+            (one, other): self._index(self._BA[j] * self._AB[k] - both - first(j) - first(k))
+            for (j, one), (k, other) in combinations(enumerate(self._groups), 2)
+        }

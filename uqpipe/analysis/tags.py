@@ -1,90 +1,107 @@
-"""One tag's analysis in brief, and a plant's totals."""
+"""A plant's tags, each with its assessment, and their totals."""
 
 from collections import Counter
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
-from uqpipe.analysis.bounds import bounds
-from uqpipe.analysis.decision import decide
-from uqpipe.analysis.decision.cautions import decision_warnings
-from uqpipe.analysis.draws import independent_draws
-from uqpipe.analysis.fit import extrapolation_warnings, fit_study
-from uqpipe.core.summaries import Row
-from uqpipe.errors import InputError
+from uqpipe.analysis.cautions import of_decision
+from uqpipe.analysis.decision import Decision
+from uqpipe.analysis.findings import Finding
+from uqpipe.analysis.fit import Fit, fit_study
+from uqpipe.analysis.stages import Assessment
+from uqpipe.core.frozen import Frozen
 from uqpipe.study import Study
+from uqpipe.study.register import Register
 
 ERROR = "error"
 
 
-def analyse_tag(study: Study) -> dict[str, Any]:
-    """The numbers of a run at the same size, without the Sobol indices that a fleet never shows."""
-    try:
-        draws = independent_draws(study)
-        decision, _ = decide(study, draws)
-    except InputError as error:
-        return {"status": ERROR, "warnings": " ".join(map(str, error.problems))}
-    row = {
-        key: decision.get(key)
-        for key in ("T", "N", "status", "expected_cost_rate", "assurance", "evpi")
-    }
-    row |= {name: decision[name] for name in study.model.settings}
-    row["objective"] = study.optimiser.objective.name
-    row["window_low"], row["window_high"] = decision["window"] or (None, None)
-    for name in ("T_opt", "cost_rate"):
-        found = bounds(draws.counted(name), study.sampling.tails)
-        row |= {f"{name}_{end}": found[end] for end in ("lower", "upper")}
-    row["pfd"] = _pfd(decision.get("closest", decision))
-    if today := decision.get("current"):
-        row |= {f"current_{key}": today.get(key) for key in ("T", "N")}
-        row |= {
-            key: today.get(key) for key in ("saving", "saving_per_year", "probability_of_saving")
-        }
-        row["current_cost_rate"], row["current_pfd"] = today["expected_cost_rate"], _pfd(today)
-        row["current_breaks"] = " ".join(today["breaks"])
-    if values := decision["evppi"]:
-        best = max(values, key=values.get)
-        row |= {"worth_learning": best, "evppi": values[best]} if values[best] else {}
-    return row | {"warnings": " ".join(decision_warnings(study, decision))}
+class Tag(Frozen):
+    """One row of a register. If its analysis failed, it has only the reason, as a warning."""
 
-
-def _pfd(priced: Row) -> float | None:
-    return priced["outputs"]["pfd"]["mean"] if "pfd" in priced["outputs"] else None
-
-
-class Fits:
-    """The fit of each class of tags, computed once."""
-
-    def __init__(self) -> None:
-        self._by_posterior: dict[int, dict[str, Any]] = {}
+    study: Study
+    found: Assessment | None
+    fit: Fit | None
+    warnings: Sequence[Finding]
 
     @property
-    def by_class(self) -> list[dict[str, Any]]:
-        return list(self._by_posterior.values())
-
-    def with_warnings(self, study: Study, row: dict[str, Any]) -> dict[str, Any]:
-        """A tag's row, with the warnings that only its data can give. Workers have no data."""
-        assert study.evidence
-        if (key := id(study.evidence.learnt)) not in self._by_posterior:
-            where = {"where": study.evidence.table.where}
-            self._by_posterior[key] = fit_study(study, study.evidence) | where
-        if row["status"] == ERROR:
-            return row
-        said = [*self._by_posterior[key]["warnings"], *extrapolation_warnings(study, row)]
-        return row | {"warnings": " ".join([row["warnings"], *said]).strip()}
+    def status(self) -> str:
+        return self.found.decision.status if self.found else ERROR
 
 
-def totals(rows: Sequence[Row]) -> dict[str, Any]:
+class Class(NamedTuple):
+    """Tags that share a fit: the first one's study, and the filter on the records."""
+
+    study: Study
+    where: Mapping[str, Sequence[str]]
+    fit: Fit
+
+
+class Totals(Frozen):
     """Money is per time unit. The `compared` tags have both a current policy and one to adopt."""
-    compared = [row for row in rows if row.get("saving") is not None]
-    return {
-        "tags": len(rows),
-        "status": dict(Counter(row["status"] for row in rows).most_common()),
-        "expected_cost_rate": sum(row.get("expected_cost_rate") or 0.0 for row in rows),
-        "compared": len(compared),
-        "current_cost_rate": sum(row["current_cost_rate"] for row in compared),
-        "saving": sum(row["saving"] for row in compared),
-        "breaking_limits": sum(bool(row.get("current_breaks")) for row in rows),
-        "worth_learning": dict(
-            Counter(filter(None, (row.get("worth_learning") for row in rows))).most_common()
-        ),
-    }
+
+    tags: int
+    status: Mapping[str, int]
+    expected_cost_rate: float
+    compared: int
+    current_cost_rate: float
+    saving: float
+    breaking_limits: int
+    worth_learning: Mapping[str, int]
+
+
+class Plant(Frozen):
+    """A register, and its tags by name, in its order."""
+
+    register: Register
+    tags: Mapping[str, Tag]
+
+    @property
+    def decisions(self) -> dict[str, Decision]:
+        """The decision for each tag whose analysis did not fail."""
+        return {name: tag.found.decision for name, tag in self.tags.items() if tag.found}
+
+    @property
+    def classes(self) -> list[Class]:
+        found: dict[int, Class] = {}
+        for tag in self.tags.values():
+            if tag.fit and tag.study.evidence:
+                found.setdefault(
+                    id(tag.fit), Class(tag.study, tag.study.evidence.table.where, tag.fit)
+                )
+        return list(found.values())
+
+    @property
+    def notes(self) -> list[str]:
+        return [*self.register.base.notes, *self.register.notes]
+
+    def totals(self) -> Totals:
+        decisions = self.decisions.values()
+        compared = [(each.today, each.saving) for each in decisions if each.today and each.saving]
+        return Totals(
+            tags=len(self.tags),
+            status=_by_count(tag.status for tag in self.tags.values()),
+            expected_cost_rate=sum((d.best.cost.value for d in decisions if d.policy), 0.0),
+            compared=len(compared),
+            current_cost_rate=sum(today.cost.value for today, _ in compared),
+            saving=sum(saving.bounds.mean.value for _, saving in compared),
+            breaking_limits=sum(bool(d.today and d.today.compliance.breaks) for d in decisions),
+            worth_learning=_by_count(filter(None, (d.worth_learning for d in decisions))),
+        )
+
+
+def _by_count(names: Iterable[str]) -> dict[str, int]:
+    return dict(Counter(names).most_common())
+
+
+def with_findings(assessed: Iterable[tuple[Study, Assessment | str]]) -> Iterator[Tag]:
+    """Finish what workers found, who have no data. Tags of one class share one fit."""
+    fits: dict[int, Fit] = {}
+    for study, found in assessed:
+        if (evidence := study.evidence) and id(evidence.learnt) not in fits:
+            fits[id(evidence.learnt)] = fit_study(study, evidence)
+        fit = fits[id(evidence.learnt)] if evidence else None
+        if isinstance(found, str):
+            yield Tag(study, None, fit, [found])
+        else:
+            yield Tag(study, found, fit, list(of_decision(study, found.decision, fit)))

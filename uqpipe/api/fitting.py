@@ -5,11 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from uqpipe.analysis.fit import fit_records, fit_study
+from uqpipe.analysis.fit import Fit, fit_records, fit_study
 from uqpipe.core.units import Units
 from uqpipe.errors import InputError, Invalid, Problem
 from uqpipe.lifetimes import LIFETIMES
 from uqpipe.models import FOR_FITS
+from uqpipe.report.summary import fit_json
 from uqpipe.study import Study, load_study
 from uqpipe.study.data_files import DataReader
 from uqpipe.study.evidence import refuse_a_shape, refuse_unfit, renewal_of
@@ -26,21 +27,36 @@ _NO_SHAPE = (
 
 
 def fit(source: Study | str | os.PathLike[str], overrides: Overrides = ()) -> dict[str, Any]:
-    """What `uqpipe fit --json` prints. A study gets its posterior too.
+    """Fit the lifetime to failure data. Gives what `uqpipe fit --json` prints, with `notes`.
 
-    For a data file, `overrides` may set `time_unit`, `options.lifetime`, `options.repair`,
-    `sampling.confidence` and the keys of `[data]`.
+    Args:
+        source: A data file; or a study with `[data]`, which gets its posterior too.
+        overrides: As for `load_study`. For a data file they may set `time_unit`,
+            `options.lifetime`, `options.repair`, `sampling.confidence` and the keys of `[data]`.
+
+    Example:
+        >>> _ = Path("lives.csv").write_text("time,failed\\n100,1\\n300,1\\n200,0\\n")
+        >>> round(uqpipe.fit("lives.csv", {"options.lifetime": "exponential"})["mle"]["alpha"])
+        300
     """
+    study, found, notes = fit_source(source, overrides)
+    return fit_json(study, found) | {"notes": notes}
+
+
+def fit_source(
+    source: Study | str | os.PathLike[str], overrides: Overrides
+) -> tuple[Study | None, Fit, list[str]]:
+    """The study if `source` is one, its fit, and notes on how it was understood."""
     if not isinstance(source, Study) and not is_study(source):
-        return _fit_file(os.fspath(source), overrides)
+        return None, *_fit_file(os.fspath(source), overrides)
     study = source if isinstance(source, Study) else load_study(source, overrides)
     if study.evidence is None:
         problem = Problem("data", "is missing", 'Add [data] with file = "…", or fit a data file.')
         raise InputError(str(study.path), [problem])
-    return fit_study(study, study.evidence) | {"notes": list(study.notes)}
+    return study, fit_study(study, study.evidence), list(study.notes)
 
 
-def _fit_file(name: str, overrides: Overrides) -> dict[str, Any]:
+def _fit_file(name: str, overrides: Overrides) -> tuple[Fit, list[str]]:
     problems: list[Problem] = []
     pairs = parse_overrides(overrides, problems)
     document = overridden({"data": {"file": name}}, pairs, {}, problems)
@@ -70,5 +86,4 @@ def _fit_file(name: str, overrides: Overrides) -> dict[str, Any]:
             for p in error.problems
         ]
         raise InputError(name, problems) from None
-    found, _ = fit_records(records, records.likelihood(law), sampling.confidence)
-    return found | {"notes": notes}
+    return fit_records(records, records.likelihood(law), sampling.confidence)[0], notes

@@ -1,118 +1,104 @@
-"""Running a study again only if its meaning has changed, and judging the policy in force."""
+"""`uqpipe.reanalyse`: run a study or a plant again if it changed, and judge the policy in force."""
 
 import os
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from uqpipe.analysis.decision.pool import Pool
-from uqpipe.analysis.decision.pricing import compare, price_policy
-from uqpipe.analysis.wording import breaches, pair_text
-from uqpipe.core.digits import exact_percent, plain
-from uqpipe.core.summaries import Row
-from uqpipe.errors import InputError
+from uqpipe.analysis.stages import reprice
+from uqpipe.analysis.tags import ERROR
+from uqpipe.api.plant import fleet
+from uqpipe.api.running import run
 from uqpipe.execution.checkpoint import Checkpoint
-from uqpipe.runs.changes import since_last_run
-from uqpipe.runs.folder import REPORT, RUNS, exclusive
-from uqpipe.runs.history import in_brief, past_runs, read_summary
-from uqpipe.runs.provenance import fingerprint
-from uqpipe.search.optima import INFEASIBLE
+from uqpipe.report.summary import priced_json, reanalysis_json, to_json
+from uqpipe.runs.briefs import Brief
+from uqpipe.runs.changes import Changes, Review, Reviewed, alerts
+from uqpipe.runs.folder import FLEET_FILES, REPORT, RUN_FILES, exclusive
+from uqpipe.runs.history import ALONE, Run, baseline, past_runs
+from uqpipe.runs.provenance import Provenance
 from uqpipe.study import Study
+from uqpipe.study.register import Register
 
 
 def reanalyse(
-    study: Study, folder: str | os.PathLike[str], jobs: int | None = None, report: bool = True
+    study: Study | Register,
+    folder: str | os.PathLike[str],
+    jobs: int | None = None,
+    report: bool = True,
 ) -> dict[str, Any]:
-    """Bring the output `folder` up to date. Gives one entry of `uqpipe reanalyse --json`."""
-    folder = Path(folder)
-    # A second job waits here, and then finds the work done.
-    with exclusive(folder, "reanalysis"):
-        (runs, damaged), summary = past_runs(folder), read_summary(folder)
-        moved, in_force = None, None
-        unchanged = summary is not None and _is_current(study, summary, folder, runs)
-        if summary is None or not unchanged:
-            # Here, so that skipping a study does not wait for these imports.
-            from uqpipe.api.running import run
+    """Bring an output folder up to date. Gives one entry of `uqpipe reanalyse --json`.
 
-            checkpoint = Checkpoint(folder)
-            result = run(study, jobs, progress=True, checkpoint=checkpoint)
-            summary = result.summary
-            moved = since_last_run(folder, runs, summary, study.resolved())
-            if moved and not study.terms.current:
-                inputs = {name: result.samples[name].to_numpy() for name in study.uncertain}
-                pool = Pool(study, inputs, len(result.samples))
-                in_force = _previous_decision(pool, moved, summary["decision"])
+    Args:
+        study: From `load_study`; or from `load_register`, which gives an entry for each of `tags`.
+        folder: The output folder, with any earlier runs.
+        jobs: As for `run`.
+        report: Whether a new run gets a PDF.
+
+    Example:
+        >>> study = uqpipe.load_study("relief_valve", {"sampling.samples": 64})
+        >>> [uqpipe.reanalyse(study, "outputs/valve", report=False)["status"] for _ in range(2)]
+        ['new', 'unchanged']
+    """
+    return reanalysis_json(review(study, Path(folder), jobs, report))
+
+
+def review(study: Study | Register, folder: Path, jobs: int | None, report: bool) -> Reviewed:
+    """`reanalyse`, with a typed result."""
+    files: tuple[str, ...] = RUN_FILES
+    if isinstance(study, Study):
+        base, tags = study, {ALONE: study}
+    else:
+        base, files = study.base, FLEET_FILES
+        tags = {tag: study.study(row) for row, tag in enumerate(study.tags)}
+    # A second job waits here, and then finds the work done.
+    with exclusive(folder, "reanalysis", files):
+        runs, warnings = past_runs(folder)
+        now, before = _shown(folder, runs, files), None
+        stored = {tag: Provenance(**each["provenance"]).fingerprint for tag, each in now.items()}
+        if stored != {tag: Provenance.of(each).fingerprint for tag, each in tags.items()}:
+            checkpoint, before = Checkpoint(folder), baseline(runs, base.overridden)
+            how = jobs, True, None, checkpoint
+            result = run(study, *how) if isinstance(study, Study) else fleet(study, *how)
             result.write(folder, report)
             checkpoint.clear()
+            now, warnings = dict(result.by_tag()), warnings + result.summary["warnings"]
+    status = "unchanged" if before is None else "changed" if before else "new"
+    reviews = {tag: _review(each, now[tag], before, tag) for tag, each in tags.items()}
+    removed = [tag for tag in before or () if tag not in tags]
+    return Reviewed(base.name, folder, status, reviews, removed, warnings)
+
+
+def _shown(folder: Path, runs: Sequence[Run], files: tuple[str, ...]) -> Mapping[str, Any]:
+    """The summaries of the run that the folder shows, unless it has lost its report or its JSON."""
+    last = runs[-1] if runs else None
+    if last and any((last.path / n).exists() > (folder / n).exists() for n in (REPORT, files[-1])):
+        return {}
+    shown = Run.read(folder) if files == RUN_FILES else last
+    return shown.summaries() if shown else {}
+
+
+def _review(
+    study: Study, summary: Mapping[str, Any], before: Mapping[str, Any] | None, tag: str
+) -> Review:
+    """Judge one study or tag. `before` is None if nothing was run again."""
+    if "error" in summary:
+        return Review(study, ERROR, [summary["error"]])
+    now, in_force = Brief.of(summary), None
+    moved = Changes.since((before or {}).get(tag), now, study)
     if study.terms.current:
         in_force = {"source": "policy.current", **summary["decision"]["current"]}
-    reasons = _reasons(study, summary["decision"], in_force) + _surprises(summary, moved)
-    return {
-        "study": study.name,
-        "status": "unchanged" if unchanged else "changed" if moved else "new",
-        "attention": bool(reasons),
-        "reasons": reasons,
-        "decision": in_brief(summary)["decision"],
-        "in_force": in_force and {k: v for k, v in in_force.items() if k != "outputs"},
-        "changes": moved,
-        "folder": str(folder),
-        "warnings": damaged + ([] if unchanged else summary["warnings"]),
-    }
+    elif moved:
+        in_force = _previous_decision(study, summary["study"]["samples"], moved)
+    same = before is None or (moved and not moved.causes)
+    status = "unchanged" if same else "changed" if moved else "new"
+    return Review(study, status, list(alerts(study, now, in_force, moved)), now, moved, in_force)
 
 
-def _is_current(study: Study, summary: Row, folder: Path, runs: list[dict[str, Any]]) -> bool:
-    """Whether the folder shows this very study, and has not lost its report."""
-    last = in_brief(summary)
-    had_report = runs and (folder / RUNS / runs[-1]["id"] / REPORT).exists()
-    lost = had_report and not (folder / REPORT).exists()
-    known = last["study_sha256"], last["data_sha256"], last["version"]
-    return known == fingerprint(study) and not lost
-
-
-def _previous_decision(pool: Pool, moved: Row, decision: Row) -> dict[str, Any] | None:
-    before = moved["decision"]["before"]
-    if before["T"] is None or decision["T"] is None:
+def _previous_decision(study: Study, samples: int, moved: Changes) -> dict[str, Any] | None:
+    """The last decision as priced now; or as it was, if it cannot be priced."""
+    old, new = moved.before.decision.policy, moved.after.decision.policy
+    if not (old and new):
         return None
-    found = {"source": "previous decision"}
-    if not moved["comparable"]:
-        return found | before
-    try:
-        with np.errstate(all="ignore"):
-            old, new = map(pool.study.policy_in, (before, decision))
-            return found | compare(pool, old, price_policy(pool, new)[1])
-    except InputError:
-        return found | before
-
-
-def _reasons(study: Study, decision: Row, in_force: Row | None) -> list[str]:
-    """Why someone must look at the study. None if nobody need."""
-    if decision["status"] == INFEASIBLE:
-        return ["No policy meets the limits, so neither does the one in force."]
-    if in_force is None:
-        return []
-    if "excess" not in in_force:
-        return ["The model or its units changed, so the previous decision cannot be priced."]
-    policy = f"The policy in force ({pair_text(study, in_force)})"
-    found = []
-    if in_force["breaks"]:
-        found.append(f"{policy} breaks the limits: {breaches(study, in_force)}.")
-    if in_force["excess"] > (alert := study.reanalysis.alert_regret) + 1e-9:
-        worse = "costs" if study.optimiser.objective.name == "cost_rate" else "loses"
-        found.append(
-            f"{policy} {worse} {plain(100 * in_force['excess'], 2)}% more than the new decision, "
-            f"and reanalysis.alert_regret is {exact_percent(alert)}."
-        )
-    return found
-
-
-def _surprises(summary: Row, moved: Row | None) -> list[str]:
-    if moved is None:
-        return []
-    before, after = (moved["decision"][key]["T"] for key in ("before", "after"))
-    found = []
-    if before is None and after is not None:
-        found.append("A policy now meets the limits, where none did.")
-    if moved["added"].get("records", 0) < 0 and not summary["fit"]["records"]:
-        found.append("All the records are gone, so the policy rests on the prior alone.")
-    return found
+    priced = reprice(study, samples, old, new) if moved.comparable else None
+    found = priced_json(study, *priced) if priced else to_json(moved.before.decision)
+    return {"source": "previous decision", **found}

@@ -6,32 +6,20 @@ from typing import Annotated
 import typer
 
 import uqpipe
-from uqpipe.cli.options import (
-    OUTPUTS,
-    AsJson,
-    Decimal,
-    Encoding,
-    Jobs,
-    NoReport,
-    Out,
-    Overrides,
-    Scheduler,
-    SheetName,
-    StudyName,
-    print_json,
-)
+from uqpipe.cli import options
+from uqpipe.cli.options import FLEET, OUTPUTS, print_json
 from uqpipe.cli.resuming import resumable
 from uqpipe.tabular.dialect import Dialect
 
 
 def run(
-    name: StudyName,
-    overrides: Overrides = None,
-    out: Out = None,
-    jobs: Jobs = None,
-    scheduler: Scheduler = None,
-    no_report: NoReport = False,
-    as_json: AsJson = False,
+    name: options.StudyName,
+    overrides: options.Overrides = None,
+    out: options.Out = None,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    no_report: options.NoReport = False,
+    as_json: options.AsJson = False,
 ) -> None:
     """Run the whole analysis, and write the report.
 
@@ -50,8 +38,8 @@ def run(
         result.write(folder, not no_report)
     if as_json:
         print_json(result.summary)
-    else:
-        screens.show_answer(study.title, answer(Words(study), result.summary))
+    elif result.analysis:
+        screens.show_answer(study.title, answer(Words(study), result.analysis))
     glyphs = [] if no_report else fonts.coverage(fonts.study_text(study)).warnings
     console.remark(result.summary["notes"], result.summary["warnings"] + glyphs)
     where = f"Results: {folder / SUMMARY}" if no_report else f"Report: {folder / REPORT}"
@@ -59,9 +47,9 @@ def run(
 
 
 def fleet(
-    name: StudyName,
+    name: options.StudyName,
     register: Annotated[Path, typer.Argument(help="A table with a row for each tag.")],
-    overrides: Overrides = None,
+    overrides: options.Overrides = None,
     samples: Annotated[int, typer.Option(metavar="N", help="Base points for each tag.")] = 1024,
     out: Annotated[
         Path | None,
@@ -69,13 +57,13 @@ def fleet(
             metavar="DIR", help="The output folder; by default outputs/<study name>-fleet."
         ),
     ] = None,
-    jobs: Jobs = None,
-    scheduler: Scheduler = None,
-    sheet: SheetName = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
-    no_report: NoReport = False,
-    as_json: AsJson = False,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    sheet: options.SheetName = None,
+    encoding: options.Encoding = None,
+    decimal: options.Decimal = None,
+    no_report: options.NoReport = False,
+    as_json: options.AsJson = False,
 ) -> None:
     """Analyse every tag of an asset register.
 
@@ -91,44 +79,48 @@ def fleet(
     dialect = Dialect("--", sheet, encoding, decimal)
     read = uqpipe.load_register(name, register, overrides or (), samples, dialect)
     study = read.base
-    folder = out or OUTPUTS / f"{study.name}-fleet"
+    folder = out or OUTPUTS / (study.name + FLEET)
     with resumable(folder, FLEET_FILES) as checkpoint:
         found = uqpipe.fleet(read, jobs, True, scheduler, checkpoint)
         found.write(folder, not no_report)
-    summary = found.summary
     if as_json:
-        print_json(summary)
+        print_json(found.summary)
     else:
-        screens.show_answer(study.title, fleet_answer(Words(study), summary))
-    glyphs = [] if no_report else fonts.coverage(fonts.fleet_text(study, summary)).warnings
-    console.remark(summary["notes"], fleet_warnings(summary) + glyphs)
+        screens.show_answer(study.title, fleet_answer(Words(study), found.plant))
+    glyphs = [] if no_report else fonts.coverage(fonts.fleet_text(read)).warnings
+    console.remark(found.summary["notes"], fleet_warnings(found.plant) + glyphs)
     files = ", ".join([FLEET_CSV, FLEET_XLSX, *([] if no_report else [REPORT])])
     console.say(f"Results in {folder}: {files}", stderr=as_json)
-    if ERROR in summary["totals"]["status"]:
+    if ERROR in found.plant.totals().status:
         raise typer.Exit(2)
 
 
-def solve(name: StudyName, overrides: Overrides = None, as_json: AsJson = False) -> None:
+def solve(
+    name: options.StudyName, overrides: options.Overrides = None, as_json: options.AsJson = False
+) -> None:
     """Find the optimum at the nominal values. Writes nothing.
 
     Example: uqpipe solve relief_valve --set policy.N=10
     """
-    from uqpipe.analysis.cautions import nominal_warnings
+    from uqpipe.analysis.cautions import of_nominal
+    from uqpipe.analysis.nominal import nominal_optimum
+    from uqpipe.report.summary import nominal_json
     from uqpipe.report.terminal import console, screens
+    from uqpipe.report.text.sentences import say
     from uqpipe.report.text.words import Words
 
     study = uqpipe.load_study(name, overrides or ())
-    solution = uqpipe.solve(study)
+    best = nominal_optimum(study)
     if as_json:
-        print_json(solution)
+        print_json(nominal_json(study, best))
     else:
-        screens.show_solution(Words(study), solution)
-    console.remark(study.notes, nominal_warnings(study, solution))
+        screens.show_solution(Words(study), best)
+    console.remark(study.notes, say(Words(study), of_nominal(study, best)))
 
 
 def simulate(
-    name: StudyName,
-    overrides: Overrides = None,
+    name: options.StudyName,
+    overrides: options.Overrides = None,
     cycles: Annotated[
         int | None,
         typer.Option(metavar="N", min=2, help="Cycles to simulate; by default, until precise."),
@@ -139,23 +131,26 @@ def simulate(
     units: Annotated[
         int, typer.Option(metavar="N", min=1, max=100_000, help="Units in the log.")
     ] = 200,
-    as_json: AsJson = False,
+    as_json: options.AsJson = False,
 ) -> None:
     """Check the formula at the nominal optimum, by simulating failures and tests.
 
     Example: uqpipe simulate relief_valve --log simulated_log.csv
     """
+    from uqpipe.analysis.simulation import check_by_simulation
     from uqpipe.report.spreadsheets.simulated_log import write_log
+    from uqpipe.report.summary import simulation_json
     from uqpipe.report.terminal import console, screens
+    from uqpipe.report.text.sentences import say
     from uqpipe.report.text.words import Words
 
     study = uqpipe.load_study(name, overrides or ())
     rows = write_log(study, log, units) if log else 0
-    found = uqpipe.simulate(study, cycles)
+    found = check_by_simulation(study, cycles)
     if as_json:
-        print_json(found)
+        print_json(simulation_json(found))
     else:
         screens.show_simulation(Words(study), found)
-    console.remark(study.notes, found["warnings"])
+    console.remark(study.notes, say(None, found.findings))
     if log:
         console.say(f"Wrote {rows:,} simulated rows for {units:,} units: {log}", stderr=as_json)

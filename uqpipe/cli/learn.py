@@ -7,16 +7,8 @@ from typing import Annotated, Any
 import typer
 
 import uqpipe
-from uqpipe.cli.options import (
-    OUTPUTS,
-    AsJson,
-    Jobs,
-    NoReport,
-    Out,
-    Overrides,
-    StudyName,
-    print_json,
-)
+from uqpipe.cli import options
+from uqpipe.cli.options import FLEET, OUTPUTS, print_json
 from uqpipe.errors import InputError, OutputError, Problem
 
 
@@ -30,13 +22,15 @@ def fit(
     lifetime: Annotated[
         str | None, typer.Option(metavar="LAW", help="weibull, exponential, lognormal or gamma.")
     ] = None,
-    overrides: Overrides = None,
-    as_json: AsJson = False,
+    overrides: options.Overrides = None,
+    as_json: options.AsJson = False,
 ) -> None:
     """Fit the lifetime: by maximum likelihood, and for a study the posterior too.
 
     Example: uqpipe fit tests.csv --time-unit month --set data.date_order=dmy
     """
+    from uqpipe.api.fitting import fit_source
+    from uqpipe.report.summary import fit_json
     from uqpipe.report.terminal import console, screens
     from uqpipe.report.text.words import Words
     from uqpipe.study.files import is_study
@@ -48,14 +42,13 @@ def fit(
         )
     flags = {"time_unit": time_unit, "options.lifetime": lifetime}
     sets = [*(overrides or ()), *(f"{key}={json.dumps(v)}" for key, v in flags.items() if v)]
-    study = uqpipe.load_study(source, sets) if is_study(source) else None
-    found = uqpipe.fit(study) if study else uqpipe.fit(source, sets)
-    notes = found.pop("notes")
+    study, found, notes = fit_source(source, sets)
+    summary = fit_json(study, found)
     if as_json:
-        print_json(found)
+        print_json(summary)
     else:
         screens.show_fit(found, Words(study) if study else None)
-    console.remark(notes, found["warnings"])
+    console.remark(notes, summary["warnings"])
 
 
 def reanalyse(
@@ -68,15 +61,17 @@ def reanalyse(
     exit_code: Annotated[
         bool, typer.Option("--exit-code", help="Exit with 3 if a study needs attention.")
     ] = False,
-    overrides: Overrides = None,
-    jobs: Jobs = None,
-    no_report: NoReport = False,
-    as_json: AsJson = False,
+    overrides: options.Overrides = None,
+    jobs: options.Jobs = None,
+    no_report: options.NoReport = False,
+    as_json: options.AsJson = False,
 ) -> None:
     """Run the studies whose inputs or data changed, and say what moved.
 
     Example: uqpipe reanalyse valve_with_data --exit-code
     """
+    from uqpipe.api.reanalysis import review
+    from uqpipe.report.summary import reanalysis_json
     from uqpipe.report.terminal import console, screens
     from uqpipe.report.text.words import Words
     from uqpipe.study.files import all_studies, folder_name
@@ -89,7 +84,8 @@ def reanalyse(
             if owners.setdefault(study.name.lower(), study.path.resolve()) != study.path.resolve():
                 cause = f"would share its output folder with {owners[study.name.lower()]}"
                 raise InputError(str(name), [Problem("", cause, "Rename one of them.")])
-            entries.append(uqpipe.reanalyse(study, out / study.name, jobs, not no_report))
+            found = review(study, out / study.name, jobs, not no_report)
+            entries.append(reanalysis_json(found))
         except Exception as error:  # whatever breaks one study, the others must run
             known = isinstance(error, InputError | OutputError)
             message = str(error) if known else f"{name}: {type(error).__name__}: {error}"
@@ -99,34 +95,47 @@ def reanalyse(
             console.say(f"Error: {message}", "red", stderr=True)
             continue
         if not as_json:
-            screens.show_reanalysis(Words(study), entries[-1])
-        console.remark((), (f"{study.name}: {warning}" for warning in entries[-1]["warnings"]))
+            screens.show_reanalysis(Words(study), found)
+        console.remark((), (f"{study.name}: {warning}" for warning in found.warnings))
     attention = any(entry["attention"] for entry in entries)
     if as_json:
         print_json({"attention": attention, "studies": entries})
     raise typer.Exit(max(failures, default=3 if exit_code and attention else 0))
 
 
-def history(name: StudyName, out: Out = None, as_json: AsJson = False) -> None:
-    """List a study's past runs.
+def history(
+    name: options.StudyName,
+    out: options.Out = None,
+    as_json: options.AsJson = False,
+    tag: Annotated[
+        str, typer.Option("--tag", metavar="TAG", help="A tag of the study's fleet.")
+    ] = "",
+) -> None:
+    """List the past runs of a study, or of one tag of its fleet.
 
     Example: uqpipe history valve_with_data
     """
+    from uqpipe.report.summary import to_json
     from uqpipe.report.terminal import console
     from uqpipe.report.text.history import runs_table
     from uqpipe.runs.folder import RUNS
-    from uqpipe.runs.history import past_runs
+    from uqpipe.runs.history import briefs, past_runs
     from uqpipe.study.files import find_study, folder_name
 
-    folder = out or OUTPUTS / folder_name(Path(name))
+    ending = FLEET * bool(tag)
+    folder = out or OUTPUTS / (folder_name(Path(name)) + ending)
     if not folder.is_dir():  # the runs outlast their study, but a misspelt name is a mistake
-        folder = out or OUTPUTS / folder_name(find_study(name))
-    runs, warnings = past_runs(folder)
+        folder = out or OUTPUTS / (folder_name(find_study(name)) + ending)
+    stored, warnings = past_runs(folder)
+    runs = briefs(stored, tag)
+    if stored and not runs:
+        which = f'the tag "{tag}"' if tag else "a single study"
+        warnings.append(f"No stored run has results for {which}. For a fleet, check --tag.")
     if as_json:
-        print_json({"folder": str(folder), "runs": runs, "warnings": warnings})
+        print_json({"folder": str(folder), "runs": to_json(runs), "warnings": warnings})
     elif runs:
         console.show(console.table(*runs_table(runs)), "")
-        console.say(f"Each run is stored under {folder / RUNS}; the last as {runs[-1]['id']}.")
+        console.say(f"Each run is stored under {folder / RUNS}; the last as {runs[-1].id}.")
     else:
         console.say(f"There are no runs in {folder} yet.")
     console.remark((), warnings)

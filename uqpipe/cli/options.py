@@ -9,7 +9,8 @@ from typing import Annotated
 
 import typer
 
-OUTPUTS = Path("outputs")
+# A study's results go under OUTPUTS by its name, and its fleet's with this ending.
+OUTPUTS, FLEET = Path("outputs"), "-fleet"
 
 
 def _jobs(count: int | None) -> int | None:

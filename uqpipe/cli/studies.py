@@ -7,31 +7,25 @@ from typing import Annotated
 import typer
 
 import uqpipe
-from uqpipe.cli.options import (
-    AsJson,
-    Decimal,
-    Encoding,
-    Overrides,
-    SheetName,
-    StudyName,
-    print_json,
-)
+from uqpipe.cli import options
+from uqpipe.cli.options import print_json
 from uqpipe.tabular.dialect import Dialect
 
 
 def check(
-    name: StudyName,
+    name: options.StudyName,
     register: Annotated[Path | None, typer.Argument(help="An asset register to check too.")] = None,
-    overrides: Overrides = None,
-    sheet: SheetName = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
-    as_json: AsJson = False,
+    overrides: options.Overrides = None,
+    sheet: options.SheetName = None,
+    encoding: options.Encoding = None,
+    decimal: options.Decimal = None,
+    as_json: options.AsJson = False,
 ) -> None:
     """Validate a study with its data and any register, and say how each was understood.
 
     Example: uqpipe check relief_valve
     """
+    from uqpipe.report.summary import to_json
     from uqpipe.report.terminal import console, screens
     from uqpipe.report.text import understood
     from uqpipe.report.text.words import Words
@@ -42,15 +36,14 @@ def check(
     parts = {"data": study.evidence and study.evidence.records, "register": read}
     notes = [*study.notes, *(read.notes if read else ())]
     if as_json:
-        found = {key: part.summary() for key, part in parts.items() if part}
+        found = {key: to_json(part) for key, part in parts.items() if part}
         if study.evidence:
-            histories = study.evidence.records.examples().items()
-            found["data"]["histories"] = {k: [each.summary() for each in v] for k, v in histories}
+            found["data"]["histories"] = to_json(study.evidence.records.examples())
         print_json({"study": study.resolved(), "nominal": study.nominal, **found, "notes": notes})
     else:
         screens.show_study(Words(study))
         if read:
-            console.show("", console.labelled(understood.register(read.summary())))
+            console.show("", console.labelled(understood.register(read)))
     console.remark(notes, (warning for part in parts.values() if part for warning in part.warnings))
 
 
@@ -59,7 +52,7 @@ def new(
     example: Annotated[
         str | None, typer.Option("--from", metavar="EXAMPLE", help="Copy this shipped study.")
     ] = None,
-    as_json: AsJson = False,
+    as_json: options.AsJson = False,
 ) -> None:
     """Write a commented study to edit.
 
@@ -75,7 +68,7 @@ def new(
         say(f"Wrote {path}. Put in your own numbers, then: uqpipe run {shlex.quote(name)}")
 
 
-def models(as_json: AsJson = False) -> None:
+def models(as_json: options.AsJson = False) -> None:
     """List the models, with their inputs, units and objectives.
 
     Example: uqpipe models
@@ -88,7 +81,7 @@ def models(as_json: AsJson = False) -> None:
         show_catalogue()
 
 
-def schema(as_json: AsJson = True) -> None:  # every command takes --json
+def schema(as_json: options.AsJson = True) -> None:  # every command takes --json
     """Print the JSON Schema of a study file, for editors.
 
     Example: uqpipe schema > study.schema.json

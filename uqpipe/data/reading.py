@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,7 +20,7 @@ from uqpipe.data.columns.unused import judge, remedy_for
 from uqpipe.data.layouts import read_layout
 from uqpipe.data.log import read_log
 from uqpipe.data.recognition import AGED_LOG, DATED_FAILURES, DATED_LOG, REPAIRS, layout_of
-from uqpipe.data.records import Records, Settings, Tally
+from uqpipe.data.records import FileRead, Records, Settings, Tally
 from uqpipe.data.source import Source, needs_a_calendar
 from uqpipe.errors import InputError, Invalid, Problem
 from uqpipe.tabular.cells import Sheet, as_text
@@ -80,7 +79,7 @@ def read_records(sheets: Sequence[Sheet], settings: Settings) -> Records:
     return Records(Tally.joined(tallies), settings.units.time, files, notes, warnings)
 
 
-def _understood(source: Source, layout: str) -> dict[str, Any]:
+def _understood(source: Source, layout: str) -> FileRead:
     """How a file was read. Columns that were guessed, or that could matter, get a warning."""
     name, reasons = source.sheet.name, {}
     source.warnings[:0] = _guesses(source)
@@ -92,15 +91,7 @@ def _understood(source: Source, layout: str) -> dict[str, Any]:
                 f'The column "{column.header}" of {name} is ignored, but may bear on the fit: '
                 f"{unused.reason}. {remedy_for(source, column, unused)}"
             )
-    return {
-        "file": name,
-        "layout": layout,
-        "rows": len(source.sheet),
-        "rows_left_out": source.left_out,
-        "columns": source.used,
-        "ignored": [column.header for column in source.ignored],
-        "ignored_because": reasons,
-    }
+    return FileRead(name, layout, len(source.sheet), source.left_out, source.used, reasons)
 
 
 def _guesses(source: Source) -> list[str]:

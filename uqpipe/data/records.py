@@ -6,10 +6,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from uqpipe.core.frozen import Frozen
 from uqpipe.core.units import Units
 from uqpipe.data.timelines import Entry, Timelines
 from uqpipe.inference.likelihood import Likelihood
@@ -56,9 +57,6 @@ class Period(NamedTuple):
     def of(cls, first: float, last: float) -> "Period":
         """From two ordinals."""
         return cls(date.fromordinal(int(first)), date.fromordinal(int(last)))
-
-    def summary(self) -> dict[str, str]:
-        return {"first": self.first.isoformat(), "last": self.last.isoformat()}
 
 
 class LeftOut(NamedTuple):
@@ -107,13 +105,23 @@ class Tally:
         )
 
 
-@dataclass(frozen=True)
-class Records:
-    """`files` says how each file was understood."""
+class FileRead(Frozen):
+    """How a file was understood: each used column's role, and why each other one is ignored."""
+
+    file: str
+    layout: str
+    rows: int
+    rows_left_out: int
+    columns: Mapping[str, str]
+    ignored_because: Mapping[str, str]
+
+
+class Records(Frozen):
+    """All the failure data of a study, and what its reader had to say about it."""
 
     tally: Tally
     time_unit: str
-    files: Sequence[Mapping[str, Any]]
+    files: Sequence[FileRead]
     notes: Sequence[str]
     warnings: Sequence[str]
 
@@ -137,24 +145,6 @@ class Records:
             name: timelines[name]
             for timelines, names in zip(self.tally.timelines, chosen, strict=True)
             for name in names
-        }
-
-    def summary(self) -> dict[str, Any]:
-        tally = self.tally
-        return {
-            "units": self.tally.units,
-            "records": self.tally.records,
-            "tests": self.tally.tests,
-            "failures": self.rows.failures,
-            "exposure": self.rows.exposure,
-            "oldest_age": self.rows.oldest,
-            "time_unit": self.time_unit,
-            "has_ages": not tally.ageless,
-            "span": tally.span and tally.span.summary(),
-            "records_begin": tally.begin and tally.begin.isoformat(),
-            "holes": [hole.summary() for hole in tally.holes],
-            "left_out": tally.left_out._asdict(),
-            "files": list(self.files),
         }
 
     @cached_property

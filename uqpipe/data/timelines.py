@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,9 +29,6 @@ class Entry(NamedTuple):
     renews: bool
     file: str
     row: int
-
-    def summary(self) -> dict[str, Any]:
-        return self._asdict() | {"date": self.date and self.date.isoformat()}
 
 
 @dataclass(frozen=True, eq=False)

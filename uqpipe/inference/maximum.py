@@ -6,6 +6,7 @@ needs no starting guess and follows a narrow ridge.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from enum import Enum
 
 import numpy as np
 from scipy import special
@@ -20,6 +21,13 @@ _SHAPES_SCANNED = 25
 _FLAT = 1e-7
 # Exponentials stay finite within this.
 _WIDEST = 600.0
+
+
+class NoFit(Enum):
+    """The kinds of records whose likelihood has no maximum."""
+
+    NO_FAILURES, ALL_FAILED, ONE_AGE, NO_AGEING = range(4)
+    COULD_COINCIDE, ONE_FAILURE_LAST, ALL_FAILURES_LAST = range(4, 7)
 
 
 @dataclass(frozen=True)
@@ -136,20 +144,16 @@ def maximise(likelihood: Likelihood, fixed: float | None, confidence: float | No
     return replace(peak, height=height)
 
 
-def why_no_fit(rows: Rows, peak: Peak | None) -> str:
+def why_no_fit(rows: Rows, peak: Peak | None) -> NoFit:
+    """Why the likelihood of `rows` has no maximum. Without failures there is no `peak`."""
     if peak is None:
-        return "there are no failures"
+        return NoFit.NO_FAILURES
     if not rows.lower.any():
-        return "every unit was found failed, so the life could be as short as one likes"
+        return NoFit.ALL_FAILED
     if peak.edge == "any" or (len(np.unique(rows.last)) == 1 and (rows.lower < rows.upper).all()):
-        return "the ages at which units were seen cannot give a shape, as when there is only one"
-    if peak.edge == "sharp":
-        if (rows.lower[rows.failed] == rows.oldest).all():
-            alone = rows.failures == 1
-            return (
-                "the only failure is the longest time"
-                if alone
-                else "all failures have one and the same time, and no unit outlived it"
-            )
-        return "all failures could have come at one age, so the shape has no limit"
-    return "failures grow no likelier with age in any way that this law can follow"
+        return NoFit.ONE_AGE
+    if peak.edge != "sharp":
+        return NoFit.NO_AGEING
+    if not (rows.lower[rows.failed] == rows.oldest).all():
+        return NoFit.COULD_COINCIDE
+    return NoFit.ONE_FAILURE_LAST if rows.failures == 1 else NoFit.ALL_FAILURES_LAST

@@ -1,7 +1,8 @@
 """A policy: the choices that a model leaves to its user."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import field
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +16,11 @@ class Policy(Frozen):
     T: float
     N: int | None = None
     settings: Mapping[str, float] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, named: Mapping[str, Any], settings: Iterable[str]) -> "Policy":
+        """The policy among values that are named as by `named`, with those `settings` it has."""
+        return cls(named["T"], named.get("N"), {k: named[k] for k in settings if k in named})
 
     @property
     def count(self) -> int:

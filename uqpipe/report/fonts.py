@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from uqpipe.core.digits import first_few, listed
-from uqpipe.core.summaries import Row
 from uqpipe.study import Study
+from uqpipe.study.register import Register
 
 _SHOWN = 8
 
@@ -52,8 +52,8 @@ def study_text(study: Study) -> str:
     return str([study.resolved(), study.path.name, study.notes, own, files, warnings])
 
 
-def fleet_text(study: Study, summary: Row) -> str:
-    return str([study_text(study), summary["register"], [row["tag"] for row in summary["tags"]]])
+def fleet_text(read: Register) -> str:
+    return str([study_text(read.base), read.name, read.columns, read.ignored, read.tags])
 
 
 def coverage(text: str) -> Coverage:

@@ -1,23 +1,96 @@
-"""What moved between two runs."""
+"""What moved between two runs of a study or a tag, and whether someone must look at it."""
 
-import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from uqpipe.core.summaries import Row
-from uqpipe.runs.folder import RUNS, STUDY
-from uqpipe.runs.history import in_brief
+from uqpipe.analysis.bounds import Estimate
+from uqpipe.analysis.decision.pricing import Compliance
+from uqpipe.analysis.findings import BreaksLimits, Excess, Fact, Finding
+from uqpipe.core.frozen import Frozen
+from uqpipe.models.policy import Policy
+from uqpipe.runs.briefs import Brief, Points
+from uqpipe.study import Study
+
+_CAUSES = {"study": "study_sha256", "data": "data_sha256", "version": "version"}
 
 
-class Past(NamedTuple):
-    """Every run in brief, with the present one last; and what has `moved` since the one before."""
-
-    runs: list[dict[str, Any]]
-    moved: Row | None
+class Pair(NamedTuple):
+    before: Points
+    after: Points
 
 
-def _flat(table: Row, prefix: str = "") -> Iterator[tuple[str, Any]]:
+class Changes(Frozen):
+    """Two runs in brief, and the `keys` in which their studies differ."""
+
+    before: Brief
+    after: Brief
+    keys: Sequence[str]
+
+    @classmethod
+    def since(cls, stored: Mapping[str, Any] | None, now: Brief, study: Study) -> "Changes | None":
+        """The changes since a `stored` summary, if there is one with results."""
+        if stored is None or "error" in stored:
+            return None
+        new = dict(_flat(study.resolved()))
+        old = dict(_flat(stored["resolved"])) if "resolved" in stored else new
+        passed_over = ["data.", "reanalysis."]  # data is compared apart
+        if ("policy.max_pfd" in old) != ("policy.max_pfd" in new):  # defaults come and go with it
+            passed_over += ["policy.pfd_measure", "policy.assurance"]
+        keys = [key for key in new | old if old.get(key) != new.get(key)]
+        return cls(Brief.of(stored), now, [k for k in keys if not k.startswith((*passed_over,))])
+
+    @property
+    def causes(self) -> list[str]:
+        before, after = vars(self.before), vars(self.after)
+        return [cause for cause, key in _CAUSES.items() if before[key] != after[key]]
+
+    @property
+    def comparable(self) -> bool:
+        return self.before.is_comparable(self.after)
+
+    @property
+    def added(self) -> dict[str, int]:
+        old = self.before.data or {}
+        return {key: count - old.get(key, 0) for key, count in (self.after.data or {}).items()}
+
+    @property
+    def parameters(self) -> dict[str, Pair]:
+        old = self.before.parameters
+        return {
+            name: Pair(old[name], new) for name, new in self.after.parameters.items() if name in old
+        }
+
+    @property
+    def bounds(self) -> dict[str, Pair]:
+        return {
+            name: Pair(self.before.bounds[name], new) for name, new in self.after.bounds.items()
+        }
+
+
+class Review(Frozen):
+    """One study or tag after a reanalysis. If its analysis failed, it has only `alerts`."""
+
+    study: Study
+    status: str
+    alerts: Sequence[Finding]
+    now: Brief | None = None
+    moved: Changes | None = None
+    in_force: Mapping[str, Any] | None = None
+
+
+class Reviewed(Frozen):
+    """An output folder after a reanalysis: a review by tag, and the tags that have gone."""
+
+    name: str
+    folder: Path
+    status: str
+    reviews: Mapping[str, Review]
+    removed: Sequence[str]
+    warnings: Sequence[str]
+
+
+def _flat(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for key, value in table.items():
         if isinstance(value, dict) and not prefix:
             yield from _flat(value, f"{key}.")
@@ -25,54 +98,25 @@ def _flat(table: Row, prefix: str = "") -> Iterator[tuple[str, Any]]:
             yield prefix + key, value
 
 
-def _changed_keys(folder: Path, run: str, resolved: Row) -> list[str]:
-    """The keys in which a study differs from that of a stored run. Data is compared apart."""
-    try:
-        stored = tomllib.loads((folder / RUNS / run / STUDY).read_text("utf-8"))
-    except (OSError, ValueError):
-        return []
-    old, new = dict(_flat(stored)), dict(_flat(resolved))
-    if ("policy.max_pfd" in old) != ("policy.max_pfd" in new):  # their defaults come and go with it
-        for key in ("policy.pfd_measure", "policy.assurance"):
-            old[key] = new[key] = None
-    differing = (key for key in new | old if old.get(key) != new.get(key))
-    return [key for key in differing if not key.startswith(("data.", "reanalysis."))]
-
-
-def comparable(before: Row, after: Row) -> bool:
-    same = all(before[key] == after[key] for key in ("model", "time_unit", "currency"))
-    return same and ("N" in before["decision"]) == ("N" in after["decision"])
-
-
-def _changes(before: Row, after: Row, keys: list[str]) -> dict[str, Any]:
-    """What moved between two runs in brief. `keys` are the study's keys that differ."""
-    causes = {"study": "study_sha256", "data": "data_sha256", "version": "version"}
-    old, new = before["data"] or {}, after["data"] or {}
-    return {
-        "since": before["time"],
-        "causes": [cause for cause, key in causes.items() if before[key] != after[key]],
-        "keys": keys,
-        "comparable": comparable(before, after),
-        "added": {key: count - old.get(key, 0) for key, count in new.items()},
-        "decision": {"before": before["decision"], "after": after["decision"]},
-        **{
-            part: {
-                name: {"before": before[part][name], "after": now}
-                for name, now in after[part].items()
-                if name in before[part]
-            }
-            for part in ("parameters", "bounds")
-        },
-    }
-
-
-def since_last_run(
-    folder: Path, runs: list[dict[str, Any]], summary: Row, resolved: Row
-) -> Row | None:
-    """A trial with --set is no baseline for a run that does not set those keys."""
-    if not runs:
-        return None
-    now = in_brief(summary)
-    alike = [run for run in runs if set(run["overridden"]) <= set(now["overridden"])]
-    last = (alike or runs)[-1]
-    return _changes(last, now, _changed_keys(folder, last["id"], resolved))
+def alerts(
+    study: Study, now: Brief, in_force: Mapping[str, Any] | None, moved: Changes | None
+) -> Iterator[Finding]:
+    """Why someone must look. The policy `in_force` is priced as a summary's `current` is."""
+    if now.decision.policy is None:
+        yield Fact.NONE_COMPLIES
+    elif in_force and "excess" not in in_force:
+        yield Fact.CANNOT_BE_PRICED
+    elif in_force:
+        policy, met = (
+            Policy.of(in_force, study.model.settings),
+            Estimate(in_force.get("assurance", 1)),
+        )
+        if breaks := in_force["breaks"]:
+            compliance = Compliance(breaks, met, in_force.get("assured_pfd", 0))
+            yield BreaksLimits(policy, compliance, in_force=True)
+        if in_force["excess"] > study.reanalysis.alert_regret + 1e-9:
+            yield Excess(policy, in_force["excess"])
+    if moved and now.decision.policy and not moved.before.decision.policy:
+        yield Fact.ONE_NOW_COMPLIES
+    if moved and now.data and moved.added["records"] < 0 and not now.data["records"]:
+        yield Fact.RECORDS_GONE

@@ -15,6 +15,8 @@ from uqpipe.version import FORMAT
 REPORT, SUMMARY, SAMPLES, STUDY = "report.pdf", "summary.json", "samples.csv", "study.toml"
 FLEET_CSV, FLEET_XLSX, FLEET_JSON = "fleet.csv", "fleet.xlsx", "fleet.json"
 FIGURES, RUNS = "figures", "runs"
+# In a plant's stored run: a summary for each tag, and the folder for its register.
+TAGS, REGISTER = "tags.json", "register"
 
 # The figures last published, so that stale ones go and a user's own files stay.
 FIGURE_LIST = f"{WORK}/figures.txt"

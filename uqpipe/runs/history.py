@@ -1,61 +1,75 @@
-"""The runs that a folder has stored, each in brief."""
+"""The runs that a folder has stored, of a single study or of a plant."""
 
 import json
+import tomllib
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from uqpipe.core.summaries import Row
-from uqpipe.models import SETTINGS
-from uqpipe.runs.folder import RUNS, SUMMARY
-from uqpipe.version import FORMAT
+from uqpipe.core.frozen import Frozen
+from uqpipe.runs.briefs import Brief
+from uqpipe.runs.folder import RUNS, STUDY, SUMMARY, TAGS
 
-_POINTS = ("lower", "median", "upper")
-_NUMBERS = ("T", "N", *SETTINGS, "expected_cost_rate")
-
-
-def _bounds(found: Row) -> dict[str, float]:
-    return {point: float(found[point]) for point in _POINTS}
+# A single study is stored and compared as a plant is, as its one tag.
+ALONE = ""
+_DAMAGE = OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError
 
 
-def in_brief(summary: Row) -> dict[str, Any]:
-    """What `uqpipe history --json` gives for a run."""
-    record, decision, fit = summary["provenance"], summary["decision"], summary.get("fit")
-    numbers = {key: decision[key] for key in _NUMBERS if key in decision}
-    if summary["format"] > FORMAT or not all(v is None or v >= 0 for v in numbers.values()):
-        raise ValueError("not a summary that this release can read")
-    return {
-        "time": datetime.fromisoformat(record["time"]).isoformat(timespec="microseconds"),
-        "overridden": sorted(record["overridden"]),
-        "version": record["versions"]["uqpipe"],
-        **{key: record[key] for key in ("study_sha256", "data_sha256")},
-        **{key: str(summary["study"][key]) for key in ("model", "time_unit", "currency")},
-        "decision": numbers | {key: decision[key] for key in ("window", "status")},
-        "bounds": {name: _bounds(summary["outputs"][name]) for name in ("T_opt", "cost_rate")},
-        "data": fit and {key: int(fit[key]) for key in ("units", "records", "tests", "failures")},
-        "parameters": {name: _bounds(b) for name, b in (fit["posterior"] if fit else {}).items()},
-    }
+class Run(Frozen):
+    """A folder with the results of one run."""
+
+    path: Path
+    time: str
+    overridden: Sequence[str]
+
+    @classmethod
+    def read(cls, path: Path) -> "Run | None":
+        """The run in a folder, unless it is missing, damaged or in a newer format."""
+        with suppress(*_DAMAGE):
+            summaries = list(cls(path, "", ()).summaries().values())
+            for each in (each for each in summaries if "error" not in each):
+                Brief.of(each)
+            record = summaries[0]["provenance"]
+            time = datetime.fromisoformat(record["time"]).isoformat(timespec="microseconds")
+            return cls(path, time, record["overridden"])
+        return None
+
+    def summaries(self) -> Mapping[str, Mapping[str, Any]]:
+        """Each tag's summary with its `resolved` study, or its `error`. A plant's are large."""
+        if (self.path / TAGS).exists():
+            return json.loads((self.path / TAGS).read_bytes())
+        summary = json.loads((self.path / SUMMARY).read_bytes())
+        with suppress(OSError, ValueError):
+            summary["resolved"] = tomllib.loads((self.path / STUDY).read_text("utf-8"))
+        return {ALONE: summary}
 
 
-def read_summary(folder: Path) -> Row | None:
-    """The summary in a folder, unless it is missing, damaged or in a newer format."""
-    with suppress(OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
-        summary = json.loads((folder / SUMMARY).read_bytes())
-        in_brief(summary)
-        return summary
-    return None
-
-
-def past_runs(folder: Path) -> tuple[list[dict[str, Any]], list[str]]:
+def past_runs(folder: Path) -> tuple[list[Run], list[str]]:
     """The stored runs, oldest first, and a warning for each that cannot be read."""
-    runs, warnings = [], []
-    for path in sorted(each for each in (folder / RUNS).glob("*") if each.is_dir()):
-        if summary := read_summary(path):
-            runs.append({"id": path.name, **in_brief(summary)})
-        else:
-            warnings.append(
-                f"The stored run {path.name} is damaged or from a newer uqpipe. It is left as it "
-                f"is, and out of the history. Restore its {SUMMARY}, or move it out of {RUNS}/."
-            )
-    return sorted(runs, key=lambda run: run["time"]), warnings
+    found = {
+        path.name: Run.read(path) for path in sorted((folder / RUNS).glob("*")) if path.is_dir()
+    }
+    return sorted(filter(None, found.values()), key=lambda run: run.time), [
+        f"The stored run {name} is damaged or from a newer uqpipe. It is left as it is, and out of "
+        f"the history. Restore its {SUMMARY}, or move it out of {RUNS}/."
+        for name, run in found.items()
+        if run is None
+    ]
+
+
+def briefs(runs: Sequence[Run], tag: str = ALONE) -> list[Brief]:
+    """A study's or a tag's results in each run that has some. Letter case does not count."""
+    return [
+        Brief.of(summary, run.path.name)
+        for run in runs
+        for name, summary in run.summaries().items()
+        if name.casefold() == tag.casefold() and "error" not in summary
+    ]
+
+
+def baseline(runs: Sequence[Run], overridden: Sequence[str]) -> Mapping[str, Mapping[str, Any]]:
+    """The summaries to compare a new run with. A trial with --set is none for one without."""
+    alike = [run for run in runs if set(run.overridden) <= set(overridden)]
+    return (alike or runs)[-1].summaries() if runs else {}

@@ -1,24 +1,33 @@
 """What an auditor needs to repeat a run."""
 
+from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
-from typing import Any
 
+from uqpipe.core.frozen import Frozen
 from uqpipe.study import Study
 from uqpipe.version import versions
 
 
-def provenance(study: Study) -> dict[str, Any]:
-    return {
-        "time": datetime.now(UTC).isoformat(timespec="microseconds"),
-        "versions": versions(),
-        "seed": study.sampling.seed,
-        "study_file": study.path.name,
-        "overridden": list(study.overridden),
-        "study_sha256": study.digest(),
-        "data_sha256": study.data_digest,
-    }
+class Provenance(Frozen):
+    """When a run was made, with what software, and from which study and data."""
 
+    time: str
+    versions: Mapping[str, str]
+    seed: int
+    study_file: str
+    overridden: Sequence[str]
+    study_sha256: str
+    data_sha256: str | None
 
-def fingerprint(study: Study) -> tuple[str, str | None, str]:
-    """What a run's numbers depend on."""
-    return study.digest(), study.data_digest, versions()["uqpipe"]
+    @classmethod
+    def of(cls, study: Study) -> "Provenance":
+        """The provenance of a run of the study that ends now."""
+        time = datetime.now(UTC).isoformat(timespec="microseconds")
+        source = study.sampling.seed, study.path.name, study.overridden
+        return cls(time, versions(), *source, study.digest(), study.data_digest)
+
+    @property
+    def fingerprint(self) -> dict[str, str | None]:
+        """All that the run's numbers depend on."""
+        version = self.versions["uqpipe"]
+        return {"study": self.study_sha256, "data": self.data_sha256, "version": version}

@@ -1,39 +1,37 @@
 """A run is drafted out of sight, and published only when whole."""
 
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from datetime import datetime
 from itertools import count
 from pathlib import Path
 
-from uqpipe.execution.checkpoint import WORK
-from uqpipe.runs.folder import (
-    FIGURE_LIST,
-    FIGURES,
-    REPORT,
-    RUN_FILES,
-    RUNS,
-    SUMMARY,
-    exclusive,
-)
+import tomli_w
 
-_KEPT_FOR_EVERY_RUN = (SUMMARY, REPORT)
+from uqpipe.execution.checkpoint import WORK
+from uqpipe.runs.folder import FIGURE_LIST, FIGURES, REPORT, RUNS, STUDY, exclusive
+from uqpipe.study import Study
 
 
 @contextmanager
-def publishing(folder: Path, time: str, files: tuple[str, ...] = RUN_FILES) -> Iterator[Path]:
-    """Give a folder to write a run in, and publish it if that succeeds.
+def publishing(
+    folder: Path, files: tuple[str, ...], time: str, study: Study, stored: Mapping[str, bytes]
+) -> Iterator[Path]:
+    """Give a folder to write a run's `files` in, and publish it if that succeeds.
 
-    What is written in its `runs/` is kept only in this run's own folder. A fleet has none.
+    The run's own folder keeps its report, its JSON, the study with its files, and those `stored`.
     """
+    stored = {STUDY: tomli_w.dumps(study.resolved()).encode(), **study.files, **stored}
     with exclusive(folder, "publishing", files) as work:
         draft, replaced = work / "draft", work / "replaced"
         try:
             for scratch in (draft, replaced):
                 shutil.rmtree(scratch, ignore_errors=True)  # left by a run that was killed
                 scratch.mkdir()
-            (draft / RUNS).mkdir()
+            for name, content in stored.items():
+                (draft / RUNS / name).parent.mkdir(parents=True, exist_ok=True)
+                (draft / RUNS / name).write_bytes(content)
             yield draft
             _publish(draft, folder, replaced, _run_folder(folder, time), files)
         finally:
@@ -42,16 +40,15 @@ def publishing(folder: Path, time: str, files: tuple[str, ...] = RUN_FILES) -> I
 
 
 def _run_folder(folder: Path, time: str) -> Path:
-    """Named by the time in UTC, so that names sort in the order of the runs."""
+    """A new run's folder, named by the time in UTC, so that names sort in the order of the runs."""
     stamp = datetime.fromisoformat(time).strftime("%Y%m%dT%H%M%S.%fZ")
     paths = (folder / RUNS / (f"{stamp}-{k}" if k > 1 else stamp) for k in count(1))
     return next(path for path in paths if not path.exists())
 
 
 def _publish(draft: Path, folder: Path, replaced: Path, run: Path, files: tuple[str, ...]) -> None:
-    """All that can run out of space comes first. Then only renames remain, and can be undone."""
-    stored = [(draft / RUNS, run)] if files == RUN_FILES else []
-    for name in _KEPT_FOR_EVERY_RUN if stored else ():
+    """Move a draft into place. What can run out of space comes first; renames can be undone."""
+    for name in (files[-1], REPORT):
         if (draft / name).exists():
             shutil.copyfile(draft / name, draft / RUNS / name)
     figures = sorted(path.name for path in (draft / FIGURES).glob("*"))
@@ -60,7 +57,7 @@ def _publish(draft: Path, folder: Path, replaced: Path, run: Path, files: tuple[
     with suppress(FileNotFoundError):
         figures += (folder / FIGURE_LIST).read_text(encoding="utf-8", errors="replace").split()
     names = [FIGURE_LIST, *{f"{FIGURES}/{Path(name).name}" for name in figures}]
-    moves = [*stored, *((draft / name, folder / name) for name in (*names, *files))]
+    moves = [(draft / RUNS, run), *((draft / name, folder / name) for name in (*names, *files))]
 
     done: list[tuple[Path, Path]] = []
     try:

@@ -1,15 +1,15 @@
 """The best policies of a set of draws."""
 
-import math
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from uqpipe.core.arrays import Array, BoolArray, IntArray, join
+from uqpipe.core.frozen import Frozen
+from uqpipe.models import SETTINGS
+from uqpipe.models.policy import Policy
 
-OPTIMAL, INFEASIBLE = "optimal", "infeasible"
+OPTIMAL, INFEASIBLE, FAILED = "optimal", "infeasible", "failed"
 AT_T_MIN, AT_T_MAX, AT_N_MAX = SEARCH_LIMITS = ("at_T_min", "at_T_max", "at_N_max")
 AT_MAX_INTERVAL, AT_RISK_LIMIT = RULES = ("at_max_interval", "at_risk_limit")
 STATUSES = (OPTIMAL, *SEARCH_LIMITS, *RULES, INFEASIBLE)
@@ -24,8 +24,23 @@ def first_of_the_best(loss: Array) -> IntArray:
     return np.argmax(loss <= best + _TIE * np.abs(best), axis=0)
 
 
-@dataclass(frozen=True)
-class Optima:
+class Optimum(Frozen):
+    """One draw's best policy and its outputs, of which there are none if its status is `FAILED`."""
+
+    outputs: Mapping[str, float]
+    status: str
+
+    @property
+    def policy(self) -> Policy:
+        best = self.outputs
+        return Policy.of({**best, "T": best["T_opt"], "N": best.get("N_opt")}, SETTINGS)
+
+    @property
+    def complies(self) -> bool:
+        return self.status not in (FAILED, INFEASIBLE)
+
+
+class Optima(Frozen):
     """Draws run along the last axis of every array.
 
     `outputs` has the policy and the model's outputs. For an infeasible draw they are those of the
@@ -47,13 +62,11 @@ class Optima:
     def feasible(self) -> BoolArray:
         return self.status_code != STATUSES.index(INFEASIBLE)
 
-    def row(self, draw: int) -> dict[str, Any]:
-        """One draw's outputs and status, as plain numbers. An infinite output is None."""
-        row: dict[str, Any] = {}
-        for name, values in self.outputs.items():
-            value = values[draw].item()
-            row[name] = int(value) if name == "N_opt" else value if math.isfinite(value) else None
-        return row | {"status": STATUSES[self.status_code[draw]]}
+    def of_draw(self, draw: int) -> Optimum:
+        if self.failed[draw]:
+            return Optimum({}, FAILED)
+        outputs = {k: (int if k == "N_opt" else float)(v[draw]) for k, v in self.outputs.items()}
+        return Optimum(outputs, STATUSES[self.status_code[draw]])
 
     @classmethod
     def joined(cls, parts: Sequence["Optima"]) -> "Optima":

@@ -3,7 +3,6 @@
 import ast
 import hashlib
 import json
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -42,6 +41,12 @@ class Study:
     # Each key that was overridden with its value, and remarks on how the file was understood.
     overrides: tuple[tuple[str, Any], ...]
     notes: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        uncertain = ", ".join(self.uncertain) or "none"
+        return (
+            f"<Study {self.title!r}: {self.model.name}, from {self.path}; uncertain: {uncertain}>"
+        )
 
     @property
     def name(self) -> str:
@@ -96,26 +101,9 @@ class Study:
         """The study with the model's settings, such as the stagger, held at those of a policy."""
         return replace(self, optimiser=replace(self.optimiser, model=self.model.at(policy)))
 
-    def policy_in(self, row: Mapping[str, Any]) -> Policy:
-        """The policy of an optimum or a decision."""
-        settings = {name: row[name] for name in self.model.settings}
-        return Policy(row.get("T_opt") or row["T"], row.get("N_opt") or row.get("N"), settings)
-
     def travelling(self) -> "Study":
         """The study with its posterior, and without the bulk of its data, to send to a worker."""
         return replace(self, evidence=self.evidence and self.evidence.without_data())
-
-    def heading(self) -> dict[str, Any]:
-        """What a reader of the results must know to interpret them."""
-        return {
-            "title": self.title,
-            "model": self.model.name,
-            "objective": self.optimiser.objective.name,
-            "time_unit": self.units.time,
-            "currency": self.units.currency,
-            "samples": self.sampling.samples,
-            "confidence": self.sampling.confidence,
-        }
 
     def resolved(self) -> dict[str, Any]:
         """The study as a TOML document, with overrides, defaults and unit conversions applied."""

@@ -42,7 +42,7 @@ class Region:
         search, terms = pool.study.optimiser, pool.study.terms
         counts = terms.counts(search, pool.study.nominal)
         if search.T_follows_N:
-            short = counts[search.short_enough(pool.interval(_ONE_DRAW, counts))]
+            short = counts[search.short_enough(pool.interval(counts))]
             return cls(1.0, 1.0, short if len(short) else counts[-1:])
         if not terms.step:
             return cls(*pool.T_range, counts)
@@ -68,7 +68,7 @@ def choose(pool: Pool, region: Region, key: str, risk: RiskLimit | None) -> Choi
     search, counts = pool.study.optimiser, region.counts
     goal = Goal(key, counts, np.zeros(len(counts), dtype=bool), risk)
     if search.T_follows_N:
-        T = pool.interval(_ONE_DRAW, counts)[:, None]
+        T = pool.interval(counts)[:, None]
         loss = losses_by_N(pool.evaluate, pool.floor, _ONE_DRAW, goal, search.short_enough(T))
     elif region.step:
         T, loss = _on_steps(pool, region, key, risk)
@@ -117,7 +117,7 @@ def status(pool: Pool, whole: Region, best: Choice) -> str:
     counts = pool.study.terms.counts(search, pool.study.nominal)
     if search.T_follows_N and N > counts[0]:
         N = counts[counts < N][-1]
-        T = pool.interval(_ONE_DRAW, np.array([N])).item()
+        T = pool.interval(np.array([N])).item()
     elif search.searches_T:
         T += reach
         limits = [

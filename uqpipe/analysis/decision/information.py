@@ -13,7 +13,7 @@ from itertools import combinations_with_replacement
 import numpy as np
 from scipy import special
 
-from uqpipe.analysis.bounds import Z95
+from uqpipe.analysis.bounds import Z95, Estimate
 from uqpipe.analysis.decision.pool import assured
 from uqpipe.analysis.decision.survey import Survey
 from uqpipe.core.arrays import Array, BoolArray, Values, batches
@@ -129,11 +129,11 @@ def evppi(
     return np.where(possible, gain, 0)[counted], max(freedom)
 
 
-def estimate(gain: Array, freedom: float, evpi: float) -> tuple[float, float]:
+def estimate(gain: Array, freedom: float, evpi: float) -> Estimate:
     """The EVPPI and its error, which allows for what a rule loses by fitting noise."""
     value = max(float(gain.mean()), 0.0)
     scatter = Z95 * float(gain.std()) / len(gain) ** 0.5
-    return value, scatter + max(evpi - value, 0.0) * min(freedom, 1)
+    return Estimate(value, scatter + max(evpi - value, 0.0) * min(freedom, 1))
 
 
 def own_best(survey: Survey, decided: Values) -> Array:

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from uqpipe.core.arrays import Array, IntArray, Span, Values, batches, join, take
+from uqpipe.models.policy import Policy
 from uqpipe.study import Study
 
 _DRAWS_AT_ONCE, _CELLS_AT_ONCE = 2**13, 2**22
@@ -21,6 +22,11 @@ class Pool:
     study: Study
     inputs: Values
     count: int
+
+    def policy(self, T: float, N: int) -> Policy:
+        """The policy with these, and with the settings that the pool's model is held at."""
+        model = self.study.model
+        return Policy.of({"T": T, "N": N if model.N else None, **model.settings}, model.settings)
 
     def first(self, count: int) -> "Pool":
         return self.part(slice(count))
@@ -115,7 +121,7 @@ class Pool:
     def scan_step(self, x: Values) -> Array:
         return np.array([self.step])
 
-    def interval(self, x: Values, N: IntArray) -> Array:
+    def interval(self, N: IntArray) -> Array:
         """The longest interval that each N gives in any draw."""
         model, draws = self.study.model, self.draws()
         return np.array([model.interval(draws, each).max() for each in N])

@@ -1,80 +1,85 @@
 """What one given policy costs and risks over the draws, and how it compares with another."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from uqpipe.analysis.bounds import bounds, finite_bounds, share_error
+from uqpipe.analysis.bounds import Bounds, Estimate, bounds, output_bounds, share_of
 from uqpipe.analysis.decision.pool import Pool, assured
 from uqpipe.core.arrays import Values
 from uqpipe.core.digits import plain
+from uqpipe.core.frozen import Frozen
 from uqpipe.errors import InputError, Problem
 from uqpipe.models.policy import Policy
 
 
-def price(pool: Pool, T: float, N: int) -> tuple[dict[str, Any], Values]:
-    """The policy's entry in the summary, and each draw's results under it."""
-    study, search = pool.study, pool.study.optimiser
-    results = pool.apply(T, N)
+class Compliance(Frozen):
+    """The keys of the limits that a policy `breaks`.
+
+    Under a risk limit: the probability that it is met, and the PFD that is met as surely as asked.
+    """
+
+    breaks: Sequence[str]
+    assurance: Estimate | None = None
+    assured_pfd: float = 0.0
+
+
+class Priced(Frozen):
+    """One policy over all the draws, with the bounds of each output that stays finite."""
+
+    policy: Policy
+    outputs: Mapping[str, Bounds]
+    compliance: Compliance
+
+    @property
+    def cost(self) -> Estimate:
+        return self.outputs["cost_rate"].mean
+
+    @property
+    def pfd(self) -> float | None:
+        """The mean of the average PFD, if the model has one."""
+        return self.outputs["pfd"].mean.value if "pfd" in self.outputs else None
+
+
+class Saving(Frozen):
+    """The cost rate saved by giving up a policy, whose objective is worse by the share `excess`."""
+
+    bounds: Bounds
+    probability: Estimate
+    excess: float
+
+
+def price(pool: Pool, policy: Policy) -> tuple[Priced, Values]:
+    """A policy in summary, and each draw's results under it."""
+    study, search = pool.study.at(policy), pool.study.optimiser
+    pool, longest = replace(pool, study=study), policy.T
+    results = pool.apply(policy.T, policy.count)
     if not all(np.isfinite(results[key]).all() for key in ("cost_rate", *search.keys)):
-        policy = f"T = {plain(T)}" + (f" and N = {N}" if study.model.N else "")
-        cause = f"the model gives no finite result for {policy} in some draws"
+        said = f"T = {plain(policy.T)}" + (f" and N = {policy.N}" if policy.N else "")
+        cause = f"the model gives no finite result for {said} in some draws"
         remedy = "Check policy.current, and narrow any distribution that reaches absurd values."
         raise InputError(str(study.path), [Problem("policy", cause, remedy)])
-    longest = T
     if search.T_follows_N:
-        longest, T = (p.interval({}, np.array([N])).item() for p in (pool, Pool(study, {}, 1)))
-    outputs = {
-        output.name: finite_bounds(results[output.name], study.sampling.tails)
-        for output in study.model.outputs
-    }
-    cost = outputs["cost_rate"] or {}
-    found: dict[str, Any] = {
-        "T": T,
-        **({"N": N} if study.model.N else {}),
-        **study.model.settings,
-        "expected_cost_rate": cost["mean"],
-        "outputs": outputs,
-        "breaks": [] if search.short_enough(longest) else ["max_interval"],
-        "error": {"expected_cost_rate": cost["error"]["mean"]},
-    }
+        longest, T = (p.interval(policy.arrays()[1]).item() for p in (pool, Pool(study, {}, 1)))
+        policy = replace(policy, T=T)
+    breaks = [] if search.short_enough(longest) else ["max_interval"]
+    compliance = Compliance(breaks)
     if search.risk:
         risks, most = results[search.risk.measure], search.risk.most * (1 + 1e-9)
-        found["assurance"] = float(np.mean(risks <= most))
-        found["assured_pfd"] = assured(risks, study.terms.assurance).item()
-        if found["assured_pfd"] > most:
-            found["breaks"].append("max_pfd")
-        found["error"]["assurance"] = _share_error(found["assurance"], pool)
-    return found, results
+        pfd = assured(risks, study.terms.assurance).item()
+        met = share_of(risks <= most, bool(pool.inputs))
+        compliance = Compliance(breaks + ["max_pfd"] * (pfd > most), met, pfd)
+    outputs = {output.name: results[output.name] for output in study.model.outputs}
+    return Priced(policy, output_bounds(outputs, study.sampling.tails), compliance), results
 
 
-def price_policy(pool: Pool, policy: Policy) -> tuple[dict[str, Any], Values]:
-    """`price`, for a policy with settings of its own."""
-    return price(replace(pool, study=pool.study.at(policy)), policy.T, policy.count)
-
-
-def _share_error(share: float, pool: Pool) -> float:
-    return share_error(share, pool.count) if pool.inputs else 0.0
-
-
-def compare(pool: Pool, policy: Policy, decided: Values) -> dict[str, Any]:
-    """`price`, with what is saved by changing to the policy whose results are `decided`."""
-    study, key = pool.study, pool.study.optimiser.objective.loss
-    found, results = price_policy(pool, policy)
-    savings = results["cost_rate"] - decided["cost_rate"]
-    saving = bounds(savings, study.sampling.tails)
-    chance = float(np.mean(savings > 1e-12 * results["cost_rate"]))
-    best = float(decided[key].mean())
-    found |= {
-        "saving": saving["mean"],
-        **({"saving_per_year": saving["mean"] * n} if (n := study.units.per_year) else {}),
-        "saving_bounds": saving,
-        "probability_of_saving": chance,
-        "excess": float(results[key].mean()) / best - 1 if best else 0.0,
-    }
-    found["error"] |= {
-        "saving": saving["error"]["mean"],
-        "probability_of_saving": _share_error(chance, pool),
-    }
-    return found
+def compare(pool: Pool, policy: Policy, decided: Values) -> tuple[Priced, Saving]:
+    """Price a policy, and what is saved by changing to the one whose results are `decided`."""
+    (priced, results), key = price(pool, policy), pool.study.optimiser.objective.loss
+    savings, best = results["cost_rate"] - decided["cost_rate"], float(decided[key].mean())
+    return priced, Saving(
+        bounds(savings, pool.study.sampling.tails),
+        share_of(savings > 1e-12 * results["cost_rate"], bool(pool.inputs)),
+        float(results[key].mean()) / best - 1 if best else 0.0,
+    )

@@ -1,6 +1,7 @@
 """How far T can move from the decision at little cost."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -8,22 +9,41 @@ from scipy.interpolate import CubicSpline
 from uqpipe.analysis.decision.choice import Choice, Region
 from uqpipe.analysis.decision.pool import Pool
 from uqpipe.core.arrays import Array
+from uqpipe.core.frozen import Frozen
 
 NEAR = 0.02
 _FIRST_STEP, _GROWTH = 0.3, 1.15
 _FINE = 400
 
 
+class Window(Frozen):
+    """The T that do nearly as well as the decision; and, if T follows from N, their N."""
+
+    low: float
+    high: float
+    counts: Sequence[int] = ()
+
+
+def window(pool: Pool, whole: Region, best: Choice) -> Window:
+    """The unbroken range around the decision that is near its loss and obeys the rules."""
+    if not pool.study.optimiser.T_follows_N:
+        low, high = _intervals(pool, best)
+        return Window(low, high)
+    counts = _counts(pool, whole, best)
+    high, low = Pool(pool.study, {}, 1).interval(np.array(counts)).tolist()
+    return Window(low, high, counts)
+
+
 def _excess(pool: Pool, best: Choice, values: Array) -> Array:
-    """By key: the logarithm of each value over the most that the window allows."""
+    """The logarithm of each loss and risk over the most that the window allows."""
     risk = pool.study.optimiser.risk
     most = np.array([(1 + NEAR) * best.loss, *([risk.most] if risk else [])])
     tiny = np.finfo(float).tiny
     return np.log(np.maximum(values, tiny) / np.maximum(most, tiny)[:, None]).clip(-50, 50)
 
 
-def window(pool: Pool, best: Choice) -> list[float]:
-    """The unbroken range of T, at the decision's N, that is near its loss and obeys the rules."""
+def _intervals(pool: Pool, best: Choice) -> list[float]:
+    """The shortest and longest T of the window, at the decision's N."""
     search = pool.study.optimiser
     if not search.searches_T:
         return [best.T, best.T]
@@ -65,8 +85,8 @@ def window(pool: Pool, best: Choice) -> list[float]:
     return result
 
 
-def window_of_counts(pool: Pool, whole: Region, best: Choice) -> list[int]:
-    """The same range where T follows from N: the least and the largest N in it."""
+def _counts(pool: Pool, whole: Region, best: Choice) -> list[int]:
+    """The least and the largest N of the window, where T follows from N."""
     search, place = pool.study.optimiser, int(np.searchsorted(whole.counts, best.N))
 
     def inside(k: int) -> bool:

@@ -2,40 +2,35 @@
 
 import numpy as np
 
-from uqpipe.core.digits import capital, listed
+from uqpipe.core.digits import capital
+from uqpipe.report.figures.panels import Plate, label, legend, panels, plate
 from uqpipe.report.figures.style import (
     BLUE,
     DASHES,
     INK,
     SKY,
-    Plate,
-    label,
-    legend,
-    panels,
-    plate,
 )
 from uqpipe.report.figures.view import View
-from uqpipe.report.text.tables import some_cannot_comply
+from uqpipe.report.text import captions
 
 _WIDE_RATIO = 30
 
 
 def _by_N(view: View, name: str, key: str, title: str) -> Plate | None:
-    words, nominal = view.words, view.nominal.get("by_N", ())
-    sampled = view.summary.get("by_N", ())
+    words, nominal, sampled = view.words, view.found.nominal.by_N, view.found.spread.by_N
     if len(nominal) < 2:
         return None
     (axes,) = panels(title, 1.75)
     dots = "o" if len(nominal) <= 40 else ""
-    shown = np.array([row[key] for row in nominal])
+    shown = np.array([row.outputs[key] for row in nominal])
     if view.study.uncertain and sampled:
-        N = [row["N"] for row in sampled]
-        lower, median, upper = ([r[key][p] for r in sampled] for p in ("lower", "median", "upper"))
+        N = [row.N for row in sampled]
+        lower, median, upper = np.transpose([row.outputs[key].points for row in sampled])
         text = f"{words.confidence} bounds"
         axes.fill_between(N, lower, upper, color=SKY, alpha=0.35, lw=0, label=text)
         axes.plot(N, median, color=BLUE, marker=dots, ms=3, label="Median")
         shown = np.concatenate([shown, lower, upper])
-    counts = [row["N"] for row in nominal]
+    counts = [row.N for row in nominal]
     (line,) = axes.plot(counts, shown[: len(counts)], color=INK, label="At nominal inputs")
     line.set(
         **({"ls": DASHES[1], "lw": 0.9} if view.study.uncertain else {"marker": dots, "ms": 3})
@@ -50,12 +45,7 @@ def _by_N(view: View, name: str, key: str, title: str) -> Plate | None:
     label(axes.yaxis, words.titled(name), 5, log=log)
     axes.grid(axis="y")
     legend(axes)
-    marks = [nominal[0], nominal[-1]]
-    if name == "cost_rate":  # and the lowest, if it lies between them
-        marks.insert(1, min(nominal, key=lambda row: row[key]))
-    said = dict.fromkeys(f"{words.amount(name, row[key])} at N = {row['N']}" for row in marks)
-    partial = some_cannot_comply(view.summary) if view.study.uncertain else ""
-    return plate(axes, f"At the nominal inputs it is {listed(list(said))}.", partial)
+    return plate(axes, captions.by_N(words, view.found, name, key))
 
 
 def T_by_N(view: View) -> Plate | None:

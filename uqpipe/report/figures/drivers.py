@@ -3,9 +3,10 @@
 import numpy as np
 
 from uqpipe.analysis.sobol import is_constant
-from uqpipe.core.digits import capital, listed
+from uqpipe.core.digits import capital
 from uqpipe.report.figures.crowding import name_rows
 from uqpipe.report.figures.histograms import extent
+from uqpipe.report.figures.panels import Plate, label, panels, plate, shared_legend
 from uqpipe.report.figures.style import (
     BLUE,
     INK,
@@ -14,77 +15,52 @@ from uqpipe.report.figures.style import (
     ORANGE,
     SKY,
     WHISKERS,
-    Plate,
-    label,
-    left_out,
-    panels,
-    plate,
-    shared_legend,
 )
 from uqpipe.report.figures.view import View
-from uqpipe.report.pdf.sensitivity import change_text
-from uqpipe.report.text.optima import leading, pinned
-from uqpipe.report.text.tables import NO_POLICY
-from uqpipe.report.text.words import index_text
-from uqpipe.search.optima import INFEASIBLE
+from uqpipe.report.text import captions
+from uqpipe.report.text.tables import change_text
 
 _DOTS = 512
 _BINS = 12
 
 
 def sobol(view: View) -> Plate | None:
-    names, indices, words = view.varying, view.summary["sobol"], view.words
-    if not names or len(indices[names[0]]) < 2:
+    words, indices, names = (
+        view.words,
+        view.found.sobol.single,
+        view.found.sobol.varying(view.study),
+    )
+    if not names or len(first := indices[names[0]]) < 2:
         return None
-    first = indices[names[0]]
-    groups = sorted(view.leading(first, MOST_BARS), key=lambda group: first[group]["ST"])
+    groups = sorted(view.leading(first, MOST_BARS), key=lambda group: first[group].total.value)
     all_axes = panels("Sobol indices", 0.9 + 0.25 * len(groups), len(names), most_columns=4)
-    y = np.arange(len(groups))
+    kinds = ("first", "First order", SKY, 0.19), ("total", "Total", BLUE, -0.19)
     for axes, name in zip(all_axes, names, strict=True):
-        for order, text, colour, shift in (
-            ("S1", "First order", SKY, 1),
-            ("ST", "Total", BLUE, -1),
-        ):
-            values = np.array([indices[name][group][order] for group in groups])
-            upper = np.array([indices[name][group][f"{order}_interval"][1] for group in groups])
-            place = y + 0.19 * shift
-            axes.barh(
-                place,
-                values,
-                0.38,
-                xerr=upper - values,
-                color=colour,
-                label=text,
-                error_kw=WHISKERS,
-            )
+        for order, text, colour, shift in kinds:
+            values, errors = np.transpose([getattr(indices[name][each], order) for each in groups])
+            y = np.arange(len(groups)) + shift
+            axes.barh(y, values, 0.38, xerr=errors, color=colour, label=text, error_kw=WHISKERS)
         name_rows(axes, groups if axes is all_axes[0] else [])
         axes.set(xlim=(-0.03, 1.03), title=capital(words.label(name)))
         label(axes.xaxis, "Share of variance", 5)
         axes.grid(axis="x")
     shared_legend(all_axes[0])
-    tops: dict[str, list[str]] = {}
-    for name in names:
-        group, index = leading(indices[name])[0]
-        tops.setdefault(group, []).append(f"the {words.label(name)} ({index_text(index, 'ST')})")
-    said = "; ".join(f"{group} matters most for {listed(where)}" for group, where in tops.items())
-    caption = f"By total index, {said}. Whiskers are 95% intervals."
-    return plate(all_axes[0], caption, left_out(len(groups), len(first)))
+    return plate(all_axes[0], captions.sobol(words, view.found, len(groups)))
 
 
 def T_opt_against_inputs(view: View) -> Plate | None:
-    words, T = view.words, view.column("T_opt")
-    bounds = view.summary["outputs"]["T_opt"]
-    if is_constant(T) or bounds["lower"] == bounds["upper"] or pinned(view.summary):
+    words, spread, T = view.words, view.found.spread, view.found.draws.counted("T_opt")
+    if is_constant(T) or np.ptp(spread.outputs["T_opt"].points) == 0 or spread.pinned:
         return None
     names = view.leading(view.study.uncertain, MOST_PANELS)
     all_axes = panels(f"The best {words.label('T_opt')} against each input", 1.55, len(names))
     low, high, log = extent(T)
     for axes, name in zip(all_axes, names, strict=True):
-        x = view.column(name)
-        for band in view.bands:
-            dots = np.flatnonzero(band.draws[:_DOTS])
-            if len(dots):
-                axes.plot(x[dots], T[dots], ".", ms=2.6, mew=0, color=band.colour, label=band.label)
+        x = view.found.draws.counted(name)
+        for band, colour in zip(view.curves.bands, view.colours, strict=False):
+            text = captions.band_text(band) if view.study.model.N else "Draws"
+            if len(dots := np.flatnonzero(band.draws[:_DOTS])):
+                axes.plot(x[dots], T[dots], ".", ms=2.6, mew=0, color=colour, label=text)
         cuts = np.unique(np.quantile(x, np.arange(_BINS) / _BINS, method="inverted_cdf"))
         bins = np.searchsorted(cuts, x, side="right")
         medians = np.array(
@@ -99,12 +75,7 @@ def T_opt_against_inputs(view: View) -> Plate | None:
         first = spec is not None and spec.is_first_col()
         label(axes.yaxis, words.titled("T_opt", "T") if first else "", 4, log=log)
     shared_legend(all_axes[0], marker_scale=3)
-    return plate(
-        all_axes[0],
-        f"Each dot is one of the first {min(_DOTS, len(T)):,} draws, and the line is the median of "
-        f"all {len(T):,}. A steep line marks an input that matters.",
-        left_out(len(names), len(view.study.uncertain)),
-    )
+    return plate(all_axes[0], captions.T_opt_against_inputs(words, _DOTS, len(T), len(names)))
 
 
 def _padded(low: float, high: float) -> tuple[float, float]:
@@ -112,27 +83,19 @@ def _padded(low: float, high: float) -> tuple[float, float]:
 
 
 def tornado(view: View) -> Plate | None:
-    words, nominal = view.words, view.nominal
-    rows = view.summary["one_at_a_time"]
-    if nominal["status"] == INFEASIBLE:
+    words, best, rows = view.words, view.found.nominal, view.found.one_at_a_time
+    if not best.complies:
         return None
     # An end at which there is no policy stays at the nominal optimum, and so has no bar.
-    cases = [[row[end] for end in ("low", "high")] for row in rows]
-    lost = any(case["status"] in NO_POLICY for pair in cases for case in pair)
-    cases = [[nominal if case["status"] in NO_POLICY else case for case in pair] for pair in cases]
-    ends = {
-        name: np.array([[case[name] for case in pair] for pair in cases])
-        for name in (["cost_rate"] if view.study.optimiser.T_follows_N else ["T_opt", "cost_rate"])
-    }
+    cases = [[(case if case.complies else best).outputs for case in row.optima] for row in rows]
+    nominal, shown = best.outputs, ["T_opt", "cost_rate"][view.study.optimiser.T_follows_N :]
+    ends = {name: np.array([[case[name] for case in pair] for pair in cases]) for name in shown}
     names = [name for name, values in ends.items() if rows and not is_constant(values)]
     if not names:
         return None
     all_axes = panels("Tornado chart", 0.8 + 0.17 * min(len(rows), MOST_BARS), len(names))
-    labels = [
-        row["input"] if row["uncertain"] else f"{row['input']} {change_text(words, row)}"
-        for row in rows
-    ]
-    said = []
+    uncertain, widest = view.study.uncertain, {}
+    labels = [e.name if e.name in uncertain else f"{e.name} {change_text(words, e)}" for e in rows]
     for axes, name in zip(all_axes, names, strict=True):
         shifts = ends[name] - nominal[name]
         widths = np.maximum(shifts.max(axis=1), 0) - np.minimum(shifts.min(axis=1), 0)
@@ -148,15 +111,6 @@ def tornado(view: View) -> Plate | None:
         axes.use_sticky_edges = False
         label(axes.xaxis, words.titled(name), 5)
         axes.grid(axis="x")
-        span = sorted([*ends[name][order[-1]], nominal[name]])[::2]
-        amounts = words.units.write(words.kind(name), *(words.number(name, v, 3) for v in span))
-        said.append(
-            f"{rows[order[-1]]['input']} moves the {words.label(name)} most, from {amounts}"
-        )
+        widest[name] = rows[order[-1]].name, np.append(ends[name][order[-1]], nominal[name])
     shared_legend(all_axes[0])
-    return plate(
-        all_axes[0],
-        f"On its own, {'; '.join(said)}.",
-        "A change that leaves no policy to adopt has no bar: see the table." if lost else "",
-        left_out(MOST_BARS, len(rows)),
-    )
+    return plate(all_axes[0], captions.tornado(words, view.found, widest, MOST_BARS))

@@ -1,9 +1,12 @@
 """What the failure data changed, and whether the fitted law suits them."""
 
+from dataclasses import astuple
+
 import numpy as np
 
 from uqpipe.core.digits import plain
 from uqpipe.core.quantities import Kind
+from uqpipe.report.figures.panels import Plate, label, legend, panels, plate, shared_legend
 from uqpipe.report.figures.style import (
     BLUE,
     DASHES,
@@ -12,14 +15,9 @@ from uqpipe.report.figures.style import (
     ORANGE,
     SKY,
     WHISKERS,
-    Plate,
-    label,
-    legend,
-    panels,
-    plate,
-    shared_legend,
 )
 from uqpipe.report.figures.view import View
+from uqpipe.report.text import captions
 from uqpipe.study.inputs import Uncertain
 
 _QUANTILES = (np.arange(16_384) + 0.5) / 16_384
@@ -29,10 +27,10 @@ _NEAR = 3
 
 
 def prior_and_posterior(view: View) -> Plate | None:
-    words, evidence = view.words, view.study.evidence
-    if not evidence or not evidence.learnt.names:
+    words, evidence, fit = view.words, view.study.evidence, view.found.fit
+    if not (evidence and fit) or not evidence.learnt.names:
         return None
-    learnt, mle = evidence.learnt, view.summary["fit"]["mle"]
+    learnt, mle = evidence.learnt, fit.mle.values if fit.mle else {}
     priors = {name: each for name, each in learnt.priors.items() if isinstance(each, Uncertain)}
     all_axes = panels("Prior and posterior", 1.9, 2 * len(priors) - 1)
     logs = {}
@@ -45,14 +43,8 @@ def prior_and_posterior(view: View) -> Plate | None:
         forth, back = (np.log, np.exp) if log else (np.positive, np.positive)
         for values, text, colour in zip(both, ("Prior", "Posterior"), (GREY, BLUE), strict=True):
             counts, edges = np.histogram(forth(values[16:-16]), 48)
-            axes.stairs(
-                counts / np.diff(edges),
-                back(edges),
-                fill=True,
-                color=colour,
-                alpha=0.55,
-                label=text,
-            )
+            heights = counts / np.diff(edges)
+            axes.stairs(heights, back(edges), fill=True, color=colour, alpha=0.55, label=text)
         if mle:
             axes.axvline(mle[name], color=INK, lw=0.9, ls=DASHES[1], label="Data alone")
         axes.set(xscale="log" if log else "linear", yticks=[], ylim=(0, None))
@@ -69,23 +61,14 @@ def prior_and_posterior(view: View) -> Plate | None:
         label(all_axes[2].xaxis, words.titled(first), 3, log=logs[first])
         label(all_axes[2].yaxis, words.titled(second), 4)
     shared_legend(all_axes[0])
-    return plate(
-        all_axes[0],
-        "What was believed before the data, and after it.",
-        "The dots are joint draws of the posterior: its two parameters depend on each other."
-        if len(priors) == 2
-        else "",
-    )
+    return plate(all_axes[0], captions.prior_and_posterior(len(priors)))
 
 
 def failures_by_age(view: View) -> Plate | None:
-    words, bands = view.words, view.summary.get("fit", {}).get("by_age")
-    if not bands:
+    words, fit = view.words, view.found.fit
+    if not fit or not (bands := fit.by_age):
         return None
-    observed, predicted, lower, upper = (
-        np.array([band[key] for band in bands])
-        for key in ("observed", "predicted", "lower", "upper")
-    )
+    *_, observed, predicted, lower, upper = np.transpose(list(map(astuple, bands)))
     (axes,) = panels("Failures by age: observed and predicted", 1.8)
     places = np.arange(len(bands))
     axes.bar(places - 0.18, observed, 0.36, color=ORANGE, label="Observed")
@@ -93,19 +76,10 @@ def failures_by_age(view: View) -> Plate | None:
     axes.bar(
         places + 0.18, predicted, 0.36, yerr=reach, color=SKY, label="Predicted", error_kw=WHISKERS
     )
-    axes.set_xticks(places, [f"{plain(b['from'], 3)} to\n{plain(b['to'], 3)}" for b in bands])
+    axes.set_xticks(places, [f"{plain(b.start, 3)} to\n{plain(b.end, 3)}" for b in bands])
     axes.tick_params(axis="x", length=0)
     axes.set_xlabel(f"Age ({words.units.label(Kind.TIME)})")
     label(axes.yaxis, "Failures", 5)
     axes.grid(axis="y")
     legend(axes)
-    inside = int(np.sum((np.floor(lower) <= observed) & (observed <= np.ceil(upper))))
-    return plate(
-        axes,
-        f"The posterior predicts {plain(predicted.sum(), 3)} failures, and {observed.sum():,.0f} "
-        f"were seen. Whiskers are {words.confidence} ranges, and {inside} of the {len(bands)} "
-        "counts lie within them, to the nearest whole failure.",
-        "A failure that a test found counts at the age of that test."
-        if view.summary["fit"]["tests"]
-        else "",
-    )
+    return plate(axes, captions.failures_by_age(words, fit))

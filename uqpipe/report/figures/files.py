@@ -8,7 +8,8 @@ import matplotlib.style
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from uqpipe.report.figures.crowding import shorten_names, thin_ticks
-from uqpipe.report.figures.style import STYLE, Plate
+from uqpipe.report.figures.panels import Plate
+from uqpipe.report.figures.style import STYLE
 from uqpipe.report.fonts import Coverage
 from uqpipe.report.pdf.blocks import Block
 from uqpipe.runs.folder import FIGURES
@@ -35,10 +36,5 @@ def save(
         (root / FIGURES).mkdir(exist_ok=True)
         for suffix in sorted({"pdf", *formats}):
             plate.figure.savefig(root / FIGURES / f"{name}.{suffix}", metadata=_UNDATED[suffix])
-    title = plate.figure.get_suptitle()
-    return {
-        "kind": "figure",
-        "path": f"/{FIGURES}/{name}.pdf",
-        "title": title,
-        "caption": plate.caption,
-    }
+    said = {"title": plate.figure.get_suptitle(), "caption": plate.caption}
+    return {"kind": "figure", "path": f"/{FIGURES}/{name}.pdf", **said}

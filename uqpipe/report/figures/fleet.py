@@ -4,17 +4,23 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from uqpipe.core.digits import capital, percent
-from uqpipe.core.quantities import Kind
-from uqpipe.core.summaries import Row
-from uqpipe.report.figures.style import BLUE, INK, ORANGE, Plate, label, legend, panels, plate
+from uqpipe.analysis.decision import Decision
+from uqpipe.core.digits import capital
+from uqpipe.report.figures.panels import Plate, label, legend, panels, plate
+from uqpipe.report.figures.style import (
+    BLUE,
+    INK,
+    ORANGE,
+)
+from uqpipe.report.text import captions
 from uqpipe.report.text.words import Words
 
 _MOST_OF_IT = 0.8
 
 
-def intervals(words: Words, rows: Sequence[Row]) -> Plate | None:
-    new, old = (np.array([row[key] for row in rows if row[key]]) for key in ("T", "current_T"))
+def intervals(words: Words, decisions: Sequence[Decision]) -> Plate | None:
+    new = np.array([each.policy.T for each in decisions if each.policy])
+    old = np.array([each.today.policy.T for each in decisions if each.today])
     if len(new) < 2:
         return None
     low, high = np.append(new, old).min() / 1.05, np.append(new, old).max() * 1.05
@@ -27,25 +33,15 @@ def intervals(words: Words, rows: Sequence[Row]) -> Plate | None:
     if len(old):
         axes.stairs(np.histogram(old, edges)[0], edges, color=ORANGE, lw=1.4, label="Today")
     axes.set_xscale("log" if log else "linear")
-    label(
-        axes.xaxis,
-        words.titled("T_opt", capital(words.label("T_opt"))),
-        8,
-        log=log,
-    )
+    label(axes.xaxis, words.titled("T_opt", capital(words.label("T_opt"))), 8, log=log)
     label(axes.yaxis, "Tags", 5, whole=True)
     legend(axes)
-    ends = dict.fromkeys(words.number("T_opt", each, 3) for each in (new.min(), new.max()))
-    median = words.amount("T_opt", float(np.median(new)))
-    return plate(
-        axes,
-        f"The intervals to adopt span {words.units.write(Kind.TIME, *ends)}, with a median of "
-        f"{median}.",
-    )
+    return plate(axes, captions.intervals(words, new))
 
 
-def savings(words: Words, rows: Sequence[Row]) -> Plate | None:
-    gains = -np.sort([-row["saving"] for row in rows if (row["saving"] or 0) > 0])
+def savings(words: Words, decisions: Sequence[Decision]) -> Plate | None:
+    means = (each.saving.bounds.mean.value for each in decisions if each.saving)
+    gains = np.array(sorted((each for each in means if each > 0), reverse=True))
     if len(gains) < 3:
         return None
     total = np.append(0, gains.cumsum()) * (words.units.per_year or 1)
@@ -57,8 +53,4 @@ def savings(words: Words, rows: Sequence[Row]) -> Plate | None:
     label(axes.xaxis, "Tags changed", 8, whole=True)
     label(axes.yaxis, f"Saving ({words.yearly_unit})", 5)
     axes.grid(axis="y")
-    share = percent(total[few] / total[-1])
-    return plate(
-        axes,
-        f"Of the {len(gains):,} tags with something to save, the first {few:,} give {share} of it.",
-    )
+    return plate(axes, captions.savings(len(gains), few, total[few] / total[-1]))

@@ -5,23 +5,16 @@ from matplotlib.axes import Axes
 
 from uqpipe.analysis.sobol import is_constant
 from uqpipe.core.arrays import Array
-from uqpipe.core.digits import capital, percent
+from uqpipe.core.digits import percent
+from uqpipe.report.figures.panels import Plate, label, legend, panels, plate, shared_legend
 from uqpipe.report.figures.style import (
     DASHES,
     INK,
     MOST_PANELS,
     SKY,
-    Plate,
-    label,
-    left_out,
-    legend,
-    panels,
-    plate,
-    shared_legend,
 )
 from uqpipe.report.figures.view import View
-from uqpipe.report.text.optima import pinned
-from uqpipe.search.optima import AT_MAX_INTERVAL
+from uqpipe.report.text import captions
 
 _FEW_VALUES = 12
 _WIDE_RATIO = 30
@@ -70,82 +63,53 @@ def inputs(view: View) -> Plate | None:
         axes.spines["left"].set_visible(False)
         label(axes.xaxis, view.words.titled(name), 3, log=log)
     shared_legend(all_axes[0])
-    return plate(
-        all_axes[0],
-        "The distribution of each uncertain input. Taller means likelier.",
-        "Those of the lifetime are posteriors." if view.study.evidence else "",
-        left_out(len(uncertain), len(every)),
-    )
+    return plate(all_axes[0], captions.inputs(view.words, len(uncertain)))
 
 
 def T_opt_distribution(view: View) -> Plate | None:
-    words, T = view.words, view.column("T_opt")
-    if is_constant(T) or view.study.optimiser.T_follows_N or pinned(view.summary):
+    words, spread, T = view.words, view.found.spread, view.found.draws.counted("T_opt")
+    if is_constant(T) or view.study.optimiser.T_follows_N or spread.pinned:
         return None
     (axes,) = panels(f"The best {words.label('T_opt')}, over all draws", 2.05)
     edges, log = _bin_edges(axes, T, 70)
-    bands = [band for band in view.bands if band.draws.any()]
     floor = np.zeros(len(edges) - 1)
-    for band in bands:
+    for band, colour in zip(view.curves.bands, view.colours, strict=False):
+        if not band.draws.any():
+            continue
         top = floor + 100 * np.histogram(T[band.draws], edges)[0] / len(T)
-        text = f"{band.label} ({percent(float(band.draws.mean()))})"
-        colour, text = (band.colour, text) if view.study.model.N else (SKY, "")
+        text = f"{captions.band_text(band)} ({percent(float(band.draws.mean()))})"
+        colour, text = (colour, text) if view.study.model.N else (SKY, "")
         axes.stairs(top, edges, baseline=floor, fill=True, color=colour, label=text)
         axes.stairs(top, edges, color="white", lw=0.4)
         floor = top
-    bounds = view.summary["outputs"]["T_opt"]
-    axes.axvline(view.nominal["T_opt"], color=INK, lw=1, label="At nominal inputs")
-    for end, text in (("lower", f"{words.confidence} bounds"), ("upper", "")):
-        axes.axvline(bounds[end], color=INK, lw=0.8, ls=DASHES[2], label=text)
+    lower, _, upper = spread.outputs["T_opt"].points
+    axes.axvline(view.found.nominal.policy.T, color=INK, lw=1, label="At nominal inputs")
+    for end, text in ((lower, f"{words.confidence} bounds"), (upper, "")):
+        axes.axvline(end, color=INK, lw=0.8, ls=DASHES[2], label=text)
     axes.set_ylim(0, 1.05 * floor.max())
     title = words.titled("T_opt", f"Best {words.label('T_opt')}")
     label(axes.xaxis, title, 8, log=log)
     label(axes.yaxis, "Share of draws (%)", 5)
     legend(axes)
-
-    main = sorted(view.summary.get("modes", ()), key=lambda mode: -mode["share"])[:2]
-    modes = ""
-    if len(main) == 2 and main[1]["share"] >= 0.05:
-        spans = " and ".join(f"{words.span('T_opt', m['T'])} where N = {m['N']}" for m in main)
-        modes = f"Colours are stacked. Each best N has its own intervals: {spans}."
-    held = view.summary["status"].get(AT_MAX_INTERVAL, 0)
-    return plate(
-        axes,
-        f"{words.confidence} of the draws lie within {words.span('T_opt', bounds)}.",
-        f"{capital(percent(held))} are held at the longest interval allowed."
-        if held >= 0.01
-        else "",
-        modes,
-    )
+    return plate(axes, captions.T_opt_distribution(words, spread))
 
 
 def N_opt_frequency(view: View) -> Plate | None:
-    words, modes = view.words, view.summary.get("modes", ())
-    if not modes:
-        return None
-    likeliest = max(modes, key=lambda mode: mode["share"])
-    visible = [mode["N"] for mode in modes if mode["share"] >= _VISIBLE * likeliest["share"]]
+    words, spread, bands = view.words, view.found.spread, view.curves.bands
+    visible = [
+        e.N for e in spread.modes if e.share.value >= _VISIBLE * spread.likeliest[0].share.value
+    ]
     if len(visible) < 2:
         return None
-    counts, low, high = view.column("N_opt"), min(visible), max(visible)
-    shown = [mode for mode in modes if low <= mode["N"] <= high]
-    colours = [
-        next(band.colour for band in view.bands if band.draws[np.argmax(counts == mode["N"])])
-        for mode in shown
-    ]
+    low, high = visible[0], visible[-1]
+    shown = [mode for mode in spread.modes if low <= mode.N <= high]
+    colours = [view.colours[sum(band.span[1] < mode.N for band in bands)] for mode in shown]
     (axes,) = panels(f"The best number of {words.label('N_opt')}, over all draws", 1.6)
-    heights = [100 * mode["share"] for mode in shown]
-    bars = axes.bar([mode["N"] for mode in shown], heights, 0.7, color=colours)
+    heights = [100 * mode.share.value for mode in shown]
+    bars = axes.bar([mode.N for mode in shown], heights, 0.7, color=colours)
     if high - low < _FEW_VALUES:
-        axes.bar_label(bars, [words.share_of_draws(mode) for mode in shown], padding=2)
+        axes.bar_label(bars, [percent(*mode.share) for mode in shown], padding=2)
     axes.set(xlim=(low - 0.6, high + 0.6), ylim=(0, 1.15 * max(heights)))
     label(axes.xaxis, f"Best number of {words.label('N_opt')}, N", 20, whole=True)
     label(axes.yaxis, "Share of draws (%)", 5)
-    span = words.span("N_opt", view.summary["outputs"]["N_opt"])
-    hidden = sum(mode["share"] for mode in modes if mode not in shown)
-    return plate(
-        axes,
-        f"N = {likeliest['N']} is best most often, in {words.share_of_draws(likeliest)} of draws.",
-        f"The {words.confidence} bounds are {span}." if " to " in span else "",
-        f"Rarer values, in {percent(hidden)} of draws, are not shown." if hidden else "",
-    )
+    return plate(axes, captions.N_opt_frequency(words, spread, shown))

@@ -13,15 +13,13 @@ Figures = Callable[..., list[Block]]
 
 _LONG_NAME = 32
 
-END_OF_PAGE_ONE: Block = {"kind": "end_of_page_one"}
-
 
 def heading(text: str, level: int = 1) -> Block:
     return {"kind": "heading", "text": text, "level": level}
 
 
 def paragraph(*sentences: str, leads: bool = False) -> Block:
-    """One that `leads` stays on the same page as what follows it."""
+    """A paragraph. One that `leads` stays on the same page as what follows it."""
     return {"kind": "paragraph", "text": " ".join(filter(None, sentences)), "leads": leads}
 
 
@@ -40,7 +38,7 @@ def labelled(rows: Iterable[tuple[str, str]], prominent: bool = False) -> Block:
 
 
 def table(grid: Grid, caption: str, widths: Sequence[float] = ()) -> Block:
-    """A width of 0 fits the column's content. By default a wide table fills the page."""
+    """A table. A width of 0 fits the column's content. By default a wide one fills the page."""
     caption = f"{caption} {grid.footnote}".strip()
     widths = widths or [0] + [int(len(grid.head) > 3)] * (len(grid.head) - 1)
     if sum(widths) and max(len(row[0].partition("\n")[0]) for row in grid.rows) > _LONG_NAME:

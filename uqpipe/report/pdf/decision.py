@@ -1,17 +1,21 @@
 """The report's section on the policy to adopt."""
 
+from uqpipe.analysis.bounds import Estimate
+from uqpipe.analysis.decision import Information
+from uqpipe.analysis.decision.pricing import Priced
+from uqpipe.analysis.sensitivity import Sensitivity
+from uqpipe.analysis.stages import Analysis
 from uqpipe.core.digits import percent, plain, significant, supported
-from uqpipe.core.summaries import Row
 from uqpipe.report.pdf.blocks import Block, Figures, heading, paragraph, table
 from uqpipe.report.pdf.protection import protection
-from uqpipe.report.text.answer import TO_ADOPT, title_of, worth_learning
+from uqpipe.report.text.answer import TO_ADOPT, title_of
 from uqpipe.report.text.grid import Grid, numeric
 from uqpipe.report.text.words import SYMBOLS, Words, index_text
-from uqpipe.search.optima import AT_RISK_LIMIT, INFEASIBLE
+from uqpipe.search.optima import INFEASIBLE
 
 
-def decision_section(words: Words, summary: Row, figures: Figures) -> list[Block]:
-    study, decision = words.study, summary["decision"]
+def decision_section(words: Words, found: Analysis, figures: Figures) -> list[Block]:
+    study, decision = words.study, found.decision
     blocks = [heading("The decision")]
     if study.uncertain and study.optimiser.searches:
         blocks.append(
@@ -27,13 +31,13 @@ def decision_section(words: Words, summary: Row, figures: Figures) -> list[Block
     caption = "The policies compared." + (
         f" Ranges are {words.confidence} bounds." if study.uncertain else ""
     )
-    blocks += [table(_policies(words, summary), caption), *protection(words, summary)]
+    blocks += [table(_policies(words, found), caption), *protection(words, found)]
     if regret := figures("regret"):
         blocks.append(heading("What it may cost to be wrong", 2))
-        if (title := title_of(summary)) != TO_ADOPT:
+        if (title := title_of(found)) != TO_ADOPT:
             blocks.append(paragraph(f"This is about the {title.lower()}.", leads=True))
         blocks += regret
-    if worth_learning(decision):
+    if (worth := decision.information) and worth.is_worth_having:
         blocks += [
             heading("What is worth learning", 2),
             paragraph(
@@ -45,76 +49,67 @@ def decision_section(words: Words, summary: Row, figures: Figures) -> list[Block
             ),
             *figures("value_of_information"),
             table(
-                _information(words, summary),
+                _information(words, worth, found.sobol),
                 "The value of learning each input, beside its total Sobol indices. Values do not "
                 "add up, since one input can stand in for another, or need another.",
             ),
         ]
-    return blocks if len(blocks) > 2 or study.uncertain or "current" in decision else []
+    return blocks if len(blocks) > 2 or study.uncertain or decision.today else []
 
 
-def _policies(words: Words, summary: Row) -> Grid:
-    study, decision, nominal = words.study, summary["decision"], summary["nominal"]
-    search = study.optimiser
+def _policies(words: Words, found: Analysis) -> Grid:
+    study, search, decision, nominal = (
+        words.study,
+        words.study.optimiser,
+        found.decision,
+        found.nominal,
+    )
     names = list(dict.fromkeys(["cost_rate", search.objective.name]))
-    assured = bool(search.risk and study.uncertain)
+    assured = ["Meets the limit\nprobability"] if search.risk and study.uncertain else []
+    averaged, dash = "\nmean over the draws" if study.uncertain else "", ["–"] * len(assured)
 
-    def priced(title: str, row: Row) -> list[str]:
-        cells = [title, words.interval(row["T"], row.get("status") == AT_RISK_LIMIT)]
-        cells += [str(row["N"])] if "N" in row else []
-        cells += [plain(row[name]) for name in study.model.settings]
+    def priced(title: str, each: Priced, status: str = "") -> list[str]:
+        T, *others = each.policy.named().values()
+        cells = [title, words.interval(T, status), *map(plain, others)]
         for name in names:
-            bounds = row["outputs"][name]
+            bounds = each.outputs[name]
             spread = f"\n{words.span(name, bounds, unit=False)}" if study.uncertain else ""
-            cells.append(words.estimate(name, bounds, "mean") + spread)
-        return cells + ([percent(row["assurance"])] if assured else [])
+            cells.append(words.estimate(name, bounds.mean) + spread)
+        met = each.compliance.assurance
+        return cells + ([percent(met.value)] if met and assured else [])
 
-    averaged = "\nmean over the draws" if study.uncertain else ""
-    if decision["status"] == INFEASIBLE:
-        rows = [priced("Closest policy\ndoes not comply", decision["closest"])]
-    else:
-        rows = [priced(title_of(summary) + averaged, decision)]
-    if "current" in decision:
-        rows.append(priced(f"Today's policy{averaged}", decision["current"]))
+    title = title_of(found) + (averaged if decision.policy else "\ndoes not comply")
+    rows = [priced(title, decision.best, decision.status)]
+    rows += [priced(f"Today's policy{averaged}", decision.today)] if decision.today else []
     columns = [*(output.name for output in search.policy), *study.model.settings, *names]
-    if (
-        search.searches
-        and (study.uncertain or study.terms.step)
-        and nominal["status"] != INFEASIBLE
-    ):
-        cells = [
-            words.interval(nominal["T_opt"]),
-            *(words.number(n, nominal[n]) for n in columns[1:]),
-        ]
-        rows.append(["Nominal optimum\nat the nominal inputs", *cells, *(["–"] if assured else [])])
-    if search.searches and study.uncertain and summary["status"].get(INFEASIBLE) != 1:
-        cells = [words.span(name, summary["outputs"][name], unit=False) for name in columns]
+    if search.searches and (study.uncertain or study.terms.step) and nominal.complies:
+        cells = [words.number(name, nominal.outputs[name]) for name in columns[1:]]
         rows.append(
-            ["Spread of optima\neach draw at its own best", *cells, *(["–"] if assured else [])]
+            [
+                "Nominal optimum\nat the nominal inputs",
+                words.interval(nominal.policy.T),
+                *cells,
+                *dash,
+            ]
         )
-    head = ["", *(words.column(n, SYMBOLS.get(n)) for n in columns)]
-    if assured:
-        head.append("Meets the limit\nprobability")
-    return numeric(head, rows)
+    if search.searches and study.uncertain and found.spread.share(INFEASIBLE) < 1:
+        cells = [words.span(name, found.spread.outputs[name], unit=False) for name in columns]
+        rows.append(["Spread of optima\neach draw at its own best", *cells, *dash])
+    return numeric(["", *(words.column(n, SYMBOLS.get(n)) for n in columns), *assured], rows)
 
 
-def _information(words: Words, summary: Row) -> Grid:
-    decision, sobol = summary["decision"], summary["sobol"]
-    values, errors = decision["evppi"], decision["error"]["evppi"]
-    names = [o.name for o in words.study.optimiser.headline if sobol[o.name]]
+def _information(words: Words, worth: Information, sobol: Sensitivity) -> Grid:
+    names = sobol.varying(words.study)
 
-    def cell(value: float, error: float) -> str:
-        value, error = words.gain_scale * value, words.gain_scale * error
+    def cell(found: Estimate) -> str:
+        value, error = (words.gain_scale * each for each in found)
         return f"{supported(value, error, 3) if value else 0} ± {significant(error, 1)}"
 
     rows = [
-        [group, cell(values[group], errors[group])]
-        + [index_text(sobol[name][group], "ST") for name in names]
-        for group in sorted(values, key=lambda group: -values[group])
+        [group, cell(value), *(index_text(sobol.single[name][group].total) for name in names)]
+        for group, value in worth.ranked
     ]
-    rows.append(
-        ["All (EVPI)", cell(decision["evpi"], decision["error"]["evpi"]), *[""] * len(names)]
-    )
+    rows.append(["All (EVPI)", cell(worth.evpi), *[""] * len(names)])
     head = ["Input", f"Value of learning\n{words.gain_unit}"]
     head += [f"Sobol index\nfor the {words.label(name)}" for name in names]
     return numeric(head, rows)

@@ -1,12 +1,13 @@
 """A fleet's report. It has the same few pages for any number of tags."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 
-from uqpipe.analysis.wording import interval_text
+from uqpipe.analysis.decision import Decision
+from uqpipe.analysis.tags import Plant
 from uqpipe.core.digits import chance, plain, shortened, significant
-from uqpipe.core.summaries import Row
+from uqpipe.models.policy import Policy
 from uqpipe.report.figures import fleet as figures
 from uqpipe.report.figures.files import save
 from uqpipe.report.fonts import coverage, fleet_text
@@ -16,26 +17,29 @@ from uqpipe.report.pdf.typesetting import typeset
 from uqpipe.report.text import understood
 from uqpipe.report.text.fleet import fleet_answer, fleet_warnings, tags_text
 from uqpipe.report.text.grid import numeric
+from uqpipe.report.text.policies import interval_text
 from uqpipe.report.text.words import Words
-from uqpipe.study import Study
+from uqpipe.runs.provenance import Provenance
 
 _ROWS_SHOWN, _LONGEST_TAG = 12, 28
 
 
-def write_fleet_report(study: Study, summary: Row, path: Path) -> None:
-    words, rows, fonts = Words(study), summary["tags"], coverage(fleet_text(study, summary))
+def write_fleet_report(plant: Plant, record: Provenance, path: Path) -> None:
+    study, words, decisions = plant.register.base, Words(plant.register.base), plant.decisions
+    fonts, formats = coverage(fleet_text(plant.register)), study.report.formats
     drawn = [
-        save(draw.__name__, partial(draw, words, rows), path.parent, study.report.formats, fonts)
+        save(
+            draw.__name__, partial(draw, words, [*decisions.values()]), path.parent, formats, fonts
+        )
         for draw in (figures.intervals, figures.savings)
     ]
-    said, title = fleet_answer(words, summary), f"{study.title}: {tags_text(len(rows))}"
-    sections = [(key, " ".join(sentences)) for key, sentences in said.sections.items()]
-    warnings = fleet_warnings(summary) + fonts.warnings
+    said, title = fleet_answer(words, plant), f"{study.title}: {tags_text(len(plant.tags))}"
+    warnings = fleet_warnings(plant) + fonts.warnings
     blocks = [
-        *opening(title, study.description, summary["provenance"]["time"], said, sections, warnings),
+        *opening(title, study.description, record.time, said, said.paragraphs, warnings),
         *filter(None, drawn),
-        *_rankings(words, rows),
-        *_what_was_read(words, summary),
+        *_rankings(words, decisions),
+        *_what_was_read(words, plant),
         heading("Method and assumptions"),
         paragraph(
             f"Each tag is a study of its own, with {2 * study.sampling.samples:,} draws of its "
@@ -44,111 +48,78 @@ def write_fleet_report(study: Study, summary: Row, path: Path) -> None:
             "shared shutdowns and the shop's capacity are not modelled.",
         ),
         bullets(assumptions(study)),
-        *provenance(summary),
+        *provenance(record, plant.register.sha256),
     ]
-    typeset(blocks, title, summary["provenance"], fonts, path)
+    typeset(blocks, title, record, fonts, path)
 
 
-def _policy(row: Row, prefix: str = "") -> str:
-    if row[f"{prefix}T"] is None:
+def _policy(policy: Policy | None, status: str = "") -> str:
+    """A policy for a cell. Today's has no `status`, and is given as it was typed."""
+    if policy is None:
         return "–"
-    T = plain(row[f"{prefix}T"], 4) if prefix else interval_text(row["T"], row["status"])
-    return f"{T}, N = {row[f'{prefix}N']}" if "N" in row else T
+    T = interval_text(policy.T, status) if status else plain(policy.T, 4)
+    return f"{T}, N = {policy.N}" if policy.N else T
 
 
-def _rankings(words: Words, rows: Sequence[Row]) -> list[Block]:
-    head = ["Tag", f"Today\nT in {words.units.times}", f"To adopt\nT in {words.units.times}"]
+def _rankings(words: Words, decisions: Mapping[str, Decision]) -> list[Block]:
+    times, money = words.units.times, words.yearly_unit
+    # For each ranking: the number that ranks a tag, and the tag's cells.
+    savings: list[tuple[float, list[str]]] = []
+    costs, risks = savings.copy(), savings.copy()
+    for tag, each in decisions.items():
+        today, best, learn = each.today, each.best, each.worth_learning or "–"
+        start = [shortened(tag, _LONGEST_TAG), _policy(today.policy if today else None)]
+        start.append(_policy(each.policy, each.status))
+        if each.saving:
+            amount, likely = each.saving.bounds.mean.value, chance(each.saving.probability.value)
+            savings.append((amount, [*start, words.yearly_number(amount), likely, learn]))
+        if each.policy:
+            costs.append((best.cost.value, [*start, words.yearly_number(best.cost.value), learn]))
+        if best.pfd is not None:
+            before, breaks = (today.pfd, " ".join(today.compliance.breaks)) if today else (0, "")
+            pfds = (
+                significant(before, 2) if before else "–",
+                significant(best.pfd, 2) if each.policy else "–",
+            )
+            risks.append((before or best.pfd, [*start, *pfds, breaks or "–"]))
 
-    def start(row: Row) -> list[str]:
-        tag = shortened(row["tag"], _LONGEST_TAG)
-        return [tag, _policy(row, "current_"), _policy(row)]
+    def ranked(
+        title: str, which: str, rows: list[tuple[float, list[str]]], *more: str
+    ) -> list[Block]:
+        top = [cells for key, cells in sorted(rows, key=lambda row: -row[0]) if key > 0][
+            :_ROWS_SHOWN
+        ]
+        grid = numeric(["Tag", f"Today\nT in {times}", f"To adopt\nT in {times}", *more], top)
+        return [heading(title), table(grid, f"The tags with the {which}.")] if top else []
 
-    def ranked(title: str, caption: str, more: list[str], cells: list[list[str]]) -> list[Block]:
-        grid = numeric(head + more, cells)
-        return [heading(title), table(grid, caption)] if cells else []
-
-    def saves(row: Row) -> float:
-        return row["saving"] or 0
-
-    def risk(row: Row) -> float:
-        return row.get("current_pfd") or row.get("pfd") or 0
-
-    richest, riskiest, dearest = (
-        sorted(filter(lambda row: key(row) > 0, rows), key=key, reverse=True)[:_ROWS_SHOWN]
-        for key in (saves, risk, lambda row: row["expected_cost_rate"] or 0)
+    columns = f"Saving\n{money}", "Chance to save", "Worth learning"
+    blocks = ranked("Most to save", "largest expected saving", savings, *columns)
+    blocks = blocks or ranked(
+        "Highest cost", "highest expected cost", costs, f"Cost\n{money}", columns[-1]
     )
-    money = words.yearly_unit
-    return [
-        *ranked(
-            "Most to save",
-            "The tags with the largest expected saving.",
-            [f"Saving\n{money}", "Chance to save", "Worth learning"],
-            [
-                [
-                    *start(row),
-                    words.yearly_number(row["saving"]),
-                    chance(row["probability_of_saving"]),
-                    row["worth_learning"] or "–",
-                ]
-                for row in richest
-            ],
-        ),
-        *ranked(
-            "Highest cost",
-            "The tags with the highest expected cost.",
-            [f"Cost\n{money}", "Worth learning"],
-            [
-                [
-                    *start(row),
-                    words.yearly_number(row["expected_cost_rate"]),
-                    row["worth_learning"] or "–",
-                ]
-                for row in ([] if richest else dearest)
-            ],
-        ),
-        *ranked(
-            "Most risk",
-            "The tags with the highest mean average PFD: today, or else under the policy to adopt.",
-            ["PFD today", "PFD if adopted", "Today breaks"],
-            [
-                [
-                    *start(row),
-                    significant(row["current_pfd"], 2) if row["current_pfd"] else "–",
-                    significant(row["pfd"], 2) if row["T"] else "–",
-                    row["current_breaks"] or "–",
-                ]
-                for row in riskiest
-            ],
-        ),
-    ]
+    which = "highest mean average PFD: today, or else under the policy to adopt"
+    return blocks + ranked("Most risk", which, risks, "PFD today", "PFD if adopted", "Today breaks")
 
 
-def _what_was_read(words: Words, summary: Row) -> list[Block]:
+def _what_was_read(words: Words, plant: Plant) -> list[Block]:
+    caption = "The study's inputs, which a tag keeps unless the register sets them."
     blocks = [
         heading("What was read"),
-        labelled([*understood.register(summary["register"]), *understood.settings(words)]),
-        table(
-            understood.inputs(words),
-            "The study's inputs, which a tag keeps unless the register sets them.",
-            [0, 1.15, 0, 0, 1],
-        ),
+        labelled([*understood.register(plant.register), *understood.settings(words)]),
+        table(understood.inputs(words), caption, [0, 1.15, 0, 0, 1]),
     ]
-    if fits := summary["fits"][:_ROWS_SHOWN]:
-        names = list(fits[0]["posterior"])
-        rows = [
-            [
-                "; ".join(" or ".join(values) for values in fit["where"].values()) or "all records",
-                *(f"{fit[key]:,}" for key in ("units", "failures")),
-                *(
-                    words.span(n, b, unit=False)
-                    for n, b in zip(names, fit["posterior"].values(), strict=False)
-                ),
-                *["–"] * (len(names) - len(fit["posterior"])),
-            ]
-            for fit in fits
-        ]
+    if classes := plant.classes:
+        names, rows = list(classes[0].fit.posterior), []
+        for _, where, fit in classes[:_ROWS_SHOWN]:
+            spans = (
+                words.span(n, fit.posterior[n], False) if n in fit.posterior else "–" for n in names
+            )
+            title = "; ".join(" or ".join(values) for values in where.values()) or "all records"
+            rows.append(
+                [title, f"{fit.records.tally.units:,}", f"{fit.records.rows.failures:,}", *spans]
+            )
         head = ["Class", "Units", "Failures", *(words.column(name, name) for name in names)]
-        more = " fleet.json has the rest." if len(fits) < len(summary["fits"]) else ""
+        more = " fleet.json has the rest." if len(rows) < len(classes) else ""
         caption = f"Each class's records, and the {words.confidence} bounds of its posterior.{more}"
         blocks.append(table(numeric(head, rows), caption))
-    return blocks + ([bullets(summary["notes"])] if summary["notes"] else [])
+    return blocks + ([bullets(plant.notes)] if plant.notes else [])

@@ -4,9 +4,9 @@ import re
 from datetime import datetime
 
 from uqpipe.core.digits import listed, plain
-from uqpipe.core.summaries import Row
 from uqpipe.report.pdf.blocks import Block, bullets, heading, labelled, paragraph
 from uqpipe.report.text.words import Words
+from uqpipe.runs.provenance import Provenance
 from uqpipe.study import Study
 
 _NO_RULES = "No code, insurer or risk target limits the policy. Check it against those that apply."
@@ -34,7 +34,7 @@ def _defaults(study: Study, formulas: list[tuple[str, str]]) -> str:
     return f"This study has {listed(values)}." if values else ""
 
 
-def method(words: Words, summary: Row) -> list[Block]:
+def method(words: Words, draws: int) -> list[Block]:
     study, model, used = words.study, words.study.model, words.study.in_use.keys()
     formulas = [("Cumulative hazard", model.lifetime.formula)] if model.uses_lifetime else []
     formulas += model.description.formulas(used)
@@ -59,9 +59,9 @@ def method(words: Words, summary: Row) -> list[Block]:
     if study.uncertain:
         blocks.append(
             paragraph(
-                f"The inputs come from a scrambled Sobol design of {summary['draws'] // 2:,} "
+                f"The inputs come from a scrambled Sobol design of {draws // 2:,} "
                 f"base points. Bounds are the {words.tails[0]} and {words.tails[1]} points of its "
-                f"{summary['draws']:,} independent draws. They say how far the optimum could move "
+                f"{draws:,} independent draws. They say how far the optimum could move "
                 "given the stated distributions, and do not cover errors in the model or in those "
                 "distributions.",
                 "A sampling error is the half-width of a 95% interval, as for purely random draws; "
@@ -75,18 +75,17 @@ def method(words: Words, summary: Row) -> list[Block]:
     return blocks
 
 
-def provenance(summary: Row) -> list[Block]:
-    record = summary["provenance"]
-    rows = [
-        ("Run", f"{datetime.fromisoformat(record['time']):%Y-%m-%d %H:%M:%S} UTC"),
-        ("Study file", record["study_file"]),
-        ("Overridden keys", ", ".join(record["overridden"]) or "none"),
-        ("SHA-256 of the study", record["study_sha256"]),
-        *([("SHA-256 of the data", record["data_sha256"])] if record["data_sha256"] else []),
-        ("Seed", str(record["seed"])),
-        ("Software", ", ".join(f"{n}\N{NO-BREAK SPACE}{v}" for n, v in record["versions"].items())),
-        ("SHA-256 of the register", summary["register"]["sha256"])
-        if "register" in summary
-        else ("To repeat it", "Give uqpipe run the study.toml that is stored with this run."),
-    ]
-    return [heading("Provenance"), labelled(rows)]
+def provenance(record: Provenance, register_sha256: str = "") -> list[Block]:
+    repeat = "Give uqpipe run the study.toml that is stored with this run."
+    rows = {
+        "Run": f"{datetime.fromisoformat(record.time):%Y-%m-%d %H:%M:%S} UTC",
+        "Study file": record.study_file,
+        "Overridden keys": ", ".join(record.overridden) or "none",
+        "SHA-256 of the study": record.study_sha256,
+        "SHA-256 of the data": record.data_sha256,
+        "Seed": str(record.seed),
+        "Software": ", ".join(f"{n}\N{NO-BREAK SPACE}{v}" for n, v in record.versions.items()),
+        "SHA-256 of the register": register_sha256,
+        "To repeat it": "" if register_sha256 else repeat,
+    }
+    return [heading("Provenance"), labelled((key, text) for key, text in rows.items() if text)]

@@ -9,8 +9,9 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from uqpipe.report.pdf.blocks import END_OF_PAGE_ONE, Block
+from uqpipe.report.pdf.blocks import Block
 
+END_OF_PAGE_ONE: Block = {"kind": "end_of_page_one"}
 _GAP, _GAP_UNDER_A_HEADING, _MOST_ADDED = 12.0, 9.5, 11.0
 _GAP_OVER_A_HEADING = {1: 20.0, 2: 15.0}
 _SMALLEST_SCALE = 0.9

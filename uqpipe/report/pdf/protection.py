@@ -2,9 +2,8 @@
 
 import math
 
-from uqpipe.analysis.decision.cautions import today_is_better
+from uqpipe.analysis.stages import Analysis
 from uqpipe.core.digits import capital, plain, significant
-from uqpipe.core.summaries import Row
 from uqpipe.report.pdf.blocks import Block, heading, paragraph, table
 from uqpipe.report.text.answer import title_of
 from uqpipe.report.text.grid import numeric
@@ -27,22 +26,17 @@ def _sil_band(pfd: float) -> str:
     return f"in the band of SIL {level} ({plain(0.1 ** (level + 1))} to {plain(0.1**level)})"
 
 
-def protection(words: Words, summary: Row) -> list[Block]:
-    study, decision = words.study, summary["decision"]
-    which = f"the {title_of(summary).lower()}"
-    outputs = decision.get("closest", decision)["outputs"]
-    if today_is_better(decision):
-        which, outputs = "today's policy", decision["current"]["outputs"]
+def protection(words: Words, found: Analysis) -> list[Block]:
+    study, decision = words.study, found.decision
+    which, outputs = f"the {title_of(found).lower()}", decision.best.outputs
+    if decision.today and decision.today_is_better:
+        which, outputs = "today's policy", decision.today.outputs
     measures = [name for name in _QUESTIONS if name in outputs]
     if not measures:
         return []
     risk = study.optimiser.risk
     rows = [
-        [
-            capital(words.label(name)),
-            _QUESTIONS[name],
-            words.estimate(name, outputs[name], "mean", 3),
-        ]
+        [capital(words.label(name)), _QUESTIONS[name], words.estimate(name, outputs[name].mean, 3)]
         + ([words.span(name, outputs[name])] if study.uncertain else [])
         + ([f"{risk.most:g}" if name == risk.measure else "–"] if risk else [])
         for name in measures
@@ -51,7 +45,7 @@ def protection(words: Words, summary: Row) -> list[Block]:
     head += ["Mean", f"{words.confidence} bounds"] if study.uncertain else ["Value"]
     if risk:
         head.append("Limit")
-    pfd, worst = outputs["pfd"]["mean"], outputs["pfd"]["upper"]
+    pfd, worst = outputs["pfd"].mean.value, outputs["pfd"].upper.value
     factor = f"a risk reduction factor of {significant(1 / pfd, 2)}" if pfd else "no risk"
     return [
         heading("Will it work when needed?", 2),

@@ -1,28 +1,25 @@
 """The report's section on which inputs matter."""
 
-from uqpipe.core.digits import capital, plain
-from uqpipe.core.summaries import Row
+from uqpipe.analysis.sensitivity import Sensitivity
+from uqpipe.analysis.stages import Analysis
+from uqpipe.core.digits import capital
 from uqpipe.report.pdf.blocks import Block, Figures, heading, paragraph, table
 from uqpipe.report.text.grid import Grid, numeric
-from uqpipe.report.text.tables import optimum_cells
-from uqpipe.report.text.words import SYMBOLS, Words, index_text
+from uqpipe.report.text.tables import one_at_a_time
+from uqpipe.report.text.words import Words, index_text
 from uqpipe.search.optima import INFEASIBLE
 
 _PAIRS = 10
 
 
-def sensitivity_section(words: Words, summary: Row, figures: Figures) -> list[Block]:
-    blocks = [
-        *_indices(words, summary, figures),
-        *figures("T_opt_against_inputs"),
-        *_single_changes(words, summary, figures),
-    ]
+def sensitivity_section(words: Words, found: Analysis, figures: Figures) -> list[Block]:
+    blocks = [*_indices(words, found.sobol, figures), *figures("T_opt_against_inputs")]
+    blocks += _single_changes(words, found, figures)
     return [heading("Sensitivity"), *blocks] if blocks else []
 
 
-def _indices(words: Words, summary: Row, figures: Figures) -> list[Block]:
-    names = [name for name, indices in summary["sobol"].items() if indices]
-    if not names or len(summary["sobol"][names[0]]) < 2:
+def _indices(words: Words, sobol: Sensitivity, figures: Figures) -> list[Block]:
+    if not sobol.single or len(words.study.groups) < 2:
         return []
     grouped = (
         "Inputs that depend on each other form one group, since separate indices for them would "
@@ -39,22 +36,21 @@ def _indices(words: Words, summary: Row, figures: Figures) -> list[Block]:
         ),
         *figures("sobol"),
         table(
-            _sobol(words, summary, names),
+            _sobol(words, sobol),
             "First-order / total index of each input, for every output that varies.",
         ),
     ]
-    main = [o.name for o in words.study.optimiser.headline if o.name in names]
-    if "sobol_pairs" in summary and main:
+    if sobol.pairs and (main := sobol.varying(words.study)):
         caption = (
             "The largest second-order indices, with 95% intervals: the share of variance that two "
             "inputs cause together, beyond their own."
         )
-        blocks.append(table(_sobol_pairs(words, summary, main), caption))
+        blocks.append(table(_sobol_pairs(words, sobol, main), caption))
     return blocks
 
 
-def _single_changes(words: Words, summary: Row, figures: Figures) -> list[Block]:
-    statuses = {row[end]["status"] for row in summary["one_at_a_time"] for end in ("low", "high")}
+def _single_changes(words: Words, found: Analysis, figures: Figures) -> list[Block]:
+    statuses = {best.status for each in found.one_at_a_time for best in each.optima}
     if statuses <= {INFEASIBLE}:
         return []
     caption = (
@@ -65,55 +61,30 @@ def _single_changes(words: Words, summary: Row, figures: Figures) -> list[Block]
         caption += " Dependent inputs move alone here."
     if INFEASIBLE in statuses:
         caption += " At a dash, no policy meets the limits."
-    grid = _one_at_a_time(words, summary)
+    grid = one_at_a_time(words, found.one_at_a_time)
     widths = [0, 0, 1.3, *[1] * (len(grid.head) - 3)]
     return [heading("One input at a time", 2), *figures("tornado"), table(grid, caption, widths)]
 
 
-def _sobol(words: Words, summary: Row, names: list[str]) -> Grid:
+def _sobol(words: Words, sobol: Sensitivity) -> Grid:
     rows = [
-        [group]
-        + [
-            f"{index_text(index, 'S1')} / {index_text(index, 'ST')}"
-            for index in (summary["sobol"][name][group] for name in names)
+        [
+            group,
+            *(
+                f"{index_text(e[group].first)} / {index_text(e[group].total)}"
+                for e in sobol.single.values()
+            ),
         ]
-        for group in summary["sobol"][names[0]]
+        for group in words.study.groups
     ]
-    return numeric(["Input", *(capital(words.label(name)) for name in names)], rows)
+    return numeric(["Input", *(capital(words.label(name)) for name in sobol.single)], rows)
 
 
-def _sobol_pairs(words: Words, summary: Row, names: list[str]) -> Grid:
+def _sobol_pairs(words: Words, sobol: Sensitivity, names: list[str]) -> Grid:
     """The pairs with the largest index for any of the outputs."""
-    pairs = zip(*(summary["sobol_pairs"][name] for name in names), strict=True)
+    pairs = {pair: [sobol.pairs[name][pair] for name in names] for pair in sobol.pairs[names[0]]}
     rows = [
-        [" and ".join(pair[0]["inputs"])]
-        + [
-            f"{index_text(index, 'S2')} ± {max(index['S2_interval'][1] - index['S2'], 0.01):.2f}"
-            for index in pair
-        ]
-        for pair in sorted(pairs, key=lambda pair: -max(index["S2"] for index in pair))[:_PAIRS]
+        [" and ".join(pair), *(f"{index_text(e)} ± {max(e.error, 0.01):.2f}" for e in pairs[pair])]
+        for pair in sorted(pairs, key=lambda pair: -max(pairs[pair]).value)[:_PAIRS]
     ]
     return numeric(["Pair", *(capital(words.label(name)) for name in names)], rows)
-
-
-def change_text(words: Words, row: Row) -> str:
-    """How far a fixed input was moved: "±20%", or "−20%, +0%" at the edge of its domain."""
-    nominal = words.study.nominal[row["input"]]
-    down, up = (plain(100 * abs(row[end]["value"] / nominal - 1), 2) for end in ("low", "high"))
-    return f"±{up}%" if down == up else f"−{down}%, +{up}%"
-
-
-def _one_at_a_time(words: Words, summary: Row) -> Grid:
-    names = [*(output.name for output in words.study.optimiser.policy), "cost_rate"]
-    rows = []
-    for row in summary["one_at_a_time"]:
-        ends = [
-            [plain(float(f"{end['value']:.4g}")), *optimum_cells(words, end, names)]
-            for end in (row["low"], row["high"])
-        ]
-        cells = [" → ".join(pair) for pair in zip(*ends, strict=True)]
-        rows.append(
-            [row["input"], "bounds" if row["uncertain"] else change_text(words, row), *cells]
-        )
-    head = [words.column(name, SYMBOLS.get(name)) for name in names]
-    return numeric(["Input", "Moved by", "Low → high", *head], rows, 2)

@@ -1,4 +1,4 @@
-"""Writing the figures, and typesetting the report around them."""
+"""Typesetting blocks as a PDF: measure them, choose the page breaks, and compile."""
 
 import json
 import shutil
@@ -8,34 +8,24 @@ from pathlib import Path
 import typst
 
 from uqpipe.core.digits import shortened
-from uqpipe.core.summaries import Row
-from uqpipe.report.figures import write_figures
-from uqpipe.report.figures.view import View
-from uqpipe.report.fonts import Coverage, bundled, coverage, study_text
+from uqpipe.report.fonts import Coverage, bundled
 from uqpipe.report.pdf.blocks import Block
-from uqpipe.report.pdf.document import Document
 from uqpipe.report.pdf.paging import Measured, arrange
+from uqpipe.runs.provenance import Provenance
 from uqpipe.version import __version__
 
 _TEMPLATE = Path(__file__).with_name("template.typ")
 _LONGEST_IN_FOOTER = 70
 
 
-def write_report(view: View, path: Path) -> None:
-    """Write the PDF at `path`, and its figures in `figures/` beside it."""
-    study, fonts = view.study, coverage(study_text(view.study))
-    figures = write_figures(view, path.parent, fonts)
-    summary = {**view.summary, "warnings": view.summary["warnings"] + fonts.warnings}
-    blocks = Document(view.words, summary, view.past, figures).blocks()
-    typeset(blocks, study.title, summary["provenance"], fonts, path)
-
-
-def typeset(blocks: list[Block], title: str, provenance: Row, fonts: Coverage, path: Path) -> None:
-    time, short = datetime.fromisoformat(provenance["time"]), shortened(title, _LONGEST_IN_FOOTER)
+def typeset(
+    blocks: list[Block], title: str, record: Provenance, fonts: Coverage, path: Path
+) -> None:
+    time, short = datetime.fromisoformat(record.time), shortened(title, _LONGEST_IN_FOOTER)
     report = {
         "title": title,
         "producer": f"uqpipe {__version__}",
-        "footer": f"{short} · {time:%Y-%m-%d} · study {provenance['study_sha256'][:8]}",
+        "footer": f"{short} · {time:%Y-%m-%d} · study {record.study_sha256[:8]}",
     }
     # Typst reads only under its root, so the template joins the figures there.
     source = Path(shutil.copyfile(_TEMPLATE, path.with_suffix(".typ")))

@@ -2,10 +2,10 @@
 
 import math
 import statistics
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from uqpipe.core.quantities import Kind
-from uqpipe.core.summaries import Row
 from uqpipe.report.spreadsheets.writing import Field
 from uqpipe.report.text.words import Words
 from uqpipe.study import Study
@@ -13,8 +13,8 @@ from uqpipe.study import Study
 _SHARE, _SMALL, _SHOWN = "0%", "0.00E+00", "shown"
 
 
-def fields(study: Study, rows: Sequence[Row]) -> list[Field]:
-    """Those that apply to the study's model. Numbers show about three digits of a typical value."""
+def fields(study: Study, rows: Sequence[Mapping[str, Any]]) -> list[Field]:
+    """The columns that suit the study. Numbers show about three digits of a typical value."""
     words, time = Words(study), study.units.times
     rate, year = words.unit("cost_rate"), f"{study.units.label(Kind.MONEY)} a year"
     loss = words.unit(study.optimiser.objective.name) or words.loss_label
@@ -67,7 +67,7 @@ def fields(study: Study, rows: Sequence[Row]) -> list[Field]:
     ]
 
 
-def _digits(key: str, rows: Sequence[Row]) -> str:
+def _digits(key: str, rows: Sequence[Mapping[str, Any]]) -> str:
     typical = statistics.median([abs(row[key]) for row in rows if row.get(key)] or [100])
     decimals = 2 - math.floor(math.log10(typical))
     return _SMALL if decimals > 6 else f"#,##0.{'0' * decimals}".rstrip(".")

@@ -2,17 +2,13 @@
 
 import csv
 import io
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from uqpipe.core.arrays import batches
-from uqpipe.core.summaries import Row
-
-_ROWS_AT_ONCE = 2**14
 _WIDEST = 45
 
 
@@ -25,22 +21,17 @@ class Field(NamedTuple):
 
 
 def _inert(value: Any) -> Any:
-    """An apostrophe is how a spreadsheet marks text."""
+    """The value, with an apostrophe before any text that a spreadsheet would run."""
     risky = isinstance(value, str) and value.lstrip(" ").startswith((*"=+-@", "\t", "\r"))
     return f"'{value}" if risky else value
 
 
 def write_numbers(table: pd.DataFrame, path: Path) -> None:
-    """CSV of numbers and plain words, exact and twice as fast as pandas writes it."""
-    with path.open("w", newline="", encoding="utf-8") as file:
-        csv.writer(file, lineterminator="\n").writerow(map(_inert, table.columns))
-        for rows in batches(len(table), _ROWS_AT_ONCE):
-            columns = (map(str, column.tolist()) for _, column in table[rows].items())
-            text = "\n".join(map(",".join, zip(*columns, strict=True))) + "\n"
-            file.write(text.replace(",nan", ","))
+    """Write a table of numbers and plain words as CSV, with every digit."""
+    table.to_csv(path, index=False, header=list(map(_inert, table.columns)), lineterminator="\n")
 
 
-def write_csv(fields: Sequence[Field], rows: Sequence[Row], path: Path) -> None:
+def write_csv(fields: Sequence[Field], rows: Sequence[Mapping[str, Any]], path: Path) -> None:
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(field.key for field in fields)
@@ -48,7 +39,7 @@ def write_csv(fields: Sequence[Field], rows: Sequence[Row], path: Path) -> None:
 
 
 def write_workbook(
-    fields: Sequence[Field], rows: Sequence[Row], time: datetime, path: Path
+    fields: Sequence[Field], rows: Sequence[Mapping[str, Any]], time: datetime, path: Path
 ) -> None:
     """The table with its header frozen and filters on, and a sheet that explains the columns."""
     import xlsxwriter

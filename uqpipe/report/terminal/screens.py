@@ -1,15 +1,21 @@
 """What each command shows in the terminal."""
 
+import math
+
+from uqpipe.analysis.fit import Fit
+from uqpipe.analysis.nominal import Nominal
+from uqpipe.analysis.simulation import CONFIDENCE, Simulation
 from uqpipe.core.digits import exact_percent
-from uqpipe.core.summaries import Row
 from uqpipe.core.units import Units
 from uqpipe.report.terminal.console import labelled, say, show, table, text
-from uqpipe.report.text import tables, understood
+from uqpipe.report.text import sentences, tables, understood
+from uqpipe.report.text.alternatives import headline, policy
 from uqpipe.report.text.answer import Answer
 from uqpipe.report.text.evidence import estimates, history_table, what_was_read
 from uqpipe.report.text.history import policy_in_brief, what_moved
-from uqpipe.report.text.optima import headline, is_optimum, policy
 from uqpipe.report.text.words import Words
+from uqpipe.runs.changes import Reviewed
+from uqpipe.runs.history import ALONE
 
 
 def _show_headline(title: str, line: str, is_good: bool) -> None:
@@ -18,49 +24,40 @@ def _show_headline(title: str, line: str, is_good: bool) -> None:
 
 def show_answer(title: str, said: Answer) -> None:
     _show_headline(title, said.headline, said.is_optimum)
-    show(labelled((key, " ".join(each)) for key, each in said.sections.items()), "")
+    show(labelled(said.paragraphs), "")
 
 
-def show_solution(words: Words, solution: Row) -> None:
-    _show_headline(words.study.title, headline(words, solution), is_optimum(solution))
+def show_solution(words: Words, best: Nominal) -> None:
+    _show_headline(words.study.title, headline(words, best), best.is_optimum)
     values = [
-        (name, "infinite")
-        if solution[name] is None
-        else (name, f"{words.number(name, solution[name], 6)} {words.unit(name)}")
-        for name in words.outputs
+        (name, f"{words.number(name, value, 6)} {words.unit(name) * math.isfinite(value)}")
+        for name, value in best.outputs.items()
     ]
-    show(text(" ".join(policy(words, solution))), "")
-    show(labelled([*values, ("status", solution["status"])]))
-    grids = [tables.by_N(words, solution)] if len(solution.get("by_N", ())) > 1 else []
-    if "approximations" in solution:
-        grids.append(tables.approximations(words, solution))
-    if "approximate_outputs" in solution:
-        grids.append(tables.approximate_outputs(words, solution))
+    show(text(" ".join(policy(words, best))), "", labelled([*values, ("status", best.status)]))
+    grids = [tables.by_N(words, best)] if len(best.by_N) > 1 else []
+    grids += [
+        tables.approximations(words, e) for e in (best.approximate_T, best.approximate_outputs) if e
+    ]
     for grid in grids:
         show("", table(*grid), *filter(None, [text(grid.footnote)]))
 
 
-def show_simulation(words: Words, found: Row) -> None:
+def show_simulation(words: Words, found: Simulation) -> None:
     verdict = {
         True: "The simulation agrees with the formula.",
         False: "The simulation does not agree with the formula.",
         None: "The simulation saw too few failures to check the formula.",
     }
     # With few failures the intervals are so wide that agreement shows little.
-    agree = None if found["warnings"] else found["agree"]
+    agree = None if found.findings else found.agree
     _show_headline(words.study.title, verdict[agree], bool(agree))
-    order = words.policy(found)
-    rows = [
-        [
-            words.titled(name),
-            *(words.number(name, row[key], 5) for key in ("computed", "simulated")),
-            " to ".join(words.number(name, end, 5) for end in row["interval"]),
-            "yes" if row["agree"] else "no",
-        ]
-        for name, row in found["outputs"].items()
-    ]
-    head = ["Output", "Computed", "Simulated", f"{exact_percent(found['confidence'])} interval"]
-    counts = f"{found['cycles']:,} simulated cycles, with {found['failures']:,} failures."
+    order, rows = words.policy(found.best.policy, found.best.status), []
+    for name, each in found.outputs.items():
+        values = (words.number(name, v, 5) for v in (each.computed, each.simulated))
+        interval = " to ".join(words.number(name, end, 5) for end in each.interval)
+        rows.append([words.titled(name), *values, interval, "yes" if each.agree else "no"])
+    head = ["Output", "Computed", "Simulated", f"{exact_percent(CONFIDENCE)} interval"]
+    counts = f"{found.cycles:,} simulated cycles, with {found.failures:,} failures."
     show(text(f"{order}: {counts}"), "", table([*head, "Agree"], rows, "lrrr"))
 
 
@@ -77,30 +74,31 @@ def show_study(words: Words) -> None:
     show("", labelled(rows), "", table(*understood.inputs(words)))
     if study.evidence:
         records = study.evidence.records
-        show("", labelled(what_was_read(records.summary())))
+        show("", labelled(what_was_read(records)))
         if examples := records.examples():
             show("", text("A few units' histories, as they were read", "bold"))
         for name, history in examples.items():
             show("", table(*history_table(name, history, Units(records.time_unit))))
 
 
-def show_fit(fit: Row, words: Words | None) -> None:
-    show(labelled(what_was_read(fit)))
-    if fit["mle"] or fit["posterior"]:
+def show_fit(fit: Fit, words: Words | None) -> None:
+    show(labelled(what_was_read(fit.records)))
+    if fit.mle or fit.posterior:
         show("", table(*estimates(fit, words, ", ")))
-    if mle := fit["mle"]:
-        unit = Units(fit["time_unit"]).times
-        said = f"Ranges are {exact_percent(mle['confidence'])} bounds, and times are in {unit}."
-        show("", text(f"{said} The log-likelihood is {mle['log_likelihood']:.5f}."))
+    if mle := fit.mle:
+        unit = Units(fit.records.time_unit).times
+        said = f"Ranges are {exact_percent(mle.confidence)} bounds, and times are in {unit}."
+        show("", text(f"{said} The log-likelihood is {mle.log_likelihood:.5f}."))
 
 
-def show_reanalysis(words: Words, found: Row) -> None:
+def show_reanalysis(words: Words, found: Reviewed) -> None:
     state = {"unchanged": "unchanged", "changed": "run again", "new": "run for the first time"}
-    flag = ", and needs attention" if found["attention"] else ""
-    say(f"{found['study']}: {state[found['status']]}{flag}.", "bold yellow" if flag else "bold")
-    lines = what_moved(words, found["changes"]) if found["changes"] else []
-    if found["status"] != "unchanged" or flag:
-        lines.append(f"Policy to adopt: {policy_in_brief(found['decision'], words.units)}.")
-        lines += [*found["reasons"], f"Results: {found['folder']}"]
+    review = found.reviews[ALONE]
+    flag = ", and needs attention" if review.alerts else ""
+    say(f"{found.name}: {state[found.status]}{flag}.", "bold yellow" if flag else "bold")
+    lines = what_moved(words, review.moved) if review.moved else []
+    if review.now and (found.status != "unchanged" or flag):
+        lines.append(f"Policy to adopt: {policy_in_brief(review.now.decision, words.units)}.")
+        lines += [*sentences.say(words, review.alerts), f"Results: {found.folder}"]
     for line in lines:
         say(f"  {line}")

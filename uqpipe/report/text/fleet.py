@@ -1,8 +1,8 @@
 """A fleet's totals in plain words. Its report and the terminal both show them."""
 
-from uqpipe.analysis.tags import ERROR
+from uqpipe.analysis.decision import Decision
+from uqpipe.analysis.tags import ERROR, Plant
 from uqpipe.core.digits import counted, first_few, listed
-from uqpipe.core.summaries import Row
 from uqpipe.report.text.answer import Answer
 from uqpipe.report.text.words import Words
 from uqpipe.search.optima import INFEASIBLE, RULES, SEARCH_LIMITS
@@ -15,61 +15,60 @@ def tags_text(count: int) -> str:
 
 
 def _some(tags: list[str]) -> str:
-    """ "5 tags (A, B, C and 2 more)"."""
+    """A count of tags with the first few names: "5 tags (A, B, C and 2 more)"."""
     return f"{tags_text(len(tags))} ({listed(first_few(tags, _NAMED))})"
 
 
-def _is_riskier(row: Row) -> bool:
-    return bool(row["T"] and row.get("current_pfd") and row["pfd"] > 1.01 * row["current_pfd"])
+def _is_riskier(decision: Decision) -> bool:
+    before = decision.today.pfd if decision.today else None
+    return bool(decision.policy and before and (decision.best.pfd or 0) > 1.01 * before)
 
 
-def fleet_answer(words: Words, summary: Row) -> Answer:
-    totals, status = summary["totals"], summary["totals"]["status"]
-    lost = status.get(INFEASIBLE, 0) + status.get(ERROR, 0)
-    decided, saving = totals["tags"] - lost, totals["saving"]
-    cost = words.yearly(totals["expected_cost_rate"])
+def fleet_answer(words: Words, plant: Plant) -> Answer:
+    totals, decisions = plant.totals(), plant.decisions.items()
+    lost = totals.status.get(INFEASIBLE, 0) + totals.status.get(ERROR, 0)
+    decided, cost = totals.tags - lost, words.yearly(totals.expected_cost_rate)
     headline = f"The policies to adopt for {tags_text(decided)} are expected to cost {cost}."
     sections = {}
-    if totals["compared"]:
-        verb = "saves" if saving >= 0 else "costs"
-        amount = words.yearly(abs(saving))
-        headline = f"Changing the policies of {tags_text(totals['compared'])} {verb} {amount}."
-        today = words.yearly(totals["current_cost_rate"])
+    if totals.compared:
+        verb, compared = "saves" if totals.saving >= 0 else "costs", tags_text(totals.compared)
+        headline = f"Changing the policies of {compared} {verb} {words.yearly(abs(totals.saving))}."
+        today = words.yearly(totals.current_cost_rate)
         sections["Cost"] = [
             f"The policies to adopt are expected to cost {cost} in all, for {tags_text(decided)}.",
             f"Today's policies cost {today}."
-            if totals["compared"] == decided
-            else f"The {tags_text(totals['compared'])} that can be compared cost {today} today.",
+            if totals.compared == decided
+            else f"The {compared} that can be compared cost {today} today.",
             "The saving is a mean, and leaves out what changing costs.",
         ]
-    if riskier := [row["tag"] for row in summary["tags"] if _is_riskier(row)]:
+    if riskier := [tag for tag, each in decisions if _is_riskier(each)]:
         sections["Risk"] = [f"Changing raises the average PFD of {_some(riskier)}."]
-    limits = []
-    if held := sum(status.get(each, 0) for each in RULES):
+    sections["Limits"] = limits = []
+    if held := sum(totals.status.get(each, 0) for each in RULES):
         limits.append(f"A code's interval or a risk limit sets the policy of {tags_text(held)}.")
-    if breaking := [row["tag"] for row in summary["tags"] if row["current_breaks"]]:
+    if breaking := [tag for tag, each in decisions if each.today and each.today.compliance.breaks]:
         limits.append(f"Today's policy breaks a limit for {_some(breaking)}.")
-    sections["Limits"] = limits
-    if learn := [f"{name} for {tags_text(n)}" for name, n in totals["worth_learning"].items()]:
+    if learn := [f"{name} for {tags_text(n)}" for name, n in totals.worth_learning.items()]:
         sections["Worth learning"] = [f"The input that is worth most is {listed(learn[:_NAMED])}."]
     if not decided:
         headline = "No tag has a policy to adopt."
     elif lost:
         headline += f" For {tags_text(lost)}, there is no policy to adopt."
-    return Answer(headline, not lost, {key: said for key, said in sections.items() if said})
+    return Answer(headline, not lost, sections)
 
 
-def fleet_warnings(summary: Row) -> list[str]:
-    rows, found = summary["tags"], list(summary["warnings"])
+def fleet_warnings(plant: Plant) -> list[str]:
+    """The register's own warnings, and one for each kind of tag that needs a look."""
+    tags, found = plant.tags.items(), list(plant.register.warnings)
     kinds = {
         (ERROR,): "the analysis failed, so the totals leave them out",
         (INFEASIBLE,): "no policy meets the limits, so none is recommended or counted",
         SEARCH_LIMITS: "the policy lies on a limit of the search, and is no true optimum",
     }
     for statuses, what in kinds.items():
-        if tags := [row["tag"] for row in rows if row["status"] in statuses]:
-            found.append(f"For {_some(tags)}, {what}. fleet.csv says what to do.")
+        if names := [name for name, tag in tags if tag.status in statuses]:
+            found.append(f"For {_some(names)}, {what}. fleet.csv says what to do.")
     told = {status for statuses in kinds for status in statuses}
-    if others := [row["tag"] for row in rows if row["warnings"] and row["status"] not in told]:
+    if others := [name for name, tag in tags if tag.warnings and tag.status not in told]:
         found.append(f"For {_some(others)}, fleet.csv has warnings. Read them first.")
     return found

@@ -2,40 +2,49 @@
 
 from collections.abc import Sequence
 
-from uqpipe.analysis.wording import interval_text
-from uqpipe.core.digits import first_few, listed, plain, significant
+from uqpipe.core.digits import capital, first_few, listed, plain, significant
 from uqpipe.core.quantities import Kind
-from uqpipe.core.summaries import Row
 from uqpipe.core.units import Units
-from uqpipe.models import SETTINGS
-from uqpipe.report.pdf.blocks import Block, Figures, heading, paragraph, table
 from uqpipe.report.text.grid import Grid
+from uqpipe.report.text.policies import interval_text
 from uqpipe.report.text.words import Words
-from uqpipe.runs.changes import Past
+from uqpipe.runs.briefs import Adopted, Brief, Points
+from uqpipe.runs.changes import Changes
 
-_RUNS_LISTED, _KEYS_NAMED = 12, 5
+_KEYS_NAMED = 5
 
 
-def policy_in_brief(decision: Row, units: Units) -> str:
-    if decision["T"] is None:
+def policy_in_brief(decision: Adopted, units: Units) -> str:
+    if not (policy := decision.policy):
         return "none that complies"
-    T = units.write(Kind.TIME, interval_text(decision["T"], decision["status"]))
-    others = (f"{key} = {plain(decision[key])}" for key in ("N", *SETTINGS) if key in decision)
+    T = units.write(Kind.TIME, interval_text(policy.T, decision.status))
+    others = (f"{key} = {plain(value)}" for key, value in policy.named().items() if key != "T")
     return ", ".join([f"T = {T}", *others])
 
 
-def _span(bounds: Row) -> str:
-    return " to ".join(dict.fromkeys(significant(bounds[end]) for end in ("lower", "upper")))
+def _cost(run: Brief) -> str:
+    cost, units = run.decision.expected_cost_rate, Units(run.time_unit, run.currency)
+    return "–" if cost is None else units.write(Kind.MONEY_RATE, significant(cost))
 
 
-def _median_and_span(bounds: Row) -> str:
-    median = significant(bounds["median"])
-    return f"{median} ({_span(bounds)})" if bounds["lower"] < bounds["upper"] else median
+def result_text(run: Brief) -> str:
+    """A run's decision on one line."""
+    policy = policy_in_brief(run.decision, Units(run.time_unit))
+    return f"policy: {policy} ({run.decision.status}); expected cost: {_cost(run)}"
 
 
-def _causes(moved: Row) -> str:
-    said, added = [], moved["added"]
-    if "data" in moved["causes"]:
+def _span(bounds: Points) -> str:
+    return " to ".join(dict.fromkeys([significant(bounds.lower), significant(bounds.upper)]))
+
+
+def _median_and_span(bounds: Points) -> str:
+    median = significant(bounds.median)
+    return f"{median} ({_span(bounds)})" if bounds.lower < bounds.upper else median
+
+
+def _causes(moved: Changes) -> str:
+    said, added = [], moved.added
+    if "data" in moved.causes:
         counts = [
             f"{abs(added[key]):,} {'new' if added[key] > 0 else 'fewer'} "
             + (key.removesuffix("s") if abs(added[key]) == 1 else key)
@@ -43,82 +52,46 @@ def _causes(moved: Row) -> str:
             if added.get(key)
         ]
         said.append(f"the data has {listed(counts)}" if counts else "the data changed")
-    if "study" in moved["causes"]:
-        keys = first_few(moved["keys"], _KEYS_NAMED)
+    if "study" in moved.causes:
+        keys = first_few(moved.keys, _KEYS_NAMED)
         said.append(
             f"the study changed in {listed(keys)}" if keys else "the study or its model changed"
         )
-    if "version" in moved["causes"]:
+    if "version" in moved.causes:
         said.append("uqpipe was updated")
-    return f"Since the run of {moved['since'][:10]}, {'; '.join(said) or 'nothing has changed'}."
+    return f"Since the run of {moved.before.time[:10]}, {'; '.join(said) or 'nothing has changed'}."
 
 
-def what_moved(words: Words, moved: Row, in_full: bool = True) -> list[str]:
-    if not moved["causes"]:
-        return [_causes(moved)]
-    if not moved["comparable"]:
-        return [
-            _causes(moved),
-            "The results cannot be compared, since the model or the units differ.",
-        ]
-    before, after = (
-        policy_in_brief(moved["decision"][k], words.units) for k in ("before", "after")
-    )
+def what_moved(words: Words, moved: Changes, in_full: bool = True) -> list[str]:
+    sentences, both = [_causes(moved)], (moved.before, moved.after)
+    if not moved.causes:
+        return sentences
+    if not moved.comparable:
+        return [*sentences, "The results cannot be compared, since the model or the units differ."]
+    before, after = (policy_in_brief(run.decision, words.units) for run in both)
     policy = f"The policy to adopt moved from {before} to {after}."
-    sentences = [_causes(moved), policy if before != after else "The policy to adopt is the same."]
-    for part in ("parameters", "bounds") if in_full else ():
-        for name, pair in moved[part].items():
-            old, new = _median_and_span(pair["before"]), _median_and_span(pair["after"])
-            if old != new:
-                lead = f"The best {words.label(name)}" if part == "bounds" else name
-                now = f"{new} {words.unit(name)}".rstrip()
-                sentences.append(f"{lead} went from {old} to {now}.")
+    sentences.append(policy if before != after else "The policy to adopt is the same.")
+    for name, pair in (moved.parameters | moved.bounds).items() if in_full else ():
+        old, new = map(_median_and_span, pair)
+        if old != new:
+            lead = f"The best {words.label(name)}" if name in moved.bounds else name
+            sentences.append(f"{lead} went from {old} to {f'{new} {words.unit(name)}'.rstrip()}.")
     return sentences
 
 
-def runs_table(runs: Sequence[Row], first: int = 1) -> Grid:
-    has_data = any(run["data"] for run in runs)
-    rows = []
+def runs_table(runs: Sequence[Brief], first: int = 1) -> Grid:
+    counts, rows = ("records", "failures") if any(run.data for run in runs) else (), []
     for number, run in enumerate(runs, first):
-        units = Units(run["time_unit"], run["currency"])
-        cost = run["decision"]["expected_cost_rate"]
-        counts = [
-            f"{run['data'][key]:,}" if run["data"] else "–" for key in ("records", "failures")
-        ]
-        rows.append(
-            [
-                str(number),
-                run["time"][:16].replace("T", " "),
-                policy_in_brief(run["decision"], units),
-                "–" if cost is None else units.write(Kind.MONEY_RATE, significant(cost)),
-                _span(run["bounds"]["T_opt"]),
-                *(counts if has_data else []),
-            ]
-        )
+        policy = policy_in_brief(run.decision, Units(run.time_unit))
+        cells = [str(number), run.time[:16].replace("T", " "), policy, _cost(run)]
+        data = (f"{run.data[key]:,}" if run.data else "–" for key in counts)
+        rows.append([*cells, _span(run.bounds["T_opt"]), *data])
     head = [
         "Run",
         "Time (UTC)",
         "Policy to adopt",
         "Expected cost",
         "Best T",
-        *(["Records", "Failures"] if has_data else []),
+        *map(capital, counts),
     ]
     return Grid(head, rows, "rll".ljust(len(head), "r"))
-
-
-def history_section(words: Words, past: Past, figures: Figures) -> list[Block]:
-    if past.moved is None:
-        return []
-    shown = past.runs[-_RUNS_LISTED:]
-    grid = runs_table(shown, len(past.runs) - len(shown) + 1)
-    which = "Every run" if len(shown) == len(past.runs) else f"The last {len(shown)} runs"
-    return [
-        heading("What changed"),
-        paragraph(*what_moved(words, past.moved), leads=True),
-        *figures("history"),
-        table(
-            grid,
-            f"{which} in this folder. The last is this one.",
-            [0, 1, 1.3, 1.1, *[0] * (len(grid.head) - 4)],
-        ),
-    ]

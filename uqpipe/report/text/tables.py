@@ -1,118 +1,113 @@
 """The tables of optima that the report and the terminal show."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from uqpipe.core.digits import capital, percent, significant
-from uqpipe.core.summaries import Row
+from uqpipe.analysis.nominal import AtN, Compared, Nominal
+from uqpipe.analysis.spread import Spread
+from uqpipe.analysis.stages import Analysis
+from uqpipe.analysis.what_if import Aim, OneInput
+from uqpipe.core.digits import capital, percent, plain, significant
 from uqpipe.report.text.grid import Grid, marked, numeric
 from uqpipe.report.text.words import SYMBOLS, Words
-from uqpipe.search.optima import AT_T_MIN, INFEASIBLE, SEARCH_LIMITS
+from uqpipe.search.optima import AT_T_MIN, SEARCH_LIMITS, Optimum
 
-NO_POLICY = ("failed", INFEASIBLE)
 _ROWS_BY_N = 10
 _ROUNDING = 1e-8
 
 
-def outputs(words: Words, summary: Row) -> Grid:
-    nominal = summary["nominal"]
-    head = ["Output", "Nominal"]
+def outputs(words: Words, found: Analysis) -> Grid:
+    head, nominal = ["Output", "Nominal"], found.nominal.outputs
     rows = [[words.titled(name), words.number(name, nominal[name])] for name in words.outputs]
     if words.study.uncertain:
         head += [f"{words.tails[0]} point", "Median", f"{words.tails[1]} point", "Mean"]
         for row, name in zip(rows, words.outputs, strict=True):
-            bounds = summary["outputs"][name]
-            for point in ("lower", "median", "upper", "mean"):
-                if bounds is None:
-                    row.append("–")
-                    continue
-                error = bounds["error"][point]
-                margin = (
-                    f"\n± {significant(error, 1)}" if error > _ROUNDING * abs(bounds[point]) else ""
+            if not (bounds := found.spread.outputs.get(name)):
+                row += ["–"] * 4
+                continue
+            for each in (bounds.lower, bounds.median, bounds.upper, bounds.mean):
+                margin = f"\n± {significant(each.error, 1)}"
+                row.append(
+                    words.estimate(name, each) + margin * (each.error > _ROUNDING * abs(each.value))
                 )
-                row.append(words.estimate(name, bounds, point) + margin)
     return numeric(head, rows)
 
 
-def _near_the_best(rows: list[Row], best: int, adopted: int | None) -> list[Row]:
+def _near_the_best(rows: Sequence[AtN], best: int, adopted: int | None) -> Sequence[AtN]:
     """The rows by N around the best one, that of the policy to adopt, and a spread of the rest."""
     if len(rows) <= _ROWS_BY_N:
         return rows
-    places = {row["N"]: k for k, row in enumerate(rows)}
+    places = {row.N: k for k, row in enumerate(rows)}
     start = min(max(places.get(best, 0) - 2, 0), len(rows) - 5)
     spread = np.geomspace(1, len(rows), 6).round().astype(int) - 1
-    shown = {*range(start, start + 5), *spread.tolist(), places.get(adopted, 0)}
+    shown = {*range(start, start + 5), *spread.tolist(), places.get(adopted or 0, 0)}
     return [rows[k] for k in sorted(shown)]
 
 
-def some_cannot_comply(summary: Row) -> str:
-    """For a caption by N, if under the limits some N's bounds leave draws out."""
-    if all(row.get("feasible", 1) == 1 for row in summary.get("by_N", ())):
+def some_cannot_comply(spread: Spread) -> str:
+    """A remark for results by N, if under the limits some N's bounds leave draws out."""
+    if all(each.feasible == 1 for each in spread.by_N):
         return ""
     return "Bounds cover only the draws in which that N can meet the limits."
 
 
-def by_N(words: Words, nominal: Row, summary: Row | None = None) -> Grid:
-    """At the nominal inputs; and, given a `summary`, over the draws."""
+def by_N(words: Words, nominal: Nominal, sampled: Analysis | None = None) -> Grid:
+    """The optimum for each N at the nominal inputs; and, if they were `sampled`, over the draws."""
     names = list(dict.fromkeys(["cost_rate", words.study.optimiser.objective.name]))
     head = ["N", words.column("T_opt", "T"), *map(words.column, names)]
-    best, known, adopted = nominal["N_opt"], nominal["by_N"], None
-    if summary:
-        sampled = {best, *(row["N"] for row in summary["by_N"])}
-        known, adopted = [row for row in known if row["N"] in sampled], summary["decision"]["N"]
+    best, known, adopted = nominal.policy.count, nominal.by_N, None
+    if sampled:
+        counts, policy = {best, *(each.N for each in sampled.spread.by_N)}, sampled.decision.policy
+        known, adopted = [each for each in known if each.N in counts], policy.N if policy else None
     shown = _near_the_best(known, best, adopted)
+    more = _over_the_draws(words, sampled.spread, [each.N for each in shown]) if sampled else {}
     rows = [
-        [
-            str(row["N"]),
-            marked(words.number("T_opt", row["T"]), row["at_limit"]),
-            *(words.number(name, row[name]) for name in names),
-        ]
-        for row in shown
+        [str(each.N), marked(words.number("T_opt", each.outputs["T"]), each.at_limit)]
+        + [words.number(name, each.outputs[name]) for name in names]
+        + [cells[k] for cells in more.values()]
+        for k, each in enumerate(shown)
     ]
-    if summary:
-        more = _over_the_draws(words, summary, [row["N"] for row in shown])
-        head += more
-        rows = [[*row, *(cells[k] for cells in more.values())] for k, row in enumerate(rows)]
-    return numeric(head, rows, 0)
+    return numeric([*head, *more], rows, 0)
 
 
-def _over_the_draws(words: Words, summary: Row, counts: list[int]) -> dict[str, list[str]]:
-    """Columns by their headings, with a cell for each of `counts`."""
-    sampled = {row["N"]: row for row in summary["by_N"]}
-    shares = {mode["N"]: words.share_of_draws(mode) for mode in summary["modes"]}
+def _over_the_draws(words: Words, spread: Spread, counts: list[int]) -> dict[str, list[str]]:
+    """More columns for `by_N`, by their headings, with a cell for each of `counts`."""
+    rows = list(map({each.N: each for each in spread.by_N}.get, counts))
+    shares = {mode.N: percent(*mode.share) for mode in spread.modes}
     columns = {
         words.column(name, f"{what}, {words.confidence} bounds"): [
-            words.span(name, sampled[N][key], unit=False) if N in sampled else "–" for N in counts
+            words.span(name, row.outputs[key], unit=False) if row else "–" for row in rows
         ]
         for name, key, what in (("T_opt", "T", "T"), ("cost_rate", "cost_rate", "Cost"))
     }
-    if some_cannot_comply(summary):
-        feasible = [sampled[N]["feasible"] if N in sampled else 0 for N in counts]
-        columns["N can comply\nshare of draws"] = list(map(percent, feasible))
+    if some_cannot_comply(spread):
+        columns["N can comply\nshare of draws"] = [percent(r.feasible if r else 0) for r in rows]
     return columns | {"N is best\nshare of draws": [shares.get(N, "0%") for N in counts]}
 
 
-def optimum_cells(words: Words, optimum: Row, names: list[str]) -> list[str]:
-    if optimum["status"] in NO_POLICY:
+def _cells(words: Words, best: Optimum, names: list[str]) -> list[str]:
+    if not best.complies:
         return ["–"] * len(names)
-    cells = [words.number(name, optimum[name]) for name in names]
-    return [marked(cells[0], optimum["status"] in SEARCH_LIMITS), *cells[1:]]
+    cells = [words.number(name, best.outputs[name]) for name in names]
+    return [marked(cells[0], best.status in SEARCH_LIMITS), *cells[1:]]
 
 
-def unbounded(words: Words, optimum: Row) -> bool:
+def unbounded(words: Words, best: Optimum) -> bool:
     """Whether only the default range of T, which ends next to 0, kept an optimum from going on."""
-    return optimum["status"] == AT_T_MIN and words.study.optimiser.T_min is None
+    return best.status == AT_T_MIN and words.study.optimiser.T_min is None
 
 
-def objectives(words: Words, summary: Row) -> Grid:
+def objectives(words: Words, aims: Sequence[Aim]) -> Grid:
     goals = {each.name: each.goal for each in words.study.model.objectives}
     names = [*(output.name for output in words.study.optimiser.policy), *goals]
     rows = []
-    for row in summary["objectives"]:
-        aim = capital(goals[row["objective"]].removeprefix("the "))
-        cells = [*optimum_cells(words, row, names), words.yearly_number(row["extra_cost_rate"])]
-        if unbounded(words, row):
+    for each in aims:
+        aim = capital(goals[each.objective].removeprefix("the "))
+        cells = [*_cells(words, each.best, names), words.yearly_number(each.extra_cost_rate)]
+        if unbounded(words, each.best):
             aim, cells = f"{aim}\nno optimum: shorter is always better", ["–"] * len(cells)
-        elif row["N_held"]:
+        elif each.N_held:
             aim += ", same N"
         if [aim, *cells] not in rows:
             rows.append([aim, *cells])
@@ -120,31 +115,36 @@ def objectives(words: Words, summary: Row) -> Grid:
     return numeric(["Aim", *head, f"Extra cost\n{words.yearly_unit}"], rows)
 
 
-def approximations(words: Words, nominal: Row) -> Grid:
-    objective = words.study.optimiser.objective.name
-    rows = [
-        [
-            name,
-            row["meaning"],
-            words.number("T_opt", row["T"]),
-            _signed(row["error"]),
-            words.number(objective, row[objective]),
-            _signed(row["excess_share"]),
+def change_text(words: Words, moved: OneInput) -> str:
+    """How far a fixed input was moved: "±20%", or "−20%, +0%" at the edge of its domain."""
+    nominal = words.study.nominal[moved.name]
+    down, up = (plain(100 * abs(value / nominal - 1), 2) for value in moved.values)
+    return f"±{up}%" if down == up else f"−{down}%, +{up}%"
+
+
+def one_at_a_time(words: Words, changes: Sequence[OneInput]) -> Grid:
+    names, rows = [*(output.name for output in words.study.optimiser.policy), "cost_rate"], []
+    for each in changes:
+        ends = [
+            [plain(float(f"{value:.4g}")), *_cells(words, best, names)]
+            for value, best in zip(each.values, each.optima, strict=True)
         ]
-        for name, row in nominal["approximations"].items()
-    ]
-    head = ["Name", "Formula", words.column("T_opt", "T"), "Error in T", words.column(objective)]
-    return numeric([*head, "Excess"], rows, 2)
+        how = "bounds" if each.name in words.study.uncertain else change_text(words, each)
+        rows.append([each.name, how, *map(" → ".join, zip(*ends, strict=True))])
+    head = [words.column(name, SYMBOLS.get(name)) for name in names]
+    return numeric(["Input", "Moved by", "Low → high", *head], rows, 2)
 
 
-def approximate_outputs(words: Words, nominal: Row) -> Grid:
-    found = nominal["approximate_outputs"]
-    rows = [
-        [name, row["meaning"], words.number(row["output"], row["value"]), _signed(row["error"])]
-        for name, row in found.items()
-    ]
-    output = next(iter(found.values()))["output"]
-    return numeric(["Name", "Formula", words.column(output), "Error"], rows, 2)
+def approximations(words: Words, formulas: Sequence[Compared]) -> Grid:
+    """The papers' formulas for one output. Those for T are priced too."""
+    output, objective, rows = formulas[0].formula.output, words.study.optimiser.objective.name, []
+    for each in formulas:
+        value = words.number(output, each.formula.value)
+        rows.append([each.formula.name, each.formula.meaning, value, _signed(each.error)])
+        if each.outputs:
+            rows[-1] += words.number(objective, each.outputs[objective]), _signed(each.excess_share)
+    head = ["Error in T", words.column(objective), "Excess"] if output == "T_opt" else ["Error"]
+    return numeric(["Name", "Formula", words.column(output, SYMBOLS.get(output)), *head], rows, 2)
 
 
 def _signed(share: float) -> str:

@@ -4,12 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from uqpipe.analysis.wording import rules_text
 from uqpipe.core.digits import capital, exact_percent, first_few, plain
-from uqpipe.core.quantities import Kind
-from uqpipe.core.summaries import Row
 from uqpipe.report.text.grid import Grid
+from uqpipe.report.text.policies import rules_text
 from uqpipe.report.text.words import Words
+from uqpipe.study.register import Register
 
 _HEADERS_SHOWN = 30
 _SETS_NO_KEY = "it names no input and no key of the study"
@@ -40,9 +39,9 @@ def _range_of_T(words: Words) -> str:
     longest, ends = search.max_interval or np.inf, search.T_range(words.study.draws())
     low, high = (plain(min(end.item(), longest), 4) for end in ends)
     if not search.searches_T:
-        return f"fixed at {words.units.write(Kind.TIME, low)}"
+        return f"fixed at {words.time(low)}"
     start = "up to" if search.T_min is None else f"from {low} to"
-    text = f"searched {start} {words.units.write(Kind.TIME, high)}"
+    text = f"searched {start} {words.time(high)}"
     if search.T_max is None and ends[1].item() < longest:
         text += " at the nominal inputs; the range follows the lifetime"
     return text
@@ -54,7 +53,7 @@ def settings(words: Words) -> list[tuple[str, str]]:
     rows += [(capital(name), choice) for name, choice in study.model.chosen.items()]
     rows.append(("Objective", search.objective.goal))
     if search.has_rules:
-        rows.append(("Limits", rules_text(study)))
+        rows.append(("Limits", rules_text(words)))
     rows.append((f"{capital(words.label('T_opt'))}, T", _range_of_T(words)))
     if study.model.N:
         searched = f"searched from {search.N_min} to {search.N_max}"
@@ -66,9 +65,9 @@ def settings(words: Words) -> list[tuple[str, str]]:
     if search.risk and study.uncertain:
         rows.append(("Assurance", f"{exact_percent(study.terms.assurance)} that the limit is met"))
     if study.terms.step:
-        rows.append(("Step of T", words.units.write(Kind.TIME, plain(study.terms.step))))
+        rows.append(("Step of T", words.time(plain(study.terms.step))))
     if study.terms.current:
-        rows.append(("Today's policy", words.policy(study.terms.current.named())))
+        rows.append(("Today's policy", words.policy(study.terms.current)))
     if study.ranks:
         pairs = (f"{a} with {b}: {plain(rank)}" for (a, b), rank in study.ranks.items())
         rows.append(("Rank correlations", "; ".join(pairs)))
@@ -92,12 +91,12 @@ def ignored_text(reasons: Mapping[str, str]) -> str:
     return "\n".join(lines) or "none"
 
 
-def register(read: Row) -> list[tuple[str, str]]:
+def register(read: Register) -> list[tuple[str, str]]:
     """How a register was understood."""
     return [
-        ("Register", read["file"]),
-        ("Tags", f"{read['tags']:,}"),
-        ("Columns", columns_text(read["columns"])),
-        ("Ignored columns", ignored_text(dict.fromkeys(read["ignored"], _SETS_NO_KEY))),
-        ("Empty cells", f"{read['empty_cells']:,}, which keep the study's value"),
+        ("Register", read.name),
+        ("Tags", f"{len(read.tags):,}"),
+        ("Columns", columns_text(read.columns)),
+        ("Ignored columns", ignored_text(dict.fromkeys(read.ignored, _SETS_NO_KEY))),
+        ("Empty cells", f"{read.empty_cells:,}, which keep the study's value"),
     ]

@@ -2,20 +2,20 @@
 
 import math
 
+from uqpipe.analysis.bounds import Bounds, Estimate
 from uqpipe.core.digits import (
     capital,
     exact_percent,
     listed,
     near_one,
-    percent,
     plain,
     rounded,
     significant,
     supported,
 )
 from uqpipe.core.quantities import Kind
-from uqpipe.core.summaries import Row, policy_of
 from uqpipe.core.units import HOURS_A_YEAR
+from uqpipe.models.policy import Policy
 from uqpipe.search.optima import AT_RISK_LIMIT
 from uqpipe.study import Study
 from uqpipe.study.inputs import Uncertain
@@ -24,7 +24,7 @@ SYMBOLS = {"T_opt": "T", "N_opt": "N"}
 
 
 class Words:
-    """Methods take the name of an input or an output."""
+    """The words for one study. Most methods take the name of an input or an output."""
 
     def __init__(self, study: Study) -> None:
         self.study = study
@@ -33,6 +33,9 @@ class Words:
         self.outputs = {output.name: output for output in study.optimiser.outputs}
         self.confidence = exact_percent(study.sampling.confidence)
         self.tails = tuple(exact_percent(p) for p in study.sampling.tails)
+        # The outputs that the answer gives beside the cost.
+        quoted = dict.fromkeys([*study.model.description.quoted, study.optimiser.objective.name])
+        self.quoted = [name for name in quoted if name != "cost_rate"]
 
     def kind(self, name: str) -> Kind:
         return (self.outputs.get(name) or self.inputs[name]).kind
@@ -63,9 +66,9 @@ class Words:
             return digits
         return near_one(value, digits - 1)
 
-    def number(self, name: str, value: float | None, digits: int = 4) -> str:
+    def number(self, name: str, value: float, digits: int = 4) -> str:
         """A value that was computed without sampling."""
-        if value is None:
+        if math.isinf(value):
             return "infinite"
         if self.kind(name) is Kind.COUNT or name in self.study.model.settings:
             return plain(value)
@@ -74,20 +77,25 @@ class Words:
     def amount(self, name: str, value: float, digits: int = 3) -> str:
         return self.units.write(self.kind(name), self.number(name, value, digits))
 
-    def estimate(self, name: str, bounds: Row, point: str, digits: int = 4) -> str:
-        """One of a set of bounds, with the digits that its sampling error supports."""
-        value, error = bounds[point], bounds["error"][point]
-        if self.kind(name) is Kind.COUNT and point != "mean":
-            return plain(value)
-        return supported(value, error, self._digits(name, value, digits))
+    def time(self, *numbers: str) -> str:
+        """A time, or a range of times, with its unit."""
+        return self.units.write(Kind.TIME, *numbers)
 
-    def span(self, name: str, bounds: Row, unit: bool = True) -> str:
-        """ "34 to 88 months"."""
-        errors = {end: bounds["error"][end] for end in ("lower", "upper")}
-        if all(errors.values()) and 0 < bounds["upper"] < 10 * bounds["lower"]:
+    def estimate(self, name: str, found: Estimate, digits: int = 4) -> str:
+        """A value from the draws, with the digits that its sampling error supports."""
+        if isinstance(found.value, int):
+            return plain(found.value)
+        return supported(*found, self._digits(name, found.value, digits))
+
+    def span(self, name: str, bounds: Bounds, unit: bool = True) -> str:
+        """The range between the bounds: "34 to 88 months"."""
+        lower, upper = bounds.lower, bounds.upper
+        if lower.error and upper.error and 0 < upper.value < 10 * lower.value:
             # Ends of a like size get the same decimals.
-            bounds = {**bounds, "error": dict.fromkeys(errors, max(errors.values()))}
-        low, high = (self.estimate(name, bounds, end) for end in errors)
+            lower, upper = (
+                Estimate(e.value, max(lower.error, upper.error)) for e in (lower, upper)
+            )
+        low, high = self.estimate(name, lower), self.estimate(name, upper)
         ends = [low] if float(low.replace(",", "")) == float(high.replace(",", "")) else [low, high]
         return self.units.write(self.kind(name), *ends) if unit else " to ".join(ends)
 
@@ -107,18 +115,18 @@ class Words:
         return f"{self.units.label(Kind.MONEY)} a year"
 
     def cost(self, rate: float) -> str:
-        """ "$869 per month ($10,400 a year)"."""
+        """A cost rate in both units: "$869 per month ($10,400 a year)"."""
         rated = self.amount("cost_rate", rate)
         return rated if self.units.per_year in (None, 1) else f"{rated} ({self.yearly(rate)})"
 
-    def expected(self, name: str, bounds: Row, digits: int = 3) -> str:
+    def expected(self, name: str, bounds: Bounds, digits: int = 3) -> str:
         """A mean with its unit."""
-        return self.units.write(self.kind(name), self.estimate(name, bounds, "mean", digits))
+        return self.units.write(self.kind(name), self.estimate(name, bounds.mean, digits))
 
-    def gain(self, value: float, error: float = 0.0, brief: bool = False) -> str:
+    def gain(self, found: Estimate, brief: bool = False) -> str:
         """A difference in the objective's loss: "$310 a year", or in `brief`, "$310"."""
         scale, kind, after = self._gains
-        number = supported(scale * value, scale * error, 3) if value else "0"
+        number = supported(scale * found.value, scale * found.error, 3) if found.value else "0"
         if brief:
             return self.units.write(kind, number) if kind is Kind.MONEY else number
         return f"{self.units.write(kind, number)} {after}".rstrip()
@@ -147,27 +155,22 @@ class Words:
             return HOURS_A_YEAR, Kind.NUMBER, "hours of downtime a year"
         return 1, kind, f"in the {self.label(name)}"
 
-    def interval(self, T: float, down: bool = False) -> str:
-        """A number for T: as given if the study fixes it, or else to three digits."""
+    def interval(self, T: float, status: str = "") -> str:
+        """A number for T: as given if the study fixes it, or else to three digits.
+
+        Rounding never takes it over a risk limit that its `status` says it lies on.
+        """
         search, step = self.study.optimiser, self.study.terms.step
         today = self.study.terms.current and self.study.terms.current.T
         given = T in (search.T_min, search.T_max, search.max_interval, today)
         if given or (step and math.isclose(T / step, round(T / step))):
             return plain(T)
-        return rounded(T, down=down)
+        return rounded(T, down=status == AT_RISK_LIMIT)
 
-    def policy(self, policy: Row) -> str:
-        """An optimum or a decision as an order, without a full stop.
-
-        Rounding never takes it over a risk limit.
-        """
-        T, N = policy_of(policy)
-        interval = self.interval(T, policy.get("status") == AT_RISK_LIMIT)
-        model = self.study.at(self.study.policy_in(policy)).model
-        return model.description.instruction(self.units.write(Kind.TIME, interval), N or 1)
-
-    def share_of_draws(self, mode: Row) -> str:
-        return percent(mode["share"], mode["share_error"])
+    def policy(self, policy: Policy, status: str = "") -> str:
+        """A policy as an order, without a full stop."""
+        interval = self.time(self.interval(policy.T, status))
+        return self.study.model.at(policy).description.instruction(interval, policy.count)
 
     def distribution(self, name: str) -> str:
         """An input as the study gives it."""
@@ -189,7 +192,7 @@ class Words:
         return f"{given.distribution.dist}: {', '.join(described)}"
 
 
-def index_text(index: Row, order: str) -> str:
+def index_text(index: Estimate) -> str:
     """A Sobol index to the digits that its interval supports, and at most two decimals."""
-    error = index[f"{order}_interval"][1] - index[order]
-    return f"{round(index[order], 2 if error < 0.095 else 1) + 0.0:.{2 if error < 0.095 else 1}f}"
+    decimals = 2 if index.error < 0.095 else 1
+    return f"{round(index.value, decimals) + 0.0:.{decimals}f}"

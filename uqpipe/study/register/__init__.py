@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from functools import partial
 from hashlib import sha256
 from pathlib import Path
@@ -10,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from uqpipe.core.frozen import Frozen
 from uqpipe.core.size_limits import MOST_TABLE_BYTES, MOST_TAGS
 from uqpipe.core.textfile import read_bytes
 from uqpipe.errors import InputError, Invalid, Problem
@@ -26,15 +26,14 @@ from uqpipe.tabular.opening import read_sheet
 _AS_FOUND = Dialect("--")
 
 
-@dataclass(frozen=True)
-class Register:
-    """`rows` has each tag's own keys. `common` are the overrides that all tags share."""
+class Register(Frozen):
+    """A register that was found sound. `rows` has each tag's own keys, and `common` the rest."""
 
     file: StudyFile
     common: Sequence[tuple[str, Any]]
     base: Study
     name: str
-    sha256: str
+    content: bytes
     tags: Sequence[str]
     rows: Sequence[Mapping[str, Any]]
     columns: Mapping[str, str]
@@ -43,18 +42,15 @@ class Register:
     notes: Sequence[str]
     warnings: Sequence[str]
 
+    def __repr__(self) -> str:
+        return f"<Register {self.name}: {len(self.tags):,} tags of {self.base.path.name}>"
+
+    @property
+    def sha256(self) -> str:
+        return sha256(self.content).hexdigest()
+
     def study(self, row: int) -> Study:
         return self.file.load([*self.common, *self.rows[row].items()])
-
-    def summary(self) -> dict[str, Any]:
-        return {
-            "file": self.name,
-            "tags": len(self.tags),
-            "columns": self.columns,
-            "ignored": self.ignored,
-            "empty_cells": self.empty_cells,
-            "sha256": self.sha256,
-        }
 
 
 def load_register(
@@ -119,7 +115,7 @@ def load_register(
         common=common,
         base=base,
         name=path.name,
-        sha256=sha256(content).hexdigest(),
+        content=content,
         tags=tags,
         rows=rows,
         columns=columns,

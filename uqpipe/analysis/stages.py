@@ -1,0 +1,102 @@
+"""The stages of an analysis, in order. A study and a plant's tag both go through `assess`."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from uqpipe.analysis import cautions
+from uqpipe.analysis.bounds import Bounds, output_bounds
+from uqpipe.analysis.decision import Decision, decide
+from uqpipe.analysis.decision.pool import Pool
+from uqpipe.analysis.decision.pricing import Priced, Saving, compare, price
+from uqpipe.analysis.design import Design
+from uqpipe.analysis.draws import Draws, independent_draws
+from uqpipe.analysis.findings import Finding
+from uqpipe.analysis.fit import Fit, fit_study
+from uqpipe.analysis.nominal import Nominal, nominal_optimum
+from uqpipe.analysis.sensitivity import Sensitivity, Step, convergence, sample
+from uqpipe.analysis.spread import Spread, spread
+from uqpipe.analysis.what_if import Aim, OneInput, compare_objectives, one_at_a_time
+from uqpipe.core.arrays import Array
+from uqpipe.core.frozen import Frozen
+from uqpipe.errors import InputError
+from uqpipe.execution.tasks import Executor
+from uqpipe.models.policy import Policy
+from uqpipe.study import Study
+
+
+class Assessment(Frozen):
+    """The decision, with the bounds on the draws' own best T and cost rate."""
+
+    decision: Decision
+    bounds: Mapping[str, Bounds]
+
+
+class Analysis(Assessment):
+    """All that a single study finds. `regret` has an element for each of the `draws`."""
+
+    nominal: Nominal
+    spread: Spread
+    sobol: Sensitivity
+    convergence: Sequence[Step]
+    one_at_a_time: Sequence[OneInput]
+    aims: Sequence[Aim]
+    fit: Fit | None
+    notes: Sequence[Finding]
+    warnings: Sequence[Finding]
+    draws: Draws
+    regret: Array
+
+
+def assess(study: Study, draws: Draws) -> tuple[Assessment, Array]:
+    """Decide on a policy for the draws. Gives each draw's regret too."""
+    decision, regret = decide(study, draws)
+    optima = {name: draws.counted(name) for name in ("T_opt", "cost_rate")}
+    return Assessment(decision, output_bounds(optima, study.sampling.tails)), regret
+
+
+def assess_tag(study: Study) -> Assessment | str:
+    """Assess a tag on the draws that a run of the same size has; or say why that fails."""
+    try:
+        return assess(study, independent_draws(study))[0]
+    except InputError as error:
+        return " ".join(map(str, error.problems))
+
+
+@np.errstate(all="ignore")
+def reprice(study: Study, samples: int, old: Policy, new: Policy) -> tuple[Priced, Saving] | None:
+    """Compare an earlier decision with the `new` one on the same draws, if the model allows."""
+    inputs = Design.of(study, samples).independent() if study.uncertain else {}
+    pool = Pool(study, inputs, 2 * samples if inputs else 1)
+    with suppress(InputError):
+        return compare(pool, old, price(pool, new)[1])
+    return None
+
+
+def analyse(study: Study, execute: Executor) -> Analysis:
+    """Run every stage. `execute` carries out the optimisation of the draws."""
+    nominal = nominal_optimum(study)
+    draws, sobol = sample(study, execute)
+    (found, regret), optima = assess(study, draws), spread(study, draws)
+    fit = fit_study(study, study.evidence) if study.evidence else None
+    return Analysis(
+        found.decision,
+        found.bounds,
+        nominal,
+        optima,
+        sobol,
+        convergence(study, draws),
+        one_at_a_time(study),
+        compare_objectives(study),
+        fit,
+        notes=list(cautions.notes(study, found.decision, optima, sobol)),
+        warnings=[
+            *cautions.of_decision(study, found.decision, fit, nominal),
+            *cautions.of_nominal(study, nominal),
+            *cautions.of_draws(study, draws, nominal, optima, sobol),
+        ],
+        draws=replace(draws, crossed={}),
+        regret=regret,
+    )

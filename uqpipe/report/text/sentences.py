@@ -1,0 +1,191 @@
+"""The sentences for each finding. A warning says what is wrong, and what to do."""
+
+from collections.abc import Iterable, Mapping
+from typing import assert_never
+
+from uqpipe.analysis import findings as found
+from uqpipe.analysis.findings import Fact, Finding
+from uqpipe.analysis.nominal import Nominal
+from uqpipe.core.digits import counted, exact_percent, listed, percent, plain, significant
+from uqpipe.inference.maximum import NoFit
+from uqpipe.report.text import limits
+from uqpipe.report.text.policies import breaches, optimum_text, pair_text
+from uqpipe.report.text.words import Words
+
+_PROTECTS = "If it protects anything, check that the costs reflect that, or set policy.max_pfd."
+_FACTS = {
+    Fact.NOTHING_UNCERTAIN: "No input is uncertain, so every output is constant: its bounds equal "
+    "its value, and it has no Sobol indices. Give an input a distribution to see how sure the "
+    "answer is.",
+    Fact.NEGATIVE_REGRET: "Regret is negative where the policy to adopt breaks policy.max_pfd, "
+    "since complying would cost more. Knowing an input can then be worth more for safety than it "
+    "saves.",
+    Fact.MISFIT: "The fitted law does not predict the failures by age: they differ by more than "
+    "chance allows. Try another options.lifetime, or split mixed services with data.where.",
+    Fact.NONE_COMPLIES: "No policy meets the limits, so neither does the one in force.",
+    Fact.ONE_NOW_COMPLIES: "A policy now meets the limits, where none did.",
+    Fact.CANNOT_BE_PRICED: "The model or its units changed, so the previous decision cannot be "
+    "priced.",
+    Fact.RECORDS_GONE: "All the records are gone, so the policy rests on the prior alone.",
+}
+_NO_FIT = {
+    NoFit.NO_FAILURES: "there are no failures",
+    NoFit.ALL_FAILED: "every unit was found failed, so the life could be as short as one likes",
+    NoFit.ONE_AGE: "the ages at which units were seen cannot give a shape, as when there is only "
+    "one",
+    NoFit.NO_AGEING: "failures grow no likelier with age in any way that this law can follow",
+    NoFit.COULD_COINCIDE: "all failures could have come at one age, so the shape has no limit",
+    NoFit.ONE_FAILURE_LAST: "the only failure is the longest time",
+    NoFit.ALL_FAILURES_LAST: "all failures have one and the same time, and no unit outlived it",
+}
+
+
+def say(words: Words | None, findings: Iterable[Finding]) -> list[str]:
+    """Each finding in words. Those of a data file that is fitted alone need no study's `words`."""
+    return [_sentence(words, finding) for finding in findings]
+
+
+def _sentence(words: Words | None, finding: Finding) -> str:
+    match finding:
+        case str():
+            return finding
+        case NoFit():
+            return (
+                f"There is no maximum-likelihood fit: {_NO_FIT[finding]}. A study with a prior "
+                "still gives a posterior, which then rests largely on that prior."
+            )
+        case found.FewFailures(failures, cycles) if cycles:
+            return (
+                f"Only {failures} failures occurred in {cycles:,} cycles, too few for the "
+                "intervals to be trusted. Raise --cycles."
+            )
+        case found.FewFailures(failures):
+            return (
+                f"With only {counted(failures, 'failure')}, the maximum-likelihood fit and its "
+                "bounds are rough. Go by a posterior with a considered prior."
+            )
+    assert words
+    study = words.study
+    match finding:
+        case Fact.SCALE_FIXED:
+            return (
+                f"{study.model.lifetime.scale_name} is fixed, so the data cannot change it. Give "
+                "it a distribution, or leave it out for a weak prior."
+            )
+        case Fact.INITIAL_FAILURE_NOT_LEARNT:
+            return (
+                "The likelihood takes initial_failure at its nominal value, "
+                f"{plain(study.nominal['initial_failure'], 3)}, and the data do not update it. Try "
+                "other values to see how the fit moves."
+            )
+        case Fact():
+            return _FACTS[finding]
+        case found.Conflict(prior, alone):
+            data = f", and the data alone give {_values(alone, prior)}" if alone else ""
+            return (
+                f"The prior and the data conflict: the prior has {_values(prior, prior)}{data}. "
+                "The posterior is a compromise that may suit neither. Check the units, and that "
+                "the records are of this equipment; then widen the prior."
+            )
+        case found.Unfitted(inputs):
+            return (
+                f"The likelihood leaves out {listed(inputs)}: it takes each test as perfect, and "
+                "each failure as one unit's own. If tests miss failures, the fitted life is too "
+                "long. Allow for that, or fit records of full overhauls."
+            )
+        case found.Extrapolation(age, seen):
+            return (
+                f"The policy keeps a unit to an age of {words.time(significant(age))}, far beyond "
+                f"the oldest age observed, {words.time(significant(seen))}. That extrapolates the "
+                "fitted law, and no record can show wear-out there. Approach that age in steps, or "
+                "narrow the range under [policy]."
+            )
+        case Nominal():
+            return limits.of_nominal(words, finding)
+        case found.OutOfReach(closest):
+            return limits.out_of_reach(words, closest)
+        case found.OnSearchLimit():
+            return limits.on_a_limit(words, finding)
+        case found.BetterOutside(better):
+            return (
+                "Outside the range searched there is a better policy: "
+                f"{optimum_text(words, better)}. Widen policy.T or policy.N, unless their limits "
+                "are real ones."
+            )
+        case found.HighPFD(pfd, share):
+            subject, lead = study.model.description.subject, f"In {percent(share)} of draws"
+            said = f"Under the best policy the {subject} is failed, unnoticed,"
+            if share:
+                said = f"{lead} the best policy leaves the {subject} failed, unnoticed, over"
+            return f"{said} {percent(pfd)} of the time. {_PROTECTS}"
+        case found.BreaksLimits(policy, compliance, in_force):
+            pair, how = (
+                pair_text(words, policy),
+                f"breaks the limits: {breaches(words, compliance)}",
+            )
+            if in_force:
+                return f"The policy in force ({pair}) {how}."
+            return f"Today's policy, {pair}, {how}. Change it, whatever that saves or costs."
+        case found.Excess(policy, share) if share < 0:
+            keys = ["policy.T"] * (not study.optimiser.T_follows_N) + ["policy.N"] * bool(policy.N)
+            return (
+                f"Today's policy, {pair_text(words, policy)}, is better than any within "
+                f"{listed(keys + ['policy.step'] * bool(study.terms.step))}. Keep it, or widen "
+                "the search."
+            )
+        case found.Excess(policy, share):
+            worse = "costs" if study.optimiser.objective.name == "cost_rate" else "loses"
+            return (
+                f"The policy in force ({pair_text(words, policy)}) {worse} "
+                f"{plain(100 * share, 2)}% more than the new decision, and "
+                f"reanalysis.alert_regret is {exact_percent(study.reanalysis.alert_regret)}."
+            )
+        case found.Infinite(name, share):
+            where = f" in {percent(share)} of draws" if share else ""
+            return (
+                f"{name} is infinite{where}, so no number is given for it: "
+                f"{words.outputs[name].infinite_because}. Go by the other outputs, which are not "
+                "affected."
+            )
+        case found.Constant(values, fixed=True):
+            (name,) = values
+            return f"{name} is constant because the study fixes it, so it has no Sobol indices."
+        case found.Constant(values):
+            names = listed([f"{name} ({plain(value, 4)})" for name, value in values.items()])
+            return (
+                f"There are no Sobol indices for {names}: an output that is constant over all "
+                "draws has no variance to share out. If you expected it to vary, check the search "
+                "limits and the spreads of the inputs."
+            )
+        case found.Overflow(N):
+            return (
+                f"Some N, from {N} on, have costs too large to compute, so they cannot be best and "
+                "are left out of the results by N. Check the inputs, or lower policy.N.max."
+            )
+        case found.Tolerance(reached, samples, half_width):
+            return (
+                f"sampling.tolerance was {'reached' if reached else 'not reached'}: with "
+                f"{samples:,} base points, the widest interval of an index is "
+                f"±{significant(half_width, 2)}."
+            ) + ("" if reached else " Raise sampling.max_samples, or the tolerance.")
+        case found.ThinTails(draws, needed):
+            return (
+                f"Of {draws:,} draws, fewer than {needed} lie beyond each bound, so neither it nor "
+                "its error can be trusted. Raise sampling.samples."
+            )
+        case found.RarelyChanges(name, changes, draws):
+            return (
+                f"{name} leaves its usual value in only {changes} of {draws:,} draws, so its Sobol "
+                "indices are rough. Raise sampling.samples if you need them."
+            )
+        case found.RoughIndices(half_width):
+            return (
+                f"Some total Sobol indices are known only to ±{significant(half_width, 2)}, so "
+                "their ranking may be wrong. Raise sampling.samples: four times as many halve the "
+                "error."
+            )
+    assert_never(finding)
+
+
+def _values(values: Mapping[str, float], names: Iterable[str]) -> str:
+    return listed([f"{name} {significant(values[name])}" for name in names])
