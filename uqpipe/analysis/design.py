@@ -1,12 +1,12 @@
 """The Sobol design. This is the only module that calls SALib."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
 from uqpipe.core.arrays import Array, Values, join, size, take
+from uqpipe.core.frozen import Frozen
 from uqpipe.study import Study
 
 # Sobol points are multiples of 2^-30. Half a step more keeps 0 out of the quantile functions.
@@ -31,8 +31,7 @@ def unit_points(dimensions: int, count: int, seed: int) -> tuple[Array, Array]:
     return by_point[:, 0].T + _HALF_STEP, by_point[:, -1].T + _HALF_STEP
 
 
-@dataclass(frozen=True)
-class Design:
+class Design(Frozen):
     """Saltelli's design: two independent sets of draws, and crosses between them.
 
     `groups` names the sets of inputs that get an index. The crosses are made on demand, since

@@ -2,7 +2,6 @@
 
 import io
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -19,6 +18,7 @@ from uqpipe.core.arrays import (
     repeat,
     size,
 )
+from uqpipe.core.frozen import Frozen
 from uqpipe.execution.tasks import Executor, Tasks
 from uqpipe.search.optima import Optima
 from uqpipe.search.optimiser import Optimiser
@@ -30,8 +30,7 @@ _POINTS_IN_A_TASK = 512
 _WORK_BY_N, _CELLS_BY_N, _FEWEST_POINTS_BY_N = 2**22, 2**22, 256
 
 
-@dataclass(frozen=True)
-class Draws:
+class Draws(Frozen):
     """`inputs` and `optima` are the independent draws; `crossed` has a row for each cross."""
 
     inputs: Values

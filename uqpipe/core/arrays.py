@@ -17,10 +17,6 @@ Values = Mapping[str, Array]
 
 _WIDE = 150
 
-# Once it has freed a block this large, glibc keeps smaller ones in place of asking the kernel for
-# fresh pages each time. That saves a fifth of the time in searches, and does no harm elsewhere.
-np.empty(31 * 2**20, dtype=np.uint8)
-
 
 def size(x: Values) -> int:
     return len(next(iter(x.values())))

@@ -1,12 +1,12 @@
 """How lifetimes and models declare their inputs and outputs."""
 
 import math
-from dataclasses import dataclass
 from enum import Enum
 
 import numpy as np
 
 from uqpipe.core.arrays import Array, BoolArray
+from uqpipe.core.frozen import Frozen
 
 
 class Kind(Enum):
@@ -21,8 +21,7 @@ class Kind(Enum):
     MONEY_RATE = "money per time"
 
 
-@dataclass(frozen=True)
-class Domain:
+class Domain(Frozen):
     """The finite values from `low` to `high` that an input may take."""
 
     low: float = -math.inf
@@ -47,8 +46,7 @@ NON_NEGATIVE = Domain(0)
 UNIT_INTERVAL = Domain(0, 1)
 
 
-@dataclass(frozen=True)
-class Input:
+class Input(Frozen):
     """A number that a study gives, exactly or as a distribution.
 
     A study must give it unless it has a `default` or is `optional`. An optional input that is
@@ -70,8 +68,7 @@ class Input:
         return self.default is None and not self.optional
 
 
-@dataclass(frozen=True)
-class Output:
+class Output(Frozen):
     """A number that a model gives for a policy. `label` is short enough for an axis."""
 
     name: str

@@ -2,9 +2,9 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
 from difflib import get_close_matches
 
+from uqpipe.core.frozen import Frozen
 from uqpipe.core.quantities import Kind
 from uqpipe.errors import Invalid, suggest
 
@@ -39,8 +39,7 @@ def time_unit_named(word: str) -> str:
     return unit if unit in _HOURS else word.strip()
 
 
-@dataclass(frozen=True)
-class Units:
+class Units(Frozen):
     time: str = UNNAMED_TIME
     currency: str = ""
 

@@ -118,11 +118,7 @@ def _idle_keys(settings: Settings, layouts: set[str]) -> list[str]:
     ]
 
 
-def _gathered(
-    shared: Shared,
-    settings: Settings,
-    problems: list[Problem],
-) -> list[Tally]:
+def _gathered(shared: Shared, settings: Settings, problems: list[Problem]) -> list[Tally]:
     # An export in which no unit happens to repeat may be part of a history.
     for source, table in shared.pop(_NAMED_LIVES, []):
         known = table.lower.eq(table.upper) | np.isinf(table.upper)

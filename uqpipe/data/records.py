@@ -3,7 +3,7 @@
 import hashlib
 from collections import ChainMap
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from datetime import date
 from functools import cached_property
 from typing import NamedTuple
@@ -28,8 +28,7 @@ class Renewal(NamedTuple):
     in_histories: bool
 
 
-@dataclass(frozen=True)
-class Settings:
+class Settings(Frozen):
     """`columns` maps a role to headers, `events` a user's word to an event, and `where` a header
     to the values to keep. A file that is fitted `alone` has no study to set its unit of time."""
 
@@ -66,8 +65,7 @@ class LeftOut(NamedTuple):
     failures: int = 0
 
 
-@dataclass(frozen=True)
-class Tally:
+class Tally(Frozen):
     """The rows from one or more files, and what the rows no longer show.
 
     `cutoffs` has a row for each right truncation: the unit is in the file only because it failed in

@@ -3,13 +3,13 @@
 import time
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
 from typing import TypeVar
 
 import joblib
 from rich.console import Console
 from rich.progress import Progress
 
+from uqpipe.core.frozen import Frozen
 from uqpipe.execution.checkpoint import Checkpoint
 from uqpipe.execution.processes import in_workers
 from uqpipe.execution.tasks import Tasks
@@ -21,8 +21,7 @@ _SECONDS_THAT_REPAY_WORKERS = 3.0
 _TASKS_TIMED = 2
 
 
-@dataclass(frozen=True)
-class Workers:
+class Workers(Frozen):
     """`jobs` counts processes, as joblib does; None is automatic. A `scheduler` is Dask's."""
 
     jobs: int | None = None

@@ -6,12 +6,13 @@ only because its unit failed within some interval is divided by the chance of th
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
 
 from uqpipe.core.arrays import Array, batches
+from uqpipe.core.frozen import Frozen
 from uqpipe.inference.observations import Rows
 from uqpipe.lifetimes.base import Lifetime
 
@@ -24,8 +25,7 @@ _DISTORTION, _SHIFT = 0.005, 0.001
 HOPELESS = -1e300
 
 
-@dataclass(frozen=True)
-class Likelihood:
+class Likelihood(Frozen):
     """Each term is a table with its weights in the last row.
 
     `hazards` has ages whose H is taken off, `exact` ages of failure, and `intervals` the logarithms

@@ -5,13 +5,14 @@ needs no starting guess and follows a narrow ridge.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from enum import Enum
 
 import numpy as np
 from scipy import special
 
 from uqpipe.core.arrays import Array
+from uqpipe.core.frozen import Frozen
 from uqpipe.inference.likelihood import Likelihood
 from uqpipe.inference.observations import Rows
 from uqpipe.numerics.brent import minimise
@@ -30,8 +31,7 @@ class NoFit(Enum):
     COULD_COINCIDE, ONE_FAILURE_LAST, ALL_FAILURES_LAST = range(4, 7)
 
 
-@dataclass(frozen=True)
-class Peak:
+class Peak(Frozen):
     """The highest likelihood. It is no maximum if it lies at an `edge`.
 
     That is "scale", or else the shape's "sharp" or "flat" end, or "any" if both ends do as well.

@@ -5,13 +5,13 @@ unit square through the shape's quantiles and then the scale's, which keeps a So
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from uqpipe.core.arrays import Array, IntArray
+from uqpipe.core.frozen import Frozen
 from uqpipe.inference.likelihood import HOPELESS, Likelihood
 
 _SEARCH_CELLS, _CELLS, _MOST_ROUNDS = 24, 96, 12
@@ -83,8 +83,7 @@ def _cells(f: Callable[[Array], Array], prior: Prior, span: Array, rows: int, co
         )
 
 
-@dataclass(frozen=True)
-class Posterior:
+class Posterior(Frozen):
     """`shape` has one row of cells, and `scale` a row for each of those cells."""
 
     shape: _Cells

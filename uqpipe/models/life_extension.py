@@ -67,7 +67,7 @@ class _Description(Description):
         "at_N_max": (
             "more frequent testing keeps paying",
             "Check that Ci and Ti give a test its real cost and duration.",
-        ),
+        )
     }
 
     def approximations(self, x: Values, aim: Objective, T_opt: float) -> list[Approximation]:

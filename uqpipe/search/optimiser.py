@@ -1,11 +1,12 @@
 """What to optimise and within which limits, and the best policy of each draw."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from uqpipe.core.arrays import Array, BoolArray, IntArray, Span, Values, batches, size, take
+from uqpipe.core.frozen import Frozen
 from uqpipe.core.quantities import Kind, Output
 from uqpipe.models import CostModel
 from uqpipe.models.common import Objective
@@ -21,8 +22,7 @@ _CELLS_AT_ONCE = 2**17
 _REPORTED_IN_FULL, _LISTED_IN_FULL, _LISTED_FIRST, _LISTED_LATER = 500, 100, 20, 12
 
 
-@dataclass(frozen=True)
-class Optimiser:
+class Optimiser(Frozen):
     """A limit on T of None is the model's own. `max_interval` and `risk` are rules to obey."""
 
     model: CostModel

@@ -6,13 +6,13 @@ searched at once, each on a grid of its own.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from uqpipe.core.arrays import Array, BoolArray, IntArray, Span, Values, batches, take
+from uqpipe.core.frozen import Frozen
 from uqpipe.models.hints import Goal, RiskLimit
 from uqpipe.numerics.brent import minimise
 from uqpipe.numerics.roots import root
@@ -41,8 +41,7 @@ def _log(values: Array) -> Array:
     return np.log(np.maximum(values, np.finfo(float).tiny))
 
 
-@dataclass(frozen=True)
-class _Scan:
+class _Scan(Frozen):
     """The grids of all draws, end to end. `values` has the loss and any risk, by N and point."""
 
     draw: IntArray

@@ -1,7 +1,6 @@
 """The `[[correlations]]` tables, and the groups of dependent inputs that they make."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
@@ -9,6 +8,7 @@ from scipy import special
 
 from uqpipe.core.arrays import Array
 from uqpipe.core.digits import listed, plain
+from uqpipe.core.frozen import Frozen
 from uqpipe.core.quantities import Input
 from uqpipe.errors import Invalid, Problem, suggest
 from uqpipe.study.inputs import Uncertain, canonical_names
@@ -37,8 +37,7 @@ class Group(Protocol):
         """Draws of the inputs, from a row of independent uniform numbers for each."""
 
 
-@dataclass(frozen=True)
-class Copula:
+class Copula(Frozen):
     """Inputs with their own distributions, joined by a Gaussian copula."""
 
     members: Mapping[str, Uncertain]

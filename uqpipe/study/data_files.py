@@ -4,12 +4,13 @@ import glob
 import os
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from datetime import date
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from uqpipe.core.frozen import Frozen
 from uqpipe.core.size_limits import MOST_TABLE_BYTES
 from uqpipe.core.textfile import read_bytes
 from uqpipe.core.units import Units
@@ -28,8 +29,7 @@ _STORED = "data"
 _ROLE_SYNONYMS = {"replaced": "overhauled", "result": "event"}
 
 
-@dataclass(frozen=True)
-class DataReader:
+class DataReader(Frozen):
     """Reads a study's data, or a file `alone`. Paths start from `folder`; ages are in `units`."""
 
     folder: Path

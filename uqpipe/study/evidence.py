@@ -1,10 +1,11 @@
 """What a study learns from its failure data."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from uqpipe.core.digits import listed
+from uqpipe.core.frozen import Frozen
 from uqpipe.data.records import Records, Renewal
 from uqpipe.errors import InputError, Invalid, Problem
 from uqpipe.inference.likelihood import Likelihood
@@ -20,8 +21,7 @@ from uqpipe.study.schema import Data
 from uqpipe.study.toml_tables import read_table
 
 
-@dataclass(frozen=True)
-class Evidence:
+class Evidence(Frozen):
     """`files` holds the bytes that were read, by their paths in a stored run.
 
     `weak` names the inputs that the study left out, and that got a weak prior.

@@ -1,13 +1,13 @@
 """The `[inputs]` table: a number or a distribution for each of a model's inputs."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
 
 from uqpipe.core.arrays import Array
 from uqpipe.core.digits import plain, significant
+from uqpipe.core.frozen import Frozen
 from uqpipe.core.quantities import Domain, Input, Kind
 from uqpipe.core.units import Units
 from uqpipe.errors import Invalid, Problem, suggest
@@ -30,8 +30,7 @@ class Varying(Protocol):
     def ppf(self, u: Array) -> Array: ...
 
 
-@dataclass(frozen=True)
-class Uncertain:
+class Uncertain(Frozen):
     """A distribution, cut to its own limits and to its input's domain."""
 
     distribution: Distribution

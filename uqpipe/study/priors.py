@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from scipy import special
 
 from uqpipe.core.arrays import Array
+from uqpipe.core.frozen import Frozen
 from uqpipe.errors import Invalid
 from uqpipe.inference.likelihood import Likelihood
 from uqpipe.inference.posterior import Posterior, Prior
@@ -78,8 +78,7 @@ def _copula(
     return log_density
 
 
-@dataclass(frozen=True)
-class Learnt:
+class Learnt(Frozen):
     """The posterior of those lifetime inputs that the prior does not fix."""
 
     likelihood: Likelihood
@@ -129,8 +128,7 @@ class Learnt:
         return {name: Marginal(np.sort(each)) for name, each in zip(self.names, draws, strict=True)}
 
 
-@dataclass(frozen=True)
-class Marginal:
+class Marginal(Frozen):
     """One input's posterior, as evenly spaced quantiles."""
 
     values: Array

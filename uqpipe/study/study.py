@@ -3,11 +3,12 @@
 import ast
 import hashlib
 import json
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from uqpipe.core.arrays import Array, repeat
+from uqpipe.core.frozen import Frozen
 from uqpipe.core.units import Units
 from uqpipe.models import CostModel
 from uqpipe.models.policy import Policy
@@ -22,8 +23,7 @@ from uqpipe.study.terms import Terms
 _NO_MEANING = ("title", "description", "data", "reanalysis")
 
 
-@dataclass(frozen=True)
-class Study:
+class Study(Frozen):
     path: Path
     title: str
     description: str

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from uqpipe.core.arrays import IntArray, repeat
 from uqpipe.core.digits import plain
+from uqpipe.core.frozen import Frozen
 from uqpipe.core.size_limits import LARGEST_N
 from uqpipe.core.units import Units
 from uqpipe.errors import Invalid, Problem
@@ -24,8 +24,7 @@ _ROUNDING = 1e-9
 _AS_TYPED = 0.005
 
 
-@dataclass(frozen=True)
-class Terms:
+class Terms(Frozen):
     """The chance with which a risk limit must hold, any step of T, and today's policy."""
 
     assurance: float

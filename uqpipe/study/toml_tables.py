@@ -51,11 +51,7 @@ def as_table(raw: object, key: str, problems: list[Problem]) -> Mapping[str, Any
 
 
 def read_table(
-    table: type[T],
-    raw: object,
-    key: str,
-    problems: list[Problem],
-    durations: Units | None = None,
+    table: type[T], raw: object, key: str, problems: list[Problem], durations: Units | None = None
 ) -> T | None:
     """The table at `key`, or None if a value in it is bad. Each mistake joins `problems`."""
     given = as_table(raw, key, problems)

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from datetime import date
 from typing import Any, Self
 
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from uqpipe.core.arrays import BoolArray, IntArray
 from uqpipe.core.digits import counted
+from uqpipe.core.frozen import Frozen
 from uqpipe.errors import Invalid, Problem, without_particulars
 
 # Text has no spaces around it, and an empty cell is "".
@@ -95,8 +96,7 @@ def sound(cell: Cell) -> Cell:
     return cell
 
 
-@dataclass(frozen=True)
-class Column:
+class Column(Frozen):
     """Row k holds `cells[codes[k]]`, so that each distinct cell is read only once."""
 
     header: str
@@ -123,8 +123,7 @@ class Column:
         return Column(self.header, [self.cells[k] for k in kept.tolist()], codes)
 
 
-@dataclass(frozen=True)
-class Sheet:
+class Sheet(Frozen):
     """`rows` has each row's number as a spreadsheet shows it. `delimiter` is "" for a workbook."""
 
     name: str

@@ -1,10 +1,9 @@
 """Settings for reading a table."""
 
-from dataclasses import dataclass
+from uqpipe.core.frozen import Frozen
 
 
-@dataclass(frozen=True)
-class Dialect:
+class Dialect(Frozen):
     """What a file may leave open. `prefix` makes a key's name: "data." or "--"."""
 
     prefix: str

@@ -10,8 +10,7 @@ from uqpipe.tabular.cells import Cell, Cells, as_text, quoted, split_unit
 _MOST_UNITS = 30
 _PRESSURES = "psi[ga]?|bar[ga]?|[km]pa[ga]?"
 _OTHER_UNITS = re.compile(
-    rf"%|percent|{_PRESSURES}|km|miles|cycles|[km]?\s?([$€£]|usd|eur|gbp)\s?[km]?",
-    re.IGNORECASE,
+    rf"%|percent|{_PRESSURES}|km|miles|cycles|[km]?\s?([$€£]|usd|eur|gbp)\s?[km]?", re.IGNORECASE
 )
 
 

@@ -1,13 +1,13 @@
 """The one policy that is best for a pool of draws, among a given set of policies."""
 
 import math
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from uqpipe.analysis.decision.pool import Pool
 from uqpipe.core.arrays import Array, IntArray
+from uqpipe.core.frozen import Frozen
 from uqpipe.models.hints import Goal, RiskLimit
 from uqpipe.search import optima as statuses
 from uqpipe.search.counting import losses_by_N
@@ -27,8 +27,7 @@ class Choice(NamedTuple):
     loss: float
 
 
-@dataclass(frozen=True)
-class Region:
+class Region(Frozen):
     """The policies with N among `counts`, and T from `low` to `high` in multiples of any `step`."""
 
     low: float

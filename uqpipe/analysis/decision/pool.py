@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from uqpipe.core.arrays import Array, IntArray, Span, Values, batches, join, take
+from uqpipe.core.frozen import Frozen
 from uqpipe.models.policy import Policy
 from uqpipe.study import Study
 
@@ -15,8 +15,7 @@ _DRAWS_AT_ONCE, _CELLS_AT_ONCE = 2**13, 2**22
 _SHARPEST = 0.05
 
 
-@dataclass(frozen=True)
-class Pool:
+class Pool(Frozen):
     """`count` draws of the study's uncertain inputs. Where T follows from N, a T is ignored."""
 
     study: Study

@@ -4,7 +4,6 @@ It shows where the decision can lie, and what one would choose on learning an in
 """
 
 import math
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +11,7 @@ import numpy as np
 from uqpipe.analysis.decision.choice import Region
 from uqpipe.analysis.decision.pool import Pool, assured
 from uqpipe.core.arrays import Array, BoolArray, IntArray, power_of_two_within
+from uqpipe.core.frozen import Frozen
 
 _MOST_N, _MOST_T, _MOST_CELLS = 32, 96, 2**22
 _FEWEST_DRAWS, _USUAL_DRAWS, _SHARE_OF_DRAWS = 512, 4096, 8
@@ -19,8 +19,7 @@ _FEWEST_DRAWS, _USUAL_DRAWS, _SHARE_OF_DRAWS = 512, 4096, 8
 _CLOSE = 0.002
 
 
-@dataclass(frozen=True)
-class Survey:
+class Survey(Frozen):
     """`values` has the loss and the logarithm of any risk, by N, T and draw."""
 
     pool: Pool

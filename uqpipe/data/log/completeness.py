@@ -5,7 +5,6 @@ there and are not show where records are missing. All days here are ordinals.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -13,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from uqpipe.core.arrays import Array, BoolArray, IntArray
+from uqpipe.core.frozen import Frozen
 
 # A wait of this many usual gaps is overdue, has missed a test, or is far too long for chance.
 _OVERDUE, _MISSED, _FAR_TOO_LONG = 1.5, 1.7, 2.5
@@ -52,8 +52,7 @@ class Gaps(NamedTuple):
         return pd.Series(self.length).groupby(self.unit).agg(statistic).reindex(units).to_numpy()
 
 
-@dataclass(frozen=True)
-class Rhythm:
+class Rhythm(Frozen):
     """A log's gaps: `between` two tests, and from an installation or overhaul to the `first`."""
 
     first: Gaps

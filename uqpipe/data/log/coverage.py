@@ -1,12 +1,12 @@
 """Which stretches of a log can be trusted, and telling the user what that leaves out."""
 
-from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
 
 from uqpipe.core.arrays import BoolArray
 from uqpipe.core.digits import counted, first_few, listed, significant
+from uqpipe.core.frozen import Frozen
 from uqpipe.data.gathered import Gathered
 from uqpipe.data.kinds import FAIL, INSTALLED, NOT_TESTED, OVERHAUL, PASS
 from uqpipe.data.log.completeness import Rhythm, Stretch
@@ -19,8 +19,7 @@ _WHOLE = 'data.records_begin = "1900-01-01"'
 _UNITS_NAMED = 3
 
 
-@dataclass(frozen=True)
-class Coverage:
+class Coverage(Frozen):
     """A log is complete from the day `begin`, but for its `holes`.
 
     If it `is_late`, units were in service before that. A log without dates has `late_units`

@@ -9,16 +9,7 @@ from numpy.typing import NDArray
 
 from uqpipe.core.arrays import Array, BoolArray, IntArray
 from uqpipe.data import vocabulary as v
-from uqpipe.data.kinds import (
-    FAIL,
-    INSTALLED,
-    KEPT,
-    NOT_TESTED,
-    NOTHING,
-    OVERHAUL,
-    PASS,
-    UNKNOWN,
-)
+from uqpipe.data.kinds import FAIL, INSTALLED, KEPT, NOT_TESTED, NOTHING, OVERHAUL, PASS, UNKNOWN
 from uqpipe.data.log.pressures import on_the_bench
 from uqpipe.data.source import Source
 from uqpipe.data.timelines import plain_name

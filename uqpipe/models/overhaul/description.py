@@ -130,14 +130,8 @@ def _formulas(used: Set[str], chosen: Mapping[str, str], imperfect: bool) -> lis
             "Chance of being failed, t into interval i",
             'O_i (t) = u_i + w_i (1 - exp(-S_i (t) - (1 - "coverage") H(a + t)))',
         ),
-        (
-            "Found by test i",
-            'f_i = "detection" dot (u_i + w_i F_i), quad F_i = 1 - exp(-S_i (T))',
-        ),
-        (
-            "After test i",
-            f"u_(i+1) = u_i + w_i F_i - f_i, quad w_(i+1) = w_i (1 - F_i){repaired}",
-        ),
+        ("Found by test i", 'f_i = "detection" dot (u_i + w_i F_i), quad F_i = 1 - exp(-S_i (T))'),
+        ("After test i", f"u_(i+1) = u_i + w_i F_i - f_i, quad w_(i+1) = w_i (1 - F_i){repaired}"),
         (
             "Time stopped, and failed unnoticed",
             's_i = r_i dot "Ti" + f_i dot "Tr", quad d_i = integral_0^T O_i (t) dif t',

@@ -11,11 +11,11 @@ costs `stop_loss` under test or repair, and `dead_loss` while failed.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from uqpipe.core.arrays import Array, BoolArray, IntArray, Span, Values, batches, running, take
+from uqpipe.core.frozen import Frozen
 from uqpipe.models.hints import Goal, RiskLimit, Shortcut
 from uqpipe.models.overhaul.cycle import Grown
 from uqpipe.models.overhaul.screen import may_win
@@ -30,8 +30,7 @@ _CELLS_IN_CACHE = 20_000
 _BY_RECURRENCE = 32
 
 
-@dataclass(frozen=True)
-class _Cycle:
+class _Cycle(Frozen):
     """A cycle's totals by N and draw. Item k − 1 of a list multiplies z^k."""
 
     N: Array

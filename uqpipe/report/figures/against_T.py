@@ -7,14 +7,7 @@ from uqpipe.analysis.curves import Curve
 from uqpipe.core.arrays import Array, BoolArray, join
 from uqpipe.core.digits import capital
 from uqpipe.report.figures.panels import Plate, label, legend, mark, panels, plate
-from uqpipe.report.figures.style import (
-    BLUE,
-    DASHES,
-    GREY,
-    INK,
-    ORANGE,
-    PALETTE,
-)
+from uqpipe.report.figures.style import BLUE, DASHES, GREY, INK, ORANGE, PALETTE
 from uqpipe.report.figures.view import View
 from uqpipe.report.text import captions
 

@@ -4,12 +4,7 @@ import numpy as np
 
 from uqpipe.core.digits import capital
 from uqpipe.report.figures.panels import Plate, label, legend, panels, plate
-from uqpipe.report.figures.style import (
-    BLUE,
-    DASHES,
-    INK,
-    SKY,
-)
+from uqpipe.report.figures.style import BLUE, DASHES, INK, SKY
 from uqpipe.report.figures.view import View
 from uqpipe.report.text import captions
 

@@ -5,11 +5,7 @@ from matplotlib.axes import Axes
 
 from uqpipe.analysis.bounds import Estimate
 from uqpipe.report.figures.panels import Plate, label, legend, panels, plate
-from uqpipe.report.figures.style import (
-    BLUE,
-    DASHES,
-    PALETTE,
-)
+from uqpipe.report.figures.style import BLUE, DASHES, PALETTE
 from uqpipe.report.figures.view import View
 from uqpipe.report.text import captions
 

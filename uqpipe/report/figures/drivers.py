@@ -7,15 +7,7 @@ from uqpipe.core.digits import capital
 from uqpipe.report.figures.crowding import name_rows
 from uqpipe.report.figures.histograms import extent
 from uqpipe.report.figures.panels import Plate, label, panels, plate, shared_legend
-from uqpipe.report.figures.style import (
-    BLUE,
-    INK,
-    MOST_BARS,
-    MOST_PANELS,
-    ORANGE,
-    SKY,
-    WHISKERS,
-)
+from uqpipe.report.figures.style import BLUE, INK, MOST_BARS, MOST_PANELS, ORANGE, SKY, WHISKERS
 from uqpipe.report.figures.view import View
 from uqpipe.report.text import captions
 from uqpipe.report.text.tables import change_text

@@ -7,15 +7,7 @@ import numpy as np
 from uqpipe.core.digits import plain
 from uqpipe.core.quantities import Kind
 from uqpipe.report.figures.panels import Plate, label, legend, panels, plate, shared_legend
-from uqpipe.report.figures.style import (
-    BLUE,
-    DASHES,
-    GREY,
-    INK,
-    ORANGE,
-    SKY,
-    WHISKERS,
-)
+from uqpipe.report.figures.style import BLUE, DASHES, GREY, INK, ORANGE, SKY, WHISKERS
 from uqpipe.report.figures.view import View
 from uqpipe.report.text import captions
 from uqpipe.study.inputs import Uncertain

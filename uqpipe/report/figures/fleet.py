@@ -7,11 +7,7 @@ import numpy as np
 from uqpipe.analysis.decision import Decision
 from uqpipe.core.digits import capital
 from uqpipe.report.figures.panels import Plate, label, legend, panels, plate
-from uqpipe.report.figures.style import (
-    BLUE,
-    INK,
-    ORANGE,
-)
+from uqpipe.report.figures.style import BLUE, INK, ORANGE
 from uqpipe.report.text import captions
 from uqpipe.report.text.words import Words
 

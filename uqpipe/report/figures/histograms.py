@@ -7,12 +7,7 @@ from uqpipe.analysis.sobol import is_constant
 from uqpipe.core.arrays import Array
 from uqpipe.core.digits import percent
 from uqpipe.report.figures.panels import Plate, label, legend, panels, plate, shared_legend
-from uqpipe.report.figures.style import (
-    DASHES,
-    INK,
-    MOST_PANELS,
-    SKY,
-)
+from uqpipe.report.figures.style import DASHES, INK, MOST_PANELS, SKY
 from uqpipe.report.figures.view import View
 from uqpipe.report.text import captions
 

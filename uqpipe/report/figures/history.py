@@ -6,11 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from uqpipe.report.figures.panels import Plate, label, panels, plate, shared_legend
-from uqpipe.report.figures.style import (
-    BLUE,
-    INK,
-    SKY,
-)
+from uqpipe.report.figures.style import BLUE, INK, SKY
 from uqpipe.report.figures.view import View
 from uqpipe.report.text import captions
 from uqpipe.runs.briefs import Points

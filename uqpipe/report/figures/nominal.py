@@ -7,13 +7,7 @@ from uqpipe.analysis.curves import MOST_ROWS
 from uqpipe.core.digits import capital, percent
 from uqpipe.report.figures.against_T import interval_axis
 from uqpipe.report.figures.panels import Plate, label, legend, mark, panels, plate
-from uqpipe.report.figures.style import (
-    BLUE,
-    DASHES,
-    GREY,
-    INK,
-    ORANGE,
-)
+from uqpipe.report.figures.style import BLUE, DASHES, GREY, INK, ORANGE
 from uqpipe.report.figures.view import View
 from uqpipe.report.text import captions
 

@@ -45,7 +45,7 @@ def write_fleet_report(plant: Plant, record: Provenance, path: Path) -> None:
             f"Each tag is a study of its own, with {2 * study.sampling.samples:,} draws of its "
             "uncertain inputs. Its policy has the best objective on average over them. Totals add "
             "means, which holds however the tags depend on each other. Each tag is planned alone: "
-            "shared shutdowns and the shop's capacity are not modelled.",
+            "shared shutdowns and the shop's capacity are not modelled."
         ),
         bullets(assumptions(study)),
         *provenance(record, plant.register.sha256),

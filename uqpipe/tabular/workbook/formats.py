@@ -8,9 +8,9 @@ how the digits look, so a number keeps all of its own.
 import operator
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cache
 
+from uqpipe.core.frozen import Frozen
 from uqpipe.tabular.cells import Formatted
 
 _TOKEN = re.compile(
@@ -71,8 +71,7 @@ def in_words(text: str, value: float) -> Formatted | None:
     return Formatted.of(text, "", value, text) if is_word else None
 
 
-@dataclass(frozen=True)
-class _Section:
+class _Section(Frozen):
     """`runs` are literal text and placeholders in turn, starting and ending with text."""
 
     runs: tuple[str, ...]
@@ -125,8 +124,7 @@ def _section(tokens: list[tuple[str, str]]) -> _Section:
     return _Section(tuple(runs), condition, kinds.count("percent"), "date" in kinds)
 
 
-@dataclass(frozen=True)
-class NumberFormat:
+class NumberFormat(Frozen):
     """The sections of a format that are for numbers."""
 
     sections: tuple[_Section, ...]

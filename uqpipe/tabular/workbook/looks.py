@@ -1,14 +1,14 @@
 """What a sheet shows, and calamine does not give: it reads errors and merged cells as empty."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 
+from uqpipe.core.frozen import Frozen
 from uqpipe.core.size_limits import MOST_SHEET_CELLS
 from uqpipe.errors import Invalid
 from uqpipe.tabular.grids import Merge
 
 
-@dataclass(frozen=True)
-class Looks:
+class Looks(Frozen):
     """`shown` has the text that stands in place of a cell's value, by row and column.
 
     A sheet that is `oversized` has a value so far out that it must not be opened.
