@@ -20,7 +20,13 @@ class Problem:
 
 
 class InputError(ValueError):
-    """Bad input. `problems` lists every mistake found in `source`."""
+    """Bad input. `problems` lists every mistake found in `source`.
+
+    Example:
+        >>> uqpipe.load_study("relief_valve", {"inputs.p": 2})
+        Traceback (most recent call last):
+        uqpipe.errors.InputError: ...inputs.p (with --set): 2 is outside the domain of p ...
+    """
 
     def __init__(self, source: str, problems: Iterable[Problem]) -> None:
         self.source = source
@@ -35,7 +41,14 @@ class InputError(ValueError):
 
 
 class OutputError(OSError):
-    """Results could not be written."""
+    """Results could not be written. Earlier ones are unharmed.
+
+    Example:
+        >>> study = uqpipe.load_study("relief_valve")
+        >>> uqpipe.reanalyse(study, "studies/relief_valve.toml/out")
+        Traceback (most recent call last):
+        uqpipe.errors.OutputError: Cannot write the results in ...
+    """
 
 
 class WorkerError(RuntimeError):

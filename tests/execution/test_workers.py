@@ -132,7 +132,7 @@ def test_an_unreachable_scheduler_and_a_missing_extra_name_the_remedy(cli, monke
     status, _, err = cli(*command)
     assert (status, "dask scheduler" in err) == (2, True)
     monkeypatch.setitem(sys.modules, "distributed", None)
-    assert 'pip install "uqpipe[dask]"' in cli(*command)[2]
+    assert 'pip install ".[dask]"' in cli(*command)[2]
 
 
 def tasks_of(work, number):

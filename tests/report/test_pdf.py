@@ -5,7 +5,7 @@ import uqpipe
 from uqpipe.report.figures.crowding import thin_ticks
 from uqpipe.report.figures.panels import label, panels
 from uqpipe.report.text.history import policy_in_brief
-from uqpipe.report.text.policies import pair_text
+from uqpipe.report.text.phrases import pair_text
 from uqpipe.report.text.words import Words
 from uqpipe.runs.briefs import Brief
 

@@ -119,9 +119,8 @@ def notes(
         return
     if study.sampling.tolerance and sobol.half_width <= study.sampling.tolerance:
         yield found.Tolerance(True, sobol.samples, sobol.half_width)
-    if (worth := decision.information) and min(
-        worth.regret.mean.value, worth.regret.lower.value
-    ) < 0:
+    worth = decision.information
+    if worth and min(worth.regret.mean.value, worth.regret.lower.value) < 0:
         yield Fact.NEGATIVE_REGRET
     for name in (each.name for each in study.optimiser.fixed if each.name not in sobol.single):
         yield found.Constant({name: spread.outputs[name].median.value}, fixed=True)

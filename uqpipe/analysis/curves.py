@@ -94,7 +94,7 @@ class Curves:
         return [self.at(T, band.N) for band in self.bands]
 
     def by_count(self) -> Curve:
-        """Where T follows from N: one curve, with a point for each N."""
+        """One curve, with a point for each N, for a model whose T follows from N."""
         best, formulas = self._best.count, self._nominal.approximate_T
         most = max(8 * best, *(2 * each.formula.N for each in formulas), 20)
         N = np.union1d(np.geomspace(1, most, 80).round(), [best, max(best - 1, 1)]).astype(int)
@@ -111,17 +111,14 @@ class Curves:
         return self._curve(N, T, dict(zip(keys, tables, strict=True)))
 
     def at_optimum(self, key: str) -> float:
-        """One of the model's losses or cost parts."""
+        """The value of one of the model's losses or cost parts at the optimum."""
         return float(self.at(*self._best.arrays()).outputs[key][0])
 
     def flat_range(self) -> list[float]:
         """Around a true optimum of the cost: the shortest and longest T that cost little more."""
         search, T = self._search, self._best.T * np.geomspace(1 / _REACH, _REACH, 2001)
-        if (
-            self._nominal.status != OPTIMAL
-            or not search.searches_T
-            or search.objective.name != "cost_rate"
-        ):
+        is_cheapest = self._nominal.status == OPTIMAL and search.objective.name == "cost_rate"
+        if not (is_cheapest and search.searches_T):
             return []
         most = (1 + NEAR) * self._nominal.outputs["cost_rate"]
         off = ~(self.at(T, self._best.count).outputs["cost_rate"] <= most)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import lru_cache
+from itertools import product
 
 import numpy as np
 
@@ -74,10 +75,5 @@ class Design(Frozen):
     def crosses(self) -> dict[str, Array]:
         """A with each group taken from B in turn; then, for second order, the reverse."""
         pairs = [(self.A, self.B), (self.B, self.A)] if self.second_order else [(self.A, self.B)]
-        return join(
-            [
-                {**base, **{name: other[name] for name in group}}
-                for base, other in pairs
-                for group in self.groups.values()
-            ]
-        )
+        crosses = product(pairs, self.groups.values())
+        return join([{**base, **{k: other[k] for k in group}} for (base, other), group in crosses])

@@ -19,7 +19,8 @@ from uqpipe.core.arrays import (
     size,
 )
 from uqpipe.core.frozen import Frozen
-from uqpipe.execution.tasks import Executor, Tasks
+from uqpipe.execution.tasks import Tasks
+from uqpipe.execution.workers import Workers
 from uqpipe.search.optima import Optima
 from uqpipe.search.optimiser import Optimiser
 from uqpipe.study import Study
@@ -31,7 +32,7 @@ _WORK_BY_N, _CELLS_BY_N, _FEWEST_POINTS_BY_N = 2**22, 2**22, 256
 
 
 class Draws(Frozen):
-    """`inputs` and `optima` are the independent draws; `crossed` has a row for each cross."""
+    """The independent draws' `inputs` and `optima`, and the outputs of the `crossed` draws."""
 
     inputs: Values
     optima: Optima
@@ -51,7 +52,7 @@ class Draws(Frozen):
         return self.covered({**self.inputs, **self.optima.outputs}[name][:first])
 
     def covered(self, values: Array) -> Array:
-        """Of values for the first draws, those of the feasible ones, if there are any."""
+        """The `values` of those among the first draws that are feasible, if any are."""
         feasible = self.optima.feasible[: len(values)]
         return values[feasible] if feasible.any() else values
 
@@ -69,7 +70,7 @@ def _optimise(
 
 
 def _dump(found: list[Optima]) -> bytes:
-    """As NumPy's arrays, since loading a pickle could run any code."""
+    """Optima as the bytes of NumPy's arrays, since loading a pickle could run any code."""
     file = io.BytesIO()
     for optima in found:
         for table in (optima.outputs, optima.by_N):
@@ -96,7 +97,7 @@ def independent_draws(study: Study) -> Draws:
     return Draws(inputs, optimise_or_refuse(study, x, "draws"), {}, ())
 
 
-def optimise_draws(study: Study, execute: Executor, earlier: Draws | None = None) -> Draws:
+def optimise_draws(study: Study, execute: Workers, earlier: Draws | None = None) -> Draws:
     """Optimise the study's design; or, given `earlier` draws, a design of twice their size.
 
     With no uncertain input, the one draw is the nominal one.
@@ -130,6 +131,5 @@ def optimise_draws(study: Study, execute: Executor, earlier: Draws | None = None
         independent.append(own)
         crossed.append({name: v.reshape(crosses, -1) for name, v in other.outputs.items()})
     failures.check("draws")
-    return Draws(
-        design.independent(), Optima.joined(independent), join(crossed), tuple(design.groups)
-    )
+    groups = tuple(design.groups)
+    return Draws(design.independent(), Optima.joined(independent), join(crossed), groups)

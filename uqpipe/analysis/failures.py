@@ -40,7 +40,7 @@ class Failures:
             raise InputError(str(self._study.path), [invalid.at("model")]) from invalid.__cause__
 
     def check(self, what: str) -> None:
-        """Raise if any failed. Dropping them would bias every bound and index."""
+        """Raise if any draw failed. Dropping them would bias every bound and index."""
         if not self._failed:
             return
         where = what if self._seen == 1 else f"{self._failed:,} of {self._seen:,} {what}, such as"

@@ -90,7 +90,7 @@ class Tolerance(Frozen):
 
 
 class ThinTails(Frozen):
-    """Of all `draws`, fewer than `needed` lie beyond each bound."""
+    """Fewer than `needed` of all the `draws` lie beyond each bound."""
 
     draws: int
     needed: int

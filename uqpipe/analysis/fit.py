@@ -51,16 +51,10 @@ def fit_records(
     peak = maximise(likelihood, fixed, confidence) if rows.failures else None
     if peak is None or peak.edge:
         return Fit(records, None, [*records.warnings, why_no_fit(rows, peak)]), peak
-    best = {
-        name: v.item() for name, v in law.at(np.array(peak.scale), np.array(peak.shape)).items()
-    }
+    best = {k: v.item() for k, v in law.at(np.array(peak.scale), np.array(peak.shape)).items()}
     logarithms = np.array([peak.scale_bounds, peak.shape_bounds])
-    ends = {
-        name: [None if none else end for end, none in zip(pair.tolist(), is_open, strict=True)]
-        for (name, pair), is_open in zip(
-            law.at(*logarithms).items(), np.isinf(logarithms), strict=False
-        )
-    }
+    pairs = zip(law.at(*logarithms).items(), np.isinf(logarithms), strict=False)
+    ends = {k: np.where(is_open, np.array(None), pair).tolist() for (k, pair), is_open in pairs}
     mle = Maximum(best | ({law.shape_name: shape} if shape else {}), ends, peak.height, confidence)
     rough = [FewFailures(rows.failures)] if rows.failures < _FEW_FAILURES else []
     return Fit(records, mle, [*records.warnings, *rough]), peak

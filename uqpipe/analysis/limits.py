@@ -93,7 +93,7 @@ def without_rules(study: Study, best: Optimum) -> Optimum | None:
 
 
 def obstacle(study: Study, best: Optimum) -> str:
-    """If the risk limit is out of reach: the one key or input whose change would meet it."""
+    """The one key or input whose change would meet the risk limit, if that is out of reach."""
     search, risk = study.optimiser, study.optimiser.risk
     if best.complies or risk is None or best.outputs[risk.measure] <= risk.most:
         return ""

@@ -9,7 +9,7 @@ from uqpipe.analysis.draws import Draws, optimise_draws
 from uqpipe.analysis.sobol import Indices, Shares, is_constant
 from uqpipe.core.frozen import Frozen
 from uqpipe.core.quantities import Kind, Output
-from uqpipe.execution.tasks import Executor
+from uqpipe.execution.workers import Workers
 from uqpipe.study import Study
 
 _FEWEST_POINTS = 64
@@ -54,12 +54,11 @@ def _sensitivity(draws: Draws, outputs: Iterable[Output], points: int, pairs: bo
         if np.isfinite(y).all() and not is_constant(y[:2], output.kind is Kind.PROBABILITY):
             found[output.name] = Indices(y, draws.groups)
     single = {name: each.single() for name, each in found.items()}
-    return Sensitivity(
-        points, single, {name: each.pairs() for name, each in found.items() if pairs}
-    )
+    second = {name: each.pairs() for name, each in found.items() if pairs}
+    return Sensitivity(points, single, second)
 
 
-def sample(study: Study, execute: Executor) -> tuple[Draws, Sensitivity]:
+def sample(study: Study, execute: Workers) -> tuple[Draws, Sensitivity]:
     """The draws and their indices, with the design doubled until `sampling.tolerance` is met."""
     sampling, draws = study.sampling, None
     while True:
@@ -74,11 +73,8 @@ def sample(study: Study, execute: Executor) -> tuple[Draws, Sensitivity]:
 def convergence(study: Study, draws: Draws) -> list[Step]:
     """The main results at each smaller size. A Sobol design begins with all smaller ones."""
     outputs, tails, most = study.optimiser.headline, study.sampling.tails, draws.points
-    return [
-        Step(
-            {each.name: bounds(draws.counted(each.name, 2 * points), tails) for each in outputs},
-            _sensitivity(draws, outputs, points, pairs=False),
-        )
-        for points in (2**k for k in range(most.bit_length()))
-        if points >= min(_FEWEST_POINTS, most)
-    ]
+    steps = []
+    for size in (2**k for k in range(most.bit_length()) if 2**k >= min(_FEWEST_POINTS, most)):
+        found = {each.name: bounds(draws.counted(each.name, 2 * size), tails) for each in outputs}
+        steps.append(Step(found, _sensitivity(draws, outputs, size, pairs=False)))
+    return steps

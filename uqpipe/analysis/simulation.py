@@ -48,16 +48,13 @@ class Simulation(Frozen):
     @property
     def agree(self) -> bool | None:
         """Whether the formula agrees. A rough simulation that disagrees cannot tell."""
-        return all(each.agree for each in self.outputs.values()) or (
-            None if self.findings else False
-        )
+        agrees = all(each.agree for each in self.outputs.values())
+        return None if self.findings and not agrees else agrees
 
 
 def nominal_simulator(study: Study) -> tuple[Simulator, Optimum]:
-    best, model = (
-        optimise_or_refuse(study, study.draws(), "the nominal values").of_draw(0),
-        study.model,
-    )
+    model = study.model
+    best = optimise_or_refuse(study, study.draws(), "the nominal values").of_draw(0)
     if model.simulator_type is None:
         cause = f"{model.name} has no event simulation"
         remedy = "Only the models that uqpipe models lists have one."
@@ -91,9 +88,8 @@ def check_by_simulation(study: Study, cycles: int | None) -> Simulation:
         if precise and not cycles:
             break
     for name, each in outputs.items():
-        outputs[name] = replace(
-            each, interval=np.clip(each.interval, 0, ceilings.get(name)).tolist()
-        )
+        possible = np.clip(each.interval, 0, ceilings.get(name)).tolist()
+        outputs[name] = replace(each, interval=possible)
     return Simulation(best, done, failures, outputs)
 
 

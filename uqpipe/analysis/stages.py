@@ -22,7 +22,7 @@ from uqpipe.analysis.what_if import Aim, OneInput, compare_objectives, one_at_a_
 from uqpipe.core.arrays import Array
 from uqpipe.core.frozen import Frozen
 from uqpipe.errors import InputError
-from uqpipe.execution.tasks import Executor
+from uqpipe.execution.workers import Workers
 from uqpipe.models.policy import Policy
 from uqpipe.study import Study
 
@@ -48,6 +48,9 @@ class Analysis(Assessment):
     warnings: Sequence[Finding]
     draws: Draws
     regret: Array
+
+    def __repr__(self) -> str:
+        return f"<Analysis with {', '.join(vars(self))}>"
 
 
 def assess(study: Study, draws: Draws) -> tuple[Assessment, Array]:
@@ -75,7 +78,7 @@ def reprice(study: Study, samples: int, old: Policy, new: Policy) -> tuple[Price
     return None
 
 
-def analyse(study: Study, execute: Executor) -> Analysis:
+def analyse(study: Study, execute: Workers) -> Analysis:
     """Run every stage. `execute` carries out the optimisation of the draws."""
     nominal = nominal_optimum(study)
     draws, sobol = sample(study, execute)

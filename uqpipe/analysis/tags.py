@@ -66,9 +66,8 @@ class Plant(Frozen):
         found: dict[int, Class] = {}
         for tag in self.tags.values():
             if tag.fit and tag.study.evidence:
-                found.setdefault(
-                    id(tag.fit), Class(tag.study, tag.study.evidence.table.where, tag.fit)
-                )
+                where = tag.study.evidence.table.where
+                found.setdefault(id(tag.fit), Class(tag.study, where, tag.fit))
         return list(found.values())
 
     @property

@@ -62,9 +62,8 @@ class Fleet:
             with (draft / names.FLEET_JSON).open("w", encoding="utf-8") as file:
                 json.dump(self.summary, file, indent=1, allow_nan=False)
             write_csv(columns, rows, draft / names.FLEET_CSV)
-            write_workbook(
-                columns, rows, datetime.fromisoformat(record.time), draft / names.FLEET_XLSX
-            )
+            time = datetime.fromisoformat(record.time)
+            write_workbook(columns, rows, time, draft / names.FLEET_XLSX)
             if report:
                 from uqpipe.report.pdf.fleet import write_fleet_report
 
@@ -105,7 +104,5 @@ def fleet(
     )
     results = Workers(jobs, scheduler, progress, checkpoint)(tasks)
     tags = dict(zip(distinct, with_findings(zip(studies, results, strict=True)), strict=True))
-    plant = Plant(
-        register, {name: tags[key] for name, key in zip(register.tags, meanings, strict=True)}
-    )
+    plant = Plant(register, dict(zip(register.tags, map(tags.__getitem__, meanings), strict=True)))
     return Fleet(register.base, fleet_json(plant, Provenance.of(register.base)), plant)

@@ -43,7 +43,7 @@ def reanalyse(
 
 
 def review(study: Study | Register, folder: Path, jobs: int | None, report: bool) -> Reviewed:
-    """`reanalyse`, with a typed result."""
+    """Bring an output folder up to date, as `reanalyse` does, and give a typed result."""
     files: tuple[str, ...] = RUN_FILES
     if isinstance(study, Study):
         base, tags = study, {ALONE: study}

@@ -80,9 +80,8 @@ class Result:
 
         study, now, (runs, _) = self.study, Brief.of(self.summary), past_runs(folder)
         moved = Changes.since(baseline(runs, study.overridden).get(ALONE), now, study)
-        view = View(
-            Words(study), self.analysis or analyse(study, Workers()), [*briefs(runs), now], moved
-        )
+        found = self.analysis or analyse(study, Workers())
+        view = View(Words(study), found, [*briefs(runs), now], moved)
         write_report(view, Provenance(**self.summary["provenance"]), path)
 
 

@@ -18,17 +18,9 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 _COMMANDS = (
-    analyse.run,
-    analyse.solve,
-    analyse.fleet,
-    analyse.simulate,
-    learn.fit,
-    learn.reanalyse,
-    learn.history,
-    studies.check,
-    studies.new,
-    studies.models,
-    studies.schema,
+    *(analyse.run, analyse.solve, analyse.fleet, analyse.simulate),
+    *(learn.fit, learn.reanalyse, learn.history),
+    *(studies.check, studies.new, studies.models, studies.schema),
 )
 for command in _COMMANDS:
     app.command()(command)

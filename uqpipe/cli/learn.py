@@ -37,9 +37,8 @@ def fit(
 
     if time_unit and is_study(source):
         cause = "is for a data file, and would change the meaning of every input of a study"
-        raise InputError(
-            source, [Problem("--time-unit", cause, "Set data.time_unit in the study.")]
-        )
+        remedy = "Set data.time_unit in the study."
+        raise InputError(source, [Problem("--time-unit", cause, remedy)])
     flags = {"time_unit": time_unit, "options.lifetime": lifetime}
     sets = [*(overrides or ()), *(f"{key}={json.dumps(v)}" for key, v in flags.items() if v)]
     study, found, notes = fit_source(source, sets)

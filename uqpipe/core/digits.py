@@ -36,7 +36,7 @@ def significant(value: float, digits: int = 3) -> str:
 
 
 def rounded(value: float, digits: int = 3, down: bool = False) -> str:
-    """To `digits` digits, without trailing zeros. `down` keeps it within its limit."""
+    """A number to `digits` digits, without trailing zeros. `down` keeps it within its limit."""
     rounding = decimal.ROUND_DOWN if down else decimal.ROUND_HALF_EVEN
     return plain(float(decimal.Context(digits, rounding).create_decimal(f"{value:.12g}")))
 
@@ -88,17 +88,17 @@ def ordinal(n: int) -> str:
 
 
 def listed(words: Sequence[str], last: str = "and") -> str:
-    """ "a, b and c"."""
+    """Words as a list in a sentence: "a, b and c"."""
     return f" {last} ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
 
 def first_few(words: Sequence[str], most: int) -> list[str]:
-    """["a", "b", "7 more"]."""
+    """The start of a long list, with a count of the rest: ["a", "b", "7 more"]."""
     return [*words[:most], f"{len(words) - most:,} more"] if len(words) > most else list(words)
 
 
 def shortened(text: str, most: int) -> str:
-    """On one line, and cut after `most` characters."""
+    """The text on one line, and cut after `most` characters."""
     line = " ".join(text.split())
     return line if len(line) <= most else f"{line[:most]}…"
 
@@ -113,5 +113,5 @@ def lower_first(text: str) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    """ "1 tag", "1,200 tags"."""
+    """A count with its noun: "1 tag", "1,200 tags"."""
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"

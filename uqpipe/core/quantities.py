@@ -10,7 +10,12 @@ from uqpipe.core.frozen import Frozen
 
 
 class Kind(Enum):
-    """What a number measures. With the study's time unit and currency, this gives its unit."""
+    """What a number measures. With the study's time unit and currency, this gives its unit.
+
+    Example:
+        >>> Input("Tp", "time to purge", Kind.TIME).kind.value  # so a study may write "4 hours"
+        'time'
+    """
 
     NUMBER = "number"
     COUNT = "count"
@@ -22,7 +27,12 @@ class Kind(Enum):
 
 
 class Domain(Frozen):
-    """The finite values from `low` to `high` that an input may take."""
+    """The finite values from `low` to `high` that an input may take.
+
+    Example:
+        >>> print(Domain(0, 1, excludes_low=True))
+        above 0 and at most 1
+    """
 
     low: float = -math.inf
     high: float = math.inf
@@ -50,7 +60,12 @@ class Input(Frozen):
     """A number that a study gives, exactly or as a distribution.
 
     A study must give it unless it has a `default` or is `optional`. An optional input that is
-    left out is absent from the values that the model receives.
+    left out is absent from the values that the model receives. A study may call it by any of its
+    `aliases`, and its values must lie in its `domain`.
+
+    Example:
+        >>> Input("Cd", "cost of disposal", Kind.MONEY, default=0).required
+        False
     """
 
     name: str

@@ -26,7 +26,7 @@ def calendar_unit(word: str) -> str | None:
 
 
 def split_rate(unit: str) -> tuple[str, str]:
-    """ "k$/day" gives "k$" and "day", "yr^-1" gives "" and "yr", and "k$" gives "k$" and ""."""
+    """A rate's two units, either of which may be empty: "k$/day" gives "k$" and "day"."""
     if match := re.fullmatch(r"(.*?)\s*(?:/|\bper\b)\s*(.+)", unit):
         return match[1], match[2]
     inverse = re.fullmatch(r"(.+?)\s*(?:\^?-1|⁻¹)", unit)
@@ -89,7 +89,7 @@ class Units(Frozen):
 
     @property
     def _currency_leads(self) -> bool:
-        """ "$5" and "US$5"; but "5 EUR" and "5 k$"."""
+        """Whether the currency comes first, as in "$5" and "US$5" but not "5 EUR" or "5 k$"."""
         letters, sign = self.currency[:-1], self.currency[-1:] or " "
         is_multiple = letters in ("k", "K", "M")
         return unicodedata.category(sign) == "Sc" and len(letters) <= 2 and not is_multiple

@@ -32,7 +32,7 @@ _ENOUGH_FAILURES = 5
 
 
 def dated_failures(source: Source) -> Tally | pd.DataFrame:
-    """Rows as `lives` and `repairs` have them. `born` is the day on which each life began."""
+    """Dated failures as the rows of `lives` and `repairs`. A life began on the day `born`."""
     role = "removed" if "removed" in source else "date"
     day = source.days(role, may_be_blank=True)
     event = _events(source, role, day)
@@ -62,7 +62,7 @@ def _speaks_of_repairs(source: Source) -> bool:
 
 
 def _events(source: Source, role: str, day: Array) -> IntArray:
-    """Without events, a row with a date is a failure, and one with none is still running."""
+    """Each row's event. By default a dated row is a failure, and any other is still running."""
     name, dates = source.sheet.name, source.roles[role][0]
     if "event" in source:
         column = source.column("event")
@@ -105,7 +105,7 @@ def _installations(source: Source, table: pd.DataFrame) -> Array:
 
 
 def _with_ends(source: Source, table: pd.DataFrame, is_history: bool) -> pd.DataFrame:
-    """With a date for each unit that is still running. A repaired unit runs on after a failure."""
+    """The table with an end for each running unit. A repaired unit runs on after a failure."""
     sheet, as_of = source.sheet, source.settings.as_of
     end = np.full(len(table), as_of.toordinal() if as_of else np.nan)
     if "end" in source:
@@ -125,13 +125,9 @@ def _with_ends(source: Source, table: pd.DataFrame, is_history: bool) -> pd.Data
         lives_["failed"].transform("any") & (not is_history)
     )
     running = closed.eq(False) & ~table.duplicated(["unit", "born"], keep="last")
-    sheet.refuse(
-        (running.to_numpy() | (undated & ~failed)) & np.isnan(end) & is_read,
-        Invalid(
-            "is of a unit that was still running, but the end of observation is missing",
-            f"Set {_AS_OF} to the date of the export.",
-        ),
-    )
+    cause = "is of a unit that was still running, but the end of observation is missing"
+    endless = (running.to_numpy() | (undated & ~failed)) & np.isnan(end) & is_read
+    sheet.refuse(endless, Invalid(cause, f"Set {_AS_OF} to the date of the export."))
     added = table.assign(day=end, event=_SURVIVED, count=1.0)[running]
     filled = table.assign(day=np.where(undated, end, table["day"]))
     return pd.concat([filled[event != _INSTALLED], added])

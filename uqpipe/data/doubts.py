@@ -35,7 +35,7 @@ def doubts(source: Source, layout: str, found: object) -> Iterator[str]:
 
 
 def _steps(source: Source, values: Array) -> Array:
-    """From each row to the next of the same unit, in the file's order; NaN after its last."""
+    """The change from each row to its unit's next, in the file's order; NaN after its last."""
     following = pd.Series(values).groupby(source.roles["unit"][0].codes).shift(-1)
     return following.to_numpy() - values
 

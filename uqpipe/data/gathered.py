@@ -19,7 +19,7 @@ _ROWS_LOOKED_AT = 9
 
 
 class Gathered:
-    """`table` has the columns of each part, with `file` and `row` to say where a row came from.
+    """The rows of several files in one `table`, whose `file` and `row` say where each came from.
 
     Its `unit` and any `serial` index `names` and `serials`. Serial 0 is none.
     """
@@ -43,7 +43,7 @@ class Gathered:
         return len(self.table)
 
     def sort(self, order: list[str]) -> None:
-        """By unit, and then by these columns. Rows that tie keep their order."""
+        """Sort the rows by unit, and then by these columns. Rows that tie keep their order."""
         self.table = self.table.sort_values(["unit", *order], kind="stable", ignore_index=True)
 
     def source(self, k: int) -> Source:
@@ -56,7 +56,7 @@ class Gathered:
         return str(self.names[self["unit"][k]])
 
     def refuse(self, bad: BoolArray, why: Callable[[int], Invalid]) -> None:
-        """One problem for all the `bad` rows, in the words that `why` has for the first."""
+        """Record one problem for all the `bad` rows, in the words that `why` has for the first."""
         if not bad.any():
             return
         first, *others = np.flatnonzero(bad)[:_ROWS_LOOKED_AT].tolist()

@@ -82,7 +82,7 @@ def _failures_or_ends(source: Source) -> tuple[Array, Array]:
 
 
 def _counts(source: Source, survived: BoolArray) -> Array:
-    """Where every survivor has the count 0, the counts are of failures and not of units."""
+    """Each row's number of units. If every survivor's count is 0, the counts are of failures."""
     count = source.counts("count")
     if survived.any() and not count[survived].any():
         if "unit" in source:
@@ -105,18 +105,14 @@ def intervals(source: Source) -> pd.DataFrame:
     sheet.refuse(no_lower & no_upper, Invalid("has no age", "Give lower or upper."))
     if "event" in source:
         event = source.events(_EVENTS | {INTERVAL: _FAILED})
-        sheet.refuse(
-            (event == _FAILED) & no_upper & ~no_lower,
-            Invalid("is a failure with no upper", "Give upper, or make it a survivor."),
-        )
+        invalid = Invalid("is a failure with no upper", "Give upper, or make it a survivor.")
+        sheet.refuse((event == _FAILED) & no_upper & ~no_lower, invalid)
     else:
         event = np.where(no_upper, _SURVIVED, _FAILED)
         sheet.note(no_upper, "upper is open, so the unit counts as a survivor")
         sheet.note(no_lower, "lower is open, so the unit failed at some time before upper")
-    sheet.refuse(
-        (lower > upper) & ~no_lower,
-        Invalid("lower is above upper", "Swap the two, or correct one."),
-    )
+    invalid = Invalid("lower is above upper", "Swap the two, or correct one.")
+    sheet.refuse((lower > upper) & ~no_lower, invalid)
     survived, found = event == _SURVIVED, (event == _FOUND_FAILED) & (no_upper | (lower == upper))
     last, first = np.where(no_upper, lower, upper), np.where(no_lower, upper, lower)
     if end != "upper":  # a survivor was last seen at its time
@@ -127,13 +123,11 @@ def intervals(source: Source) -> pd.DataFrame:
 
 
 def checked(source: Source, table: pd.DataFrame) -> pd.DataFrame:
-    """With the count 0 for each row that holds no evidence. Impossible rows are refused."""
+    """The table, with the count 0 for each row without evidence. Impossible rows are refused."""
     entry, lower, upper, count = (table[column].to_numpy() for column in COLUMNS)
     sheet, failed = source.sheet, np.isfinite(upper)
-    sheet.refuse(
-        source.marking(table.index[(lower < entry) | (upper < entry)]),
-        Invalid("ends before its entry age", "Correct the ages, or remove the row."),
-    )
+    invalid = Invalid("ends before its entry age", "Correct the ages, or remove the row.")
+    sheet.refuse(source.marking(table.index[(lower < entry) | (upper < entry)]), invalid)
     at_once = failed & (upper == entry) & (count > 0)
     for age, rows in (("age 0", at_once & (entry == 0)), ("its entry age", at_once & (entry > 0))):
         remedy = (
@@ -204,10 +198,8 @@ def pass_fail_counts(source: Source) -> Tally:
     """Units that were inspected once, at each row's age."""
     time, entry = source.ages(source.age_role), _entries(source)
     inspected, failed = source.counts("inspected"), source.counts("failed")
-    source.sheet.refuse(
-        failed > inspected,
-        Invalid("has more units failed than inspected", "Correct one of the two."),
-    )
+    invalid = Invalid("has more units failed than inspected", "Correct one of the two.")
+    source.sheet.refuse(failed > inspected, invalid)
     open_ = np.full(len(time), np.inf)
     passed = _table(source, entry, time, open_, inspected - failed)["count"].to_numpy()
     failed = _table(source, entry, entry, np.maximum(time, entry), failed)["count"].to_numpy()

@@ -29,7 +29,9 @@ class Renewal(NamedTuple):
 
 
 class Settings(Frozen):
-    """`columns` maps a role to headers, `events` a user's word to an event, and `where` a header
+    """How to read a study's failure data.
+
+    `columns` maps a role to headers, `events` a user's word to an event, and `where` a header
     to the values to keep. A file that is fitted `alone` has no study to set its unit of time."""
 
     units: Units
@@ -47,14 +49,14 @@ class Settings(Frozen):
 
 
 class Period(NamedTuple):
-    """From the `first` day to the `last`."""
+    """The days from the `first` to the `last`."""
 
     first: date
     last: date
 
     @classmethod
     def of(cls, first: float, last: float) -> "Period":
-        """From two ordinals."""
+        """The period between two days that are given as ordinals."""
         return cls(date.fromordinal(int(first)), date.fromordinal(int(last)))
 
 
@@ -133,7 +135,7 @@ class Records(Frozen):
         return ChainMap(*self.tally.timelines)  # type: ignore[arg-type]  # it is only read
 
     def likelihood(self, law: Lifetime, initial: float = 0.0) -> Likelihood:
-        """Under a `law`, for units that are failed from the start with the chance `initial`."""
+        """The likelihood under a `law`, if units start out failed with the chance `initial`."""
         return Likelihood.of(law, self.rows, initial, self.tally.cutoffs)
 
     def examples(self) -> dict[str, list[Entry]]:

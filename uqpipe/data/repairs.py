@@ -48,7 +48,7 @@ def repair_events(source: Source) -> pd.DataFrame:
 
 
 def _with_windows(source: Source, table: pd.DataFrame) -> pd.DataFrame:
-    """With the starts and ends that columns give, in place of any rows for them."""
+    """The table with the starts and ends that columns give, in place of any rows for them."""
     start = source.ages("entry") if "entry" in source else 0.0
     windows = pd.DataFrame({"unit": source.names(), "start": start, "end": source.ages("end")})
     windows = windows.drop_duplicates().assign(entry=0.0, upper=np.inf, count=1.0)
@@ -58,7 +58,7 @@ def _with_windows(source: Source, table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _gather(parts: Parts, order: list[str]) -> Gathered:
-    """Only files with dates say on which `day` a life was `born`."""
+    """Gather the files' rows. Only files with dates say on which `day` a life was `born`."""
     defaults = {"born": -1.0, "day": np.nan, "opens": False}
     filled = [(s, t.assign(**{k: v for k, v in defaults.items() if k not in t})) for s, t in parts]
     return Gathered(filled, ["born", *order])

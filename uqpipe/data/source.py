@@ -41,7 +41,7 @@ _NUMERIC = (*_AGES, "count", "set_pressure", "as_found")
 
 
 def _with_unit(cell: Cell) -> tuple[Cell, str]:
-    """ "350 days" gives "350" and "day"."""
+    """A cell's number and its unit of time: "350 days" gives "350" and "day"."""
     parts = split_number(cell) if isinstance(cell, str) and not cell[-1:].isdigit() else None
     if parts and not parts[0] and (unit := headers.measure_named(parts[2])):
         return parts[1], unit
@@ -139,7 +139,7 @@ class Source:
         return number_reader(self.sheet, self.column(role), others, self.settings.dialect)
 
     def ages(self, role: str, may_be_open: bool = False) -> Array:
-        """In the study's unit. With `may_be_open`, an empty or infinite cell gives infinity.
+        """A column of ages in the study's unit. With `may_be_open`, an empty cell is infinite.
 
         So does an upper end of −1, which is how WeibullR writes a survivor.
         """
@@ -163,7 +163,7 @@ class Source:
         return self.sheet.read(column, age)
 
     def _stated_unit(self, column: Column) -> str:
-        """That of its header; or else of the file's other ages; or else of a column of units."""
+        """The unit in a column's header; or else in other ages'; or else in a column of units."""
         times = [c for role in _AGES for c in self.roles.get(role, ())[:1]]
         if stated := next(filter(None, map(headers.unit_of, [column, *times])), ""):
             return stated
@@ -180,7 +180,7 @@ class Source:
         return ""
 
     def _scale(self, unit: str) -> float:
-        """From `unit` to the study's. A file that is fitted on its own sets that itself."""
+        """The factor from `unit` to the study's. A file that is fitted alone sets that itself."""
         if unit and self.units.time == UNNAMED_TIME:
             self.units = Units(unit)
         try:
@@ -216,7 +216,7 @@ class Source:
 
     @cached_property
     def _date_reader(self) -> Callable[[Cell], float]:
-        """One for all columns of dates, since a clear date in any of them settles their order."""
+        """The reader of all columns of dates: a clear date in any of them settles their order."""
         columns = [self.roles[role][0] for role in ("date", "installed", "removed") if role in self]
         others = (self.roles[role][0] for role in ("lower", "end") if role in self)
         columns += [column for column in others if holds(column) is Holds.DATES]

@@ -21,7 +21,7 @@ _SUM_BYTES = 32
 
 
 class Checkpoint:
-    """A file is named by its task and by the software's versions, so no other run can take it.
+    """Finished tasks, in files named by task and software versions, which no other run can take.
 
     It holds a checksum, and a damaged one is computed again. A failed write loses only itself.
     """

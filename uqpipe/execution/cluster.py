@@ -21,7 +21,7 @@ def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        refuse("needs Dask, which is not installed", 'Run: pip install "uqpipe[dask]"')
+        refuse("needs Dask, which is not installed", 'Run pip install ".[dask]" in the checkout.')
     try:
         client = Client(address, timeout=_SECONDS_TO_CONNECT)
     except (OSError, ValueError, ImportError) as error:

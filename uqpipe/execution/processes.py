@@ -45,7 +45,7 @@ def _numbered(k: int, task: Callable[[], R]) -> tuple[int, R]:
 
 
 def _until_done(tasks: Tasks[R], numbers: Sequence[int], jobs: int) -> Iterator[tuple[int, R]]:
-    """If a worker dies, new ones take up the tasks that had not finished."""
+    """Run the tasks. If a worker dies, new ones take up those that had not finished."""
     left, deaths = dict.fromkeys(numbers), 0
     while left:
         # With one job, joblib would stay in this process.

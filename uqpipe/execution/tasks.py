@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Generic, Protocol, TypeVar
+from typing import Generic, TypeVar
 
 R = TypeVar("R")
 
 
 @dataclass(frozen=True)
 class Tasks(Generic[R]):
-    """`make(k)` gives task k. Its name must change whenever its result could.
+    """Named tasks. `make(k)` gives task k, whose name must change whenever its result could.
 
     `dump` and `load` turn a result into bytes for a checkpoint, and back.
     """
@@ -19,8 +19,3 @@ class Tasks(Generic[R]):
     make: Callable[[int], Callable[[], R]]
     dump: Callable[[R], bytes]
     load: Callable[[bytes], R]
-
-
-class Executor(Protocol):
-    def __call__(self, tasks: Tasks[R]) -> list[R]:
-        """The results, in order."""

@@ -22,7 +22,7 @@ _TASKS_TIMED = 2
 
 
 class Workers(Frozen):
-    """`jobs` counts processes, as joblib does; None is automatic. A `scheduler` is Dask's."""
+    """Runs tasks. `jobs` counts processes, and None is automatic. A `scheduler` is Dask's."""
 
     jobs: int | None = None
     scheduler: str | None = None

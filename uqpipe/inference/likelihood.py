@@ -26,7 +26,7 @@ HOPELESS = -1e300
 
 
 class Likelihood(Frozen):
-    """Each term is a table with its weights in the last row.
+    """The log-likelihood of records. Each term is a table with its weights in the last row.
 
     `hazards` has ages whose H is taken off, `exact` ages of failure, and `intervals` the logarithms
     of their upper ends and of lower/(upper − lower). `first` has the upper ends of those from 0.
@@ -44,7 +44,7 @@ class Likelihood(Frozen):
     def of(
         cls, law: Lifetime, rows: Rows, initial: float = 0.0, cutoffs: Rows | None = None
     ) -> "Likelihood":
-        """`cutoffs` has the intervals of any right truncation."""
+        """The likelihood of `rows`. `cutoffs` has the intervals of any right truncation."""
         if cutoffs is not None:
             divisors = cutoffs._replace(count=-cutoffs.count)
             rows = Rows._make(map(np.concatenate, zip(rows, divisors, strict=True)))
@@ -100,9 +100,8 @@ class Likelihood(Frozen):
                 result[part][np.abs(terms[0]).max(axis=1, initial=0) > 1e13] = HOPELESS
         if self.is_truncated:  # the chance that divides has underflowed
             result[result == np.inf] = HOPELESS
-        return np.where(result > HOPELESS, np.minimum(result, -HOPELESS), HOPELESS).reshape(
-            scale.shape
-        )
+        bounded = np.where(result > HOPELESS, np.minimum(result, -HOPELESS), HOPELESS)
+        return bounded.reshape(scale.shape)
 
     def condensed(self, bins: int) -> "Likelihood":
         def by_sign(terms: Array, *bins: int) -> Array:

@@ -59,7 +59,7 @@ def _highest(
 
 
 def scale_range(likelihood: Likelihood, shape: Array) -> tuple[Array, Array]:
-    """From scales at which every unit fails at once, to those at which none ever does."""
+    """The range from scales at which every unit fails at once, to those at which none ever does."""
     ages, law = likelihood.log_ages, likelihood.law
     with np.errstate(all="ignore"):
         unit = law.at(np.zeros(len(shape)), shape)
@@ -128,7 +128,7 @@ def _peak(likelihood: Likelihood, fixed: float | None, confidence: float | None)
 
 
 def maximise(likelihood: Likelihood, fixed: float | None, confidence: float | None = None) -> Peak:
-    """With the logarithm of the shape `fixed`, or free. Bounds need a `confidence`."""
+    """The peak, with the log of the shape `fixed` or free. Bounds need a `confidence`."""
     if not likelihood.law.shape_name:
         fixed = 0.0
 

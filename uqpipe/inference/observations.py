@@ -27,7 +27,7 @@ class Rows(NamedTuple):
 
     @classmethod
     def joined(cls, parts: Sequence["Rows"]) -> "Rows":
-        """In order, with equal rows merged and empty ones dropped, whatever order they came in."""
+        """The rows of all parts in one order, with equal rows merged and empty ones dropped."""
         table = np.concatenate([np.empty((5, 0)), *map(np.array, parts)], axis=1)
         table = table[:, (table[4] > 0) & ((table[1] > table[0]) | np.isfinite(table[2]))]
         table = table[:, np.lexsort(table[3::-1])]

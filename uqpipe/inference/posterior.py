@@ -22,7 +22,7 @@ _REACH = 15.0
 
 
 class Prior(NamedTuple):
-    """For the logarithm of a parameter. `log_density` may lack a constant.
+    """The prior of a parameter's logarithm. `log_density` may lack a constant.
 
     It is continuous within `limits`, and almost wholly within `bulk`; or it has only `atoms`.
     """
@@ -84,7 +84,7 @@ def _cells(f: Callable[[Array], Array], prior: Prior, span: Array, rows: int, co
 
 
 class Posterior(Frozen):
-    """`shape` has one row of cells, and `scale` a row for each of those cells."""
+    """The posterior on a grid: `shape` has one row of cells, and `scale` a row for each cell."""
 
     shape: _Cells
     scale: _Cells
@@ -97,7 +97,7 @@ class Posterior(Frozen):
         shape: Prior,
         dependence: Callable[[Array, Array], Array] | None = None,
     ) -> "Posterior":
-        """`dependence` gives the log density of the prior's copula."""
+        """Compute the posterior. `dependence` gives the log density of the prior's copula."""
         ages = np.append(likelihood.log_ages, scale.bulk if scale.atoms is None else scale.atoms)
         scales = np.array([ages.min() - _REACH, ages.max() + _REACH])
         shapes = np.log(likelihood.law.shape_range)

@@ -38,7 +38,7 @@ def _remaining(s: Array, alpha: Array, t: Array, x: Array) -> Array:
 def share_failed(
     alpha: Array, beta: Array, age: Array, T: Array, before: Array, added: Array
 ) -> Array:
-    """`before` is H(age), and `added` the hazard of the interval. NaN where not accurate."""
+    """The share spent failed, or NaN if inaccurate. H(age) is `before`, and T adds `added`."""
     share, after = np.full(len(T), np.nan), before + added
     sound = (beta >= _LEAST_BETA) & (beta <= _MOST_BETA) & (after < 1e100)
     k = np.flatnonzero(sound & (after < _SPLIT) & (added >= _LEAST_SHARE * after))

@@ -24,7 +24,7 @@ class _Hints(Hints):
     widest_step, share_of_spread = 0.35, 1.0
 
     def bracket(self, x: Values, T_range: Span, counts: IntArray, key: str) -> Span:
-        """Where replacements alone, or failures alone, cost less than a good guess does.
+        """The T at which replacements alone, and failures alone, cost less than a good guess.
 
         A cycle lasts at most T, and on average at most the mean life.
         """

@@ -101,5 +101,5 @@ class CostModel:
         return None
 
     def failed_through_cycle(self, x: Values, T: float, N: int) -> tuple[Array, Array] | None:
-        """For one draw: times through a cycle, and the chance of a hidden failure at each."""
+        """Times through one draw's cycle, and the chance of a hidden failure at each."""
         return None

@@ -28,5 +28,5 @@ def share_failed(lifetime: Lifetime, x: Values, age: Array, T: Array) -> Array:
 
 
 def sawtooth(T: float, N: int) -> tuple[Array, Array]:
-    """For a plot: the start of each interval, as a column, and times within one."""
+    """The start of each interval, as a column, and the times within one at which to plot."""
     return T * np.arange(N, dtype=float)[:, None], T * np.linspace(1e-5, 1, max(600 // N, 8)) ** 2

@@ -74,11 +74,11 @@ class Hints:
         return self.for_each_N(x, T, counts, [key])[0].max(axis=0)
 
     def floor(self, x: Values, counts: IntArray, key: str) -> Array:
-        """Where T follows from N: cheap values that `key` cannot be below, by N and draw."""
+        """Cheap values that `key` cannot be below, by N and draw, where T follows from N."""
         return np.zeros((len(counts), size(x)))
 
     def scan_step(self, x: Values) -> Array:
-        """For each draw, a step in log T that passes over no dip in the cost."""
+        """Each draw's step in log T, which passes over no dip in the cost."""
         if not self.model.uses_lifetime:
             return np.full(size(x), self.widest_step)
         return np.minimum(self.share_of_spread * self.lifetime.spread(x), self.widest_step)

@@ -63,7 +63,7 @@ class _Hints(Hints):
         return model.one_cycle(x, T) if key == _ONE_CYCLE.name else model.long_run(x, T)[key]
 
     def bracket(self, x: Values, T_range: Span, counts: IntArray, key: str) -> Span:
-        """Where inspections, or failures before the first one, cost less than a good guess.
+        """The T at which inspections, and failures before the first, cost less than a good guess.
 
         A cycle lasts from p to 1 times the unit's life, and has over length/T − 1 inspections.
         """
@@ -167,7 +167,7 @@ class ImminentFailure(CostModel):
             yield _Gaps(rows, owner, k, take(self.lifetime.own(x), draw), start, (k + 1) * T[draw])
 
     def long_run(self, x: Values, T: Array) -> dict[str, Array]:
-        """Eqs 17 to 19. From kT on, the unit is in service if it would outlive kT/p."""
+        """The long-run outputs (eqs 17 to 19). A unit serves from kT if it would outlive kT/p."""
         law, p = self.lifetime, x["threshold"]
         missed, inspections, length = np.empty((3, len(T)))
         for gaps in self._gaps(x, T):

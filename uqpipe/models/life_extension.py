@@ -26,12 +26,12 @@ _MOST_TESTS = 100_000
 
 
 def _least_share_failed(hazard: Array) -> Array:
-    """At most 1 − (1 − e^−y)/y, the share of an interval spent failed at a constant rate."""
+    """The share of an interval spent failed at a constant rate, 1 − (1 − e^−y)/y, rounded down."""
     return np.fmax(1 + np.expm1(-hazard) / hazard - _ROUNDING, 0)
 
 
 def _parts(x: Values, N: IntArray, failures: Array, pfd: Array) -> dict[str, Array]:
-    """Eqs 8 and 9."""
+    """The parts of the cost rate (eqs 8 and 9)."""
     return {
         "discard": x["Co"] / x["Tn"],
         "tests": N * (x["Ci"] / x["Tn"]),

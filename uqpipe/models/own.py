@@ -25,7 +25,7 @@ _UNCHECKED = "The cost rate is the study's own code, which uqpipe has optimised 
 
 
 def _where(error: BaseException, path: Path) -> str:
-    """ "ValueError at line 7 of mine.py (the message)"."""
+    """An error with its place: "ValueError at line 7 of mine.py (the message)"."""
     lines = [
         frame.lineno
         for frame in traceback.extract_tb(error.__traceback__)
@@ -112,7 +112,7 @@ class OwnModel(CostModel):
         return {"cost_rate": self._cost(x, T, N, _HALVINGS_AFTER_AN_ERROR)}
 
     def _cost(self, x: Values, T: Array, N: IntArray, halvings: int) -> Array:
-        """NaN where the user's code fails; or, if strict, an error that shows the first place."""
+        """The user's cost rate, or NaN where the code fails. A strict model raises there."""
         try:
             # Copies, so that code that changes an array in place changes nothing else.
             given = {name: column.copy() for name, column in x.items()}

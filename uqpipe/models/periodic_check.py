@@ -24,7 +24,7 @@ class _Hints(Hints):
     widest_step, share_of_spread = 0.35, periodic_sums.SCAN_SHARE
 
     def bracket(self, x: Values, T_range: Span, counts: IntArray, key: str) -> Span:
-        """Where checks alone, or hidden time alone, cost less than one good guess does.
+        """The T at which checks alone, and hidden time alone, cost less than a good guess.
 
         A cycle lasts at least T, and at least the mean life.
         """

@@ -35,7 +35,7 @@ def overshoot(lifetime: Lifetime, x: Values, period: Array, first: Array) -> Arr
 
 
 def longest_affordable(lifetime: Lifetime, x: Values, cost_rate: Array, otherwise: Array) -> Array:
-    """Beyond this T, failures before age T (at Cf in place of Co) exceed `cost_rate`."""
+    """The T beyond which failures before age T (at Cf in place of Co) exceed `cost_rate`."""
     cheaper = np.minimum(x["Co"], x["Cf"])
     failures = (cost_rate * lifetime.mean(x) - cheaper) / (x["Cf"] - cheaper)
     bounded = (failures > 0) & (failures < 1 - 1e-6)

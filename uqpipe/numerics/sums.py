@@ -19,7 +19,7 @@ _TOLERANCE = 1e-9
 
 
 def ragged(counts: IntArray) -> Iterator[tuple[slice, IntArray, IntArray]]:
-    """In batches: the rows, then for each of their terms its row in the batch and its number."""
+    """Batches of rows, with each of their terms' row in the batch and its number in the row."""
     ends = counts.cumsum()
     start = 0
     while start < len(counts):

@@ -14,7 +14,7 @@ _SHOWN = 8
 
 
 class Coverage(NamedTuple):
-    """`families` are the machine's fonts that are needed; `missing` has no font at all."""
+    """The machine's font `families` that a text needs, and the characters that no font has."""
 
     families: tuple[str, ...] = ()
     missing: str = ""
@@ -41,13 +41,8 @@ def bundled() -> Path:
 def study_text(study: Study) -> str:
     """All that a report can quote from a study, its model and its data."""
     model, files = study.model, study.evidence.records.files if study.evidence else ()
-    own = (
-        model.description.summary,
-        model.all_inputs(),
-        model.T,
-        model.N,
-        model.description.assumptions(set()),
-    )
+    words = model.description
+    own = words.summary, words.assumptions(set()), model.all_inputs(), model.T, model.N
     warnings = study.evidence.records.warnings if study.evidence else ()
     return str([study.resolved(), study.path.name, study.notes, own, files, warnings])
 

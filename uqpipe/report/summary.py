@@ -32,6 +32,8 @@ from uqpipe.study import Study
 from uqpipe.study.register import Register
 from uqpipe.version import FORMAT
 
+_ENDS = {"low": 0, "high": 1}
+
 
 def to_json(value: object) -> Any:
     """Plain lists, dicts and numbers. An infinite number is None."""
@@ -65,7 +67,7 @@ def _keys(value: Frozen) -> Mapping[str, object]:
         case AtN(N, outputs, at_limit):
             return {"N": N, **outputs, "at_limit": at_limit}
         case AgeBand():
-            return dict(zip(("from", "to", *[*vars(value)][2:]), vars(value).values(), strict=True))
+            return {{"start": "from", "end": "to"}.get(k, k): v for k, v in vars(value).items()}
         case Maximum(values, bounds, height, confidence):
             ends = {f"{name}_bounds": pair for name, pair in bounds.items()}
             return {**values, "log_likelihood": height, **ends, "confidence": confidence}
@@ -135,15 +137,14 @@ def decision_json(study: Study, decision: Decision) -> dict[str, Any]:
         found |= {"window": [window.low, window.high], "regret": worth.regret}
         found |= {"window_N": window.counts} if window.counts else {}
         found |= {} if worth.cost_of_step is None else {"cost_of_step": worth.cost_of_step}
-        for part, to in ((0, found), (1, found["error"])):  # the values, and their errors
-            to |= {"evpi": worth.evpi[part], "evppi": {k: v[part] for k, v in worth.evppi.items()}}
+        found |= {"evpi": worth.evpi.value, "evppi": {k: v.value for k, v in worth.evppi.items()}}
+        errors = {group: each.error for group, each in worth.evppi.items()}
+        found["error"] |= {"evpi": worth.evpi.error, "evppi": errors}
     else:
         empty = "expected_cost_rate", "window", "regret", "evpi", "evppi"
         found = dict.fromkeys([*decision.best.policy.named(), *empty]) | {"closest": found}
-    today = (
-        {"current": priced_json(study, decision.today, decision.saving)} if decision.today else {}
-    )
-    return to_json({**found, "status": decision.status, **today})
+    today = decision.today and {"current": priced_json(study, decision.today, decision.saving)}
+    return to_json({**found, "status": decision.status, **(today or {})})
 
 
 def _compared(study: Study, each: Compared) -> dict[str, object]:
@@ -192,24 +193,17 @@ def simulation_json(found: Simulation) -> dict[str, Any]:
 
 def _heading(study: Study, samples: int = 0) -> dict[str, object]:
     """The format, and what a reader of the results must know to interpret them."""
-    about = {
-        "title": study.title,
-        "model": study.model.name,
-        "objective": study.optimiser.objective.name,
-    }
+    about = {"title": study.title, "model": study.model.name}
+    about["objective"] = study.optimiser.objective.name
     about |= {"time_unit": study.units.time, "currency": study.units.currency}
-    sampling = {
-        "samples": samples or study.sampling.samples,
-        "confidence": study.sampling.confidence,
-    }
+    size = samples or study.sampling.samples
+    sampling = {"samples": size, "confidence": study.sampling.confidence}
     return {"format": FORMAT, "study": about | sampling}
 
 
 def _spread(study: Study, found: Analysis) -> dict[str, object]:
     spread, draws = found.spread, found.spread.status.total()
-    outputs = {
-        each.name: to_json(spread.outputs.get(each.name)) for each in study.optimiser.outputs
-    }
+    outputs = {o.name: to_json(spread.outputs.get(o.name)) for o in study.optimiser.outputs}
     status = {name: count / draws for name, count in spread.status.most_common()}
     parts: dict[str, object] = {"draws": draws, "status": status, "outputs": outputs}
     if study.model.N:
@@ -227,10 +221,8 @@ def _spread(study: Study, found: Analysis) -> dict[str, object]:
 
 
 def _sensitivity(study: Study, sobol: Sensitivity) -> dict[str, object]:
-    none, tolerance = (
-        {each.name: None for each in study.optimiser.outputs},
-        study.sampling.tolerance,
-    )
+    none = {each.name: None for each in study.optimiser.outputs}
+    tolerance = study.sampling.tolerance
     pairs = {
         name: [{"inputs": inputs, **_index("S2", index)} for inputs, index in each.items()]
         for name, each in sobol.pairs.items()
@@ -245,10 +237,7 @@ def _sensitivity(study: Study, sobol: Sensitivity) -> dict[str, object]:
 def _what_if(study: Study, found: Analysis) -> dict[str, object]:
     changes = [
         {"input": each.name, "uncertain": each.name in study.uncertain}
-        | {
-            end: {"value": each.values[k], **_keys(each.optima[k])}
-            for k, end in enumerate(("low", "high"))
-        }
+        | {end: {"value": each.values[k], **_keys(each.optima[k])} for end, k in _ENDS.items()}
         for each in found.one_at_a_time
     ]
     aims = [
@@ -323,10 +312,8 @@ def tag_row(tag: Tag) -> dict[str, object]:
         row["current_cost_rate"] = today.cost.value
         row["current_breaks"] = " ".join(today.compliance.breaks)
     if saving := decision.saving:
-        row |= {
-            "saving": saving.bounds.mean.value,
-            "probability_of_saving": saving.probability.value,
-        }
+        row["saving"] = saving.bounds.mean.value
+        row["probability_of_saving"] = saving.probability.value
         row |= _yearly(tag.study, "saving_per_year", saving.bounds.mean.value)
     return row
 
@@ -346,11 +333,8 @@ def _review(review: Review) -> dict[str, Any]:
     reasons = say(Words(review.study), review.alerts)
     in_force = review.in_force and {k: v for k, v in review.in_force.items() if k != "outputs"}
     found = {"status": review.status, "attention": bool(reasons), "reasons": reasons}
-    return found | {
-        "decision": review.now and review.now.decision,
-        "in_force": in_force,
-        "changes": review.moved,
-    }
+    decision = review.now and review.now.decision
+    return found | {"decision": decision, "in_force": in_force, "changes": review.moved}
 
 
 def reanalysis_json(found: Reviewed) -> dict[str, Any]:

@@ -54,9 +54,8 @@ class Brief(Frozen):
         numbers = *choices.values(), decision["T"], decision["expected_cost_rate"]
         if summary["format"] > FORMAT or not all(v is None or v >= 0 for v in numbers):
             raise ValueError("not a summary that this release can read")
-        model, time_unit, currency = (
-            str(summary["study"][k]) for k in ("model", "time_unit", "currency")
-        )
+        about = summary["study"]
+        model, time_unit, currency = (str(about[k]) for k in ("model", "time_unit", "currency"))
         return cls(
             id,
             datetime.fromisoformat(record["time"]).isoformat(timespec="microseconds"),
@@ -75,9 +74,8 @@ class Brief(Frozen):
 
     def is_comparable(self, other: "Brief") -> bool:
         """Whether both have the same model and units."""
-        one, two = (
-            (b.model, b.time_unit, b.currency, "N" in b.decision.choices) for b in (self, other)
-        )
+        both = self, other
+        one, two = ((b.model, b.time_unit, b.currency, "N" in b.decision.choices) for b in both)
         return one == two
 
 

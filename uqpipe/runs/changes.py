@@ -57,15 +57,11 @@ class Changes(Frozen):
     @property
     def parameters(self) -> dict[str, Pair]:
         old = self.before.parameters
-        return {
-            name: Pair(old[name], new) for name, new in self.after.parameters.items() if name in old
-        }
+        return {k: Pair(old[k], new) for k, new in self.after.parameters.items() if k in old}
 
     @property
     def bounds(self) -> dict[str, Pair]:
-        return {
-            name: Pair(self.before.bounds[name], new) for name, new in self.after.bounds.items()
-        }
+        return {k: Pair(self.before.bounds[k], new) for k, new in self.after.bounds.items()}
 
 
 class Review(Frozen):
@@ -107,10 +103,8 @@ def alerts(
     elif in_force and "excess" not in in_force:
         yield Fact.CANNOT_BE_PRICED
     elif in_force:
-        policy, met = (
-            Policy.of(in_force, study.model.settings),
-            Estimate(in_force.get("assurance", 1)),
-        )
+        policy = Policy.of(in_force, study.model.settings)
+        met = Estimate(in_force.get("assurance", 1))
         if breaks := in_force["breaks"]:
             compliance = Compliance(breaks, met, in_force.get("assured_pfd", 0))
             yield BreaksLimits(policy, compliance, in_force=True)

@@ -51,11 +51,8 @@ def check_folder(folder: Path, files: tuple[str, ...] = RUN_FILES) -> None:
 def check_writable(folder: Path, files: tuple[str, ...] = RUN_FILES) -> None:
     """Fail now, and not after a long run. Creates nothing."""
     check_folder(folder, files)
-    nearest = next(
-        path
-        for path in (folder / WORK, *(folder.absolute() / WORK).parents)
-        if os.path.lexists(path)
-    )
+    above = folder / WORK, *(folder.absolute() / WORK).parents
+    nearest = next(filter(os.path.lexists, above))
     if not nearest.is_dir() or not os.access(nearest, os.W_OK):
         raise OutputError(
             f"Cannot write the results in {folder}: {nearest} is read-only, or no folder. Earlier "

@@ -38,7 +38,7 @@ class Run(Frozen):
 
     def summaries(self) -> Mapping[str, Mapping[str, Any]]:
         """Each tag's summary with its `resolved` study, or its `error`. A plant's are large."""
-        if (self.path / TAGS).exists():
+        if not (self.path / SUMMARY).exists():
             return json.loads((self.path / TAGS).read_bytes())
         summary = json.loads((self.path / SUMMARY).read_bytes())
         with suppress(OSError, ValueError):
@@ -48,9 +48,8 @@ class Run(Frozen):
 
 def past_runs(folder: Path) -> tuple[list[Run], list[str]]:
     """The stored runs, oldest first, and a warning for each that cannot be read."""
-    found = {
-        path.name: Run.read(path) for path in sorted((folder / RUNS).glob("*")) if path.is_dir()
-    }
+    paths = filter(Path.is_dir, sorted((folder / RUNS).glob("*")))
+    found = {path.name: Run.read(path) for path in paths}
     return sorted(filter(None, found.values()), key=lambda run: run.time), [
         f"The stored run {name} is damaged or from a newer uqpipe. It is left as it is, and out of "
         f"the history. Restore its {SUMMARY}, or move it out of {RUNS}/."

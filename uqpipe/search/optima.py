@@ -19,7 +19,7 @@ _TIE = 1e-9
 
 
 def first_of_the_best(loss: Array) -> IntArray:
-    """In each column, the first row that ties with the lowest."""
+    """The first row that ties with the lowest loss, in each column."""
     best = loss.min(axis=0)
     return np.argmax(loss <= best + _TIE * np.abs(best), axis=0)
 
@@ -41,7 +41,7 @@ class Optimum(Frozen):
 
 
 class Optima(Frozen):
-    """Draws run along the last axis of every array.
+    """The optima of many draws, which run along the last axis of every array.
 
     `outputs` has the policy and the model's outputs. For an infeasible draw they are those of the
     policy that comes closest to the limits. `by_N` has a row for each N that was asked for, of T,

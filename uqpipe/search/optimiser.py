@@ -23,7 +23,10 @@ _REPORTED_IN_FULL, _LISTED_IN_FULL, _LISTED_FIRST, _LISTED_LATER = 500, 100, 20,
 
 
 class Optimiser(Frozen):
-    """A limit on T of None is the model's own. `max_interval` and `risk` are rules to obey."""
+    """A search of a model's policies, under the rules `max_interval` and `risk`.
+
+    A limit on T of None is the model's own.
+    """
 
     model: CostModel
     objective: Objective
@@ -109,7 +112,7 @@ class Optimiser(Frozen):
 
     @property
     def variants(self) -> list["Optimiser"]:
-        """One for each value of the model's settings to choose from."""
+        """An optimiser for each value of the model's settings to choose from."""
         model = self.model
         if None not in model.settings.values():
             return [self]
@@ -199,7 +202,7 @@ class Optimiser(Frozen):
         return T, loss
 
     def _closest(self, x: Values) -> tuple[Array, IntArray, Array]:
-        """Where no policy obeys the rules: the one with the least risk, or the shortest T."""
+        """The policy with the least risk, or the shortest T, for draws in which none complies."""
         nearest = replace(
             self, risk=None, max_interval=None if self.T_follows_N else self.max_interval
         )

@@ -58,7 +58,7 @@ class _Scan(Frozen):
         return np.append(self.first[1:], len(self.draw)) - 1
 
     def floors(self, level: Array) -> Array:
-        """By N and step of the grid: how low one of `levels` might dip."""
+        """How low one of `levels` might dip, by N and step of the grid."""
         width = np.where(np.diff(self.draw) == 0, np.diff(np.log(self.T)), np.nan)
         bend = np.abs(np.diff(np.diff(level) / width)) / (width[:-1] + width[1:])
         bend = np.pad(bend, ((0, 0), (1, 1)), constant_values=np.nan)
@@ -128,7 +128,7 @@ class Search:
         return _Scan(draw, T, values, _log(values))
 
     def _promising(self, scan: _Scan) -> BoolArray:
-        """By N and step of the grid: whether it might hold a better policy than any seen."""
+        """Whether each step of the grid might hold a better policy than any seen, by N."""
         best = _log(np.minimum.reduceat(self._allowed_loss(scan.values), scan.first, axis=1))
         best = np.where(self.always[:, None], best, best.min(axis=0))
         promising = scan.floors(scan.levels[0]) < best[:, scan.draw[1:]] - _FLAT

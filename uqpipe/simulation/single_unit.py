@@ -18,14 +18,14 @@ Record = tuple[int, float, str | float]
 
 
 class Cycles(NamedTuple):
-    """Each output is the mean of its first array over the mean of its second, one per cycle."""
+    """Simulated cycles. An output is the mean of its first array over that of its second."""
 
     ratios: Mapping[str, tuple[Array, Array]]
     failures: int
 
 
 class Simulator(ABC):
-    """One policy, at one set of inputs `x`, with the model's `options`."""
+    """A simulation of one policy, at one set of inputs `x`, with the model's `options`."""
 
     # The header of the simulated records.
     columns = "unit", "age", "event"

@@ -91,7 +91,7 @@ def _matches(pattern: str, folder: Path) -> list[Path]:
 
 
 def _paths(patterns: Sequence[str], folder: Path) -> dict[str, Path]:
-    """Each file once, by its name. Files of the same name are numbered."""
+    """The paths of the data, each once and by its name. Files of the same name are numbered."""
     found = (path for pattern in patterns for path in _matches(pattern, folder))
     paths = list({path.resolve(): path for path in found}.values())
     uses = Counter(path.name.lower() for path in paths)

@@ -16,7 +16,7 @@ _LEAST_KEPT = 1e-6
 
 
 class Distribution(Table):
-    """Subclasses give the distribution before any truncation."""
+    """An input's distribution. Subclasses give it as it is before any truncation."""
 
     # The sets of parameters that define it, where there is a choice.
     forms: ClassVar[tuple[tuple[str, str], ...]] = ()
@@ -32,7 +32,7 @@ class Distribution(Table):
 
     @abstractmethod
     def log_density(self, value: Array) -> Array:
-        """Within its range, and up to a constant."""
+        """The log of the density within its range, up to a constant."""
 
     @abstractmethod
     def centre(self) -> float:

@@ -22,7 +22,7 @@ from uqpipe.study.toml_tables import read_table
 
 
 class Evidence(Frozen):
-    """`files` holds the bytes that were read, by their paths in a stored run.
+    """A study's data and its posterior. `files` has the bytes, by their paths in a stored run.
 
     `weak` names the inputs that the study left out, and that got a weak prior.
     """

@@ -33,10 +33,15 @@ BY_OVERRIDE = " (with --set)"
 
 
 def load_study(study: str | os.PathLike[str], overrides: Overrides = ()) -> Study:
-    """Read a study, given as a path or as a name under `studies/`.
+    """Read a study. Bad input raises `InputError`, which lists every mistake.
 
-    `overrides` sets keys by dotted path: `{"inputs.alpha": 3500}` or `["policy.N=10"]`.
-    Bad input raises `InputError`, which lists every mistake.
+    Args:
+        study: A path, or a name under `studies/`.
+        overrides: Keys to set by dotted path: `{"inputs.alpha": 3500}` or `["policy.N=10"]`.
+
+    Example:
+        >>> uqpipe.load_study("relief_valve", {"inputs.alpha": 3500}).nominal["alpha"]
+        3500.0
     """
     return StudyFile(study).load(overrides)
 
@@ -168,7 +173,7 @@ def _too_large(uncertain: int, sampling: Sampling) -> list[Problem]:
 
 
 def _declared(model: CostModel, has_data: bool) -> tuple[Input, ...]:
-    """With data, the lifetime's inputs may be left out."""
+    """The model's inputs. With data, those of the lifetime may be left out."""
     learnt = model.lifetime.inputs if has_data and model.uses_lifetime else ()
     return tuple(
         replace(each, optional=True) if each in learnt else each for each in model.all_inputs()

@@ -16,14 +16,8 @@ _PLAIN = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u200b": "", "“": '"', 
 # A distribution, in a loss scenario, in the list of them.
 _DEEPEST = 3
 _TABLES: tuple[type[Table], ...] = (
-    schema.Document,
-    schema.Policy,
-    schema.Range,
-    schema.Correlation,
-    schema.Sampling,
-    schema.Data,
-    schema.Reanalysis,
-    schema.Report,
+    *(schema.Document, schema.Policy, schema.Range, schema.Correlation, schema.Sampling),
+    *(schema.Data, schema.Reanalysis, schema.Report),
     *DISTRIBUTIONS.values(),
 )
 _KEYS = {
@@ -32,7 +26,7 @@ _KEYS = {
 
 
 def parse(text: str) -> dict[str, Any]:
-    """Text that is valid as it stands is never altered."""
+    """Parse a study as TOML. Text that is valid as it stands is never altered."""
     with suppress(ValueError, RecursionError):
         return tomllib.loads(text)
     # TOML wants Greek keys in quotes, which nobody expects of α = 3571.
@@ -81,7 +75,7 @@ def _schema_key(key: str) -> str:
 
 
 def _renamed(table: Any, spell: Callable[[str], str]) -> Any:
-    """A key that would then be there twice stays as it is, and is later refused as unknown."""
+    """A table with its keys respelt. One that would then repeat stays, to be refused later."""
     if not isinstance(table, Mapping):
         return table
     found: dict[str, Any] = {}
@@ -92,7 +86,7 @@ def _renamed(table: Any, spell: Callable[[str], str]) -> Any:
 
 
 def _nested(value: Any, depth: int = _DEEPEST) -> Any:
-    """With the schema's spelling in every table within it."""
+    """The value with the schema's spelling in every table within it."""
     if depth and isinstance(value, list):
         return [_nested(each, depth - 1) for each in value]
     if depth and isinstance(value, dict):

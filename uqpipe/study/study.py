@@ -1,4 +1,4 @@
-"""A study that has been read and found sound."""
+"""A study: its inputs, its search and its settings."""
 
 import ast
 import hashlib
@@ -24,6 +24,14 @@ _NO_MEANING = ("title", "description", "data", "reanalysis")
 
 
 class Study(Frozen):
+    """A study that `load_study` has read and found sound.
+
+    Example:
+        >>> study = uqpipe.load_study("relief_valve")
+        >>> study.title, study.nominal["Co"], list(study.uncertain)
+        ('Safety relief valve', 20000.0, ['alpha', 'beta', 'Co', 'Cp', 'Ti'])
+    """
+
     path: Path
     title: str
     description: str

@@ -59,7 +59,7 @@ def read_terms(
     units: Units,
     problems: list[Problem],
 ) -> Terms | None:
-    """`search` and `nominal` are None if the study's other mistakes leave them unknown."""
+    """Read the terms. `search` and `nominal` are None if other mistakes leave them unknown."""
     current = None
     if policy.current is not None:
         given = policy.current if isinstance(policy.current, dict) else {"T": policy.current}

@@ -63,7 +63,7 @@ def words(text: str) -> str:
 
 
 def split_unit(header: str) -> tuple[str, str]:
-    """ "Age (months)" gives "Age" and "months"."""
+    """A header's name and its unit: "Age (months)" gives "Age" and "months"."""
     match = _UNIT.fullmatch(header)
     return (match[1], match[2].strip()) if match else (header, "")
 
@@ -124,7 +124,7 @@ class Column(Frozen):
 
 
 class Sheet(Frozen):
-    """`rows` has each row's number as a spreadsheet shows it. `delimiter` is "" for a workbook."""
+    """A user's table. `rows` are numbered as in a spreadsheet. A workbook has no `delimiter`."""
 
     name: str
     columns: Sequence[Column]
@@ -149,7 +149,7 @@ class Sheet(Frozen):
         return f"{self.name}, row {self.rows[row]}"
 
     def refuse(self, bad: BoolArray, why: Invalid | Callable[[int], Invalid]) -> None:
-        """One problem for all the `bad` rows, in the words that `why` has for the first."""
+        """Record one problem for all the `bad` rows, in the words that `why` has for the first."""
         if len(rows := np.flatnonzero(bad)):
             also = more_rows([str(row) for row in self.rows[rows[1:][:_ROWS_NAMED]]], len(rows) - 1)
             invalid = why if isinstance(why, Invalid) else why(int(rows[0]))
@@ -158,7 +158,7 @@ class Sheet(Frozen):
     def refuse_cells(
         self, column: Column, errors: Mapping[int, Invalid], among: BoolArray | bool = True
     ) -> None:
-        """One problem for each cause. `errors` has what is wrong with a cell, by its code."""
+        """Record a problem for each cause. `errors` has what is wrong with a cell, by its code."""
         by_cause: dict[str, list[int]] = defaultdict(list)
         for code, invalid in errors.items():
             by_cause[without_particulars(invalid.cause)].append(code)
@@ -176,7 +176,7 @@ class Sheet(Frozen):
             self.problems.append(invalid.at(self.place(int(rows[0]))))
 
     def note(self, rows: BoolArray, what: str) -> None:
-        """ "In 3 rows of log.csv (first, row 7), <what>."."""
+        """Note something about rows: "In 3 rows of log.csv (first, row 7), <what>."."""
         if count := int(rows.sum()):
             first = self.rows[rows.argmax()]
             where = f"{count:,} rows of {self.name} (first, row {first})"
@@ -198,7 +198,7 @@ class Sheet(Frozen):
 
 
 def more_rows(places: Sequence[str], count: int) -> str:
-    """ "; likewise 40 more rows (5, 9, …)", to follow the cause of a problem in the first."""
+    """Words to follow a problem in the first row: "; likewise 40 more rows (5, 9, …)"."""
     if not count:
         return ""
     shown = [*places[:_ROWS_NAMED], *["…"] * (count > min(len(places), _ROWS_NAMED))]

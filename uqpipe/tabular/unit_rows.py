@@ -61,7 +61,7 @@ def holds_units(cells: Sequence[Cell]) -> bool:
 
 
 def _heads_columns(cell: Cell, indented: bool) -> bool:
-    """Such as "hours", or "Costs (k$)"; but not "USD", a title, or "2019 to 2023 (years)"."""
+    """Whether a cell gives columns a unit, as "hours" and "Costs (k$)" do, and no title does."""
     name, unit = split_unit(as_text(cell))
     if unit:
         return indented and not any(map(str.isdigit, name))

@@ -8,8 +8,8 @@ from uqpipe.core.size_limits import MOST_SHEET_CELLS
 from uqpipe.errors import Invalid
 from uqpipe.tabular.cells import SPACES, Sheet
 from uqpipe.tabular.dialect import Dialect
-from uqpipe.tabular.grids import Grid, Merge, chosen_titles, grid_as_sheet, with_the_table
 from uqpipe.tabular.rows import Known
+from uqpipe.tabular.sheets import Grid, Merge, chosen_titles, grid_as_sheet, with_the_table
 
 _MARKUP = re.compile(r"\s*<([?!]|(html|head|meta|body|table|tr|style|div)\b)", re.IGNORECASE)
 _ARCHIVE = re.compile(rb"\s*([\w-]+:.*\n(\s.*\n)*){0,9}MIME-Version:", re.IGNORECASE)

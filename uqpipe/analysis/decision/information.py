@@ -34,7 +34,7 @@ def _scores(values: Array) -> Array:
 
 
 def _knots(scores: Array, most: int) -> Array:
-    """Evenly spaced in the normal score, since the tails are where knowing pays."""
+    """Knots evenly spaced in the normal score, since the tails are where knowing pays."""
     distinct = np.unique(scores)
     if len(distinct) <= _MOST_KNOTS:
         return distinct[1:-1]
@@ -49,7 +49,7 @@ def _products(scores: Array, degree: int) -> Array:
 
 
 def _least_squares(basis: Array, values: Array) -> Array:
-    """Rows are functions, and columns are draws."""
+    """The coefficients that fit `values`. In both arrays, the columns are draws."""
     return values @ basis.T @ np.linalg.pinv(basis @ basis.T, 1e-10, hermitian=True)
 
 
@@ -102,7 +102,7 @@ class _Rule:
 
 
 def _follow(survey: Survey, scores: Array) -> tuple[Array, Array, float]:
-    """For each draw, the loss that the rule expects, and the loss that its policy really has."""
+    """The loss that the rule expects in each draw, and the loss that its policy really has."""
     pool, key = survey.pool, survey.pool.study.optimiser.objective.loss
     cells = (scores / _RESOLUTION).round().T @ 1024.0 ** np.arange(len(scores))
     T, N, expected = found = np.empty((3, pool.count))

@@ -38,7 +38,7 @@ def contending(pools: list[Pool], whole: Region, draws: Draws) -> tuple[list[Poo
 
 
 def settle(pool: Pool, pilot: Choice, whole: Region, draws: Draws) -> tuple[Choice, Survey | None]:
-    """After the `pilot` has searched all policies, more draws survey, and all settle the best."""
+    """The best policy for all draws, found by surveying around the `pilot` with more of them."""
     search = pool.study.optimiser
     key = pool.study.optimiser.objective.loss
     optima = draws.optima.outputs

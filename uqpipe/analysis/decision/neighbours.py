@@ -15,7 +15,7 @@ _DRAWS, _POINTS, _REACH = 1024, 41, 2.5
 
 
 class Neighbours(NamedTuple):
-    """By `T`: the mean loss and its `bounds`. The decision is at the place `own`."""
+    """The mean loss and its `bounds` at each `T`. The decision is at the place `own`."""
 
     T: Array
     own: int
@@ -27,12 +27,8 @@ class Neighbours(NamedTuple):
 @np.errstate(all="ignore")
 def neighbours(study: Study, decision: Decision, window: Window, draws: Draws) -> Neighbours:
     """Means and risks are scaled to agree with those of all the draws at the decision."""
-    search, best, T, N = (
-        study.optimiser,
-        decision.best,
-        decision.best.policy.T,
-        decision.best.policy.count,
-    )
+    search, best = study.optimiser, decision.best
+    T, N = best.policy.T, best.policy.count
     pool = Pool(study.at(best.policy), draws.inputs, len(draws)).first(_DRAWS)
     if search.T_follows_N:
         around = np.geomspace(max(N / _REACH, 1), max(N * _REACH, 6), _POINTS // 3).round()
@@ -51,6 +47,5 @@ def neighbours(study: Study, decision: Decision, window: Window, draws: Draws) -
     if search.risk:
         risk = assured(table[1], study.terms.assurance)
         out |= risk * (best.compliance.assured_pfd / risk[own]) > search.risk.most * (1 + 1e-9)
-    return Neighbours(
-        intervals, own, mean, np.quantile(table[0], study.sampling.tails, axis=1), out
-    )
+    bounds = np.quantile(table[0], study.sampling.tails, axis=1)
+    return Neighbours(intervals, own, mean, bounds, out)

@@ -16,7 +16,7 @@ _SHARPEST = 0.05
 
 
 class Pool(Frozen):
-    """`count` draws of the study's uncertain inputs. Where T follows from N, a T is ignored."""
+    """Some draws of the study's uncertain inputs. Where T follows from N, a T is ignored."""
 
     study: Study
     inputs: Values
@@ -56,7 +56,7 @@ class Pool(Frozen):
         return join(parts)
 
     def table(self, T: Array, counts: IntArray, keys: Sequence[str]) -> Array:
-        """By key, N, T and draw. The caller keeps this small."""
+        """The model's results by key, N, T and draw. The caller keeps the table small."""
         table = np.empty((len(keys), len(counts), len(T), self.count))
         if self.study.optimiser.T_follows_N:
             for row, N in enumerate(counts):
@@ -84,7 +84,7 @@ class Pool(Frozen):
         return float(lows.min()), min(float(highs.max()), search.max_interval or math.inf)
 
     def judged(self, key: str, values: Array) -> Array:
-        """Over the last axis: a loss's mean, or the risk that is met with the study's assurance.
+        """A loss's mean over the draws, or the risk that is met with the study's assurance.
 
         A policy that cannot be evaluated for some draw is infinitely bad.
         """
@@ -133,6 +133,6 @@ class Pool(Frozen):
 
 
 def assured(values: Array, assurance: float) -> Array:
-    """Over the last axis: the least value that the share `assurance` of values do not exceed."""
+    """The least value that a share `assurance` of the draws do not exceed, along the last axis."""
     kth = max(math.ceil(assurance * values.shape[-1] - 1e-9) - 1, 0)
     return np.partition(values, kth)[..., kth]

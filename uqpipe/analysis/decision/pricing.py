@@ -78,8 +78,6 @@ def compare(pool: Pool, policy: Policy, decided: Values) -> tuple[Priced, Saving
     """Price a policy, and what is saved by changing to the one whose results are `decided`."""
     (priced, results), key = price(pool, policy), pool.study.optimiser.objective.loss
     savings, best = results["cost_rate"] - decided["cost_rate"], float(decided[key].mean())
-    return priced, Saving(
-        bounds(savings, pool.study.sampling.tails),
-        share_of(savings > 1e-12 * results["cost_rate"], bool(pool.inputs)),
-        float(results[key].mean()) / best - 1 if best else 0.0,
-    )
+    likely = share_of(savings > 1e-12 * results["cost_rate"], bool(pool.inputs))
+    excess = float(results[key].mean()) / best - 1 if best else 0.0
+    return priced, Saving(bounds(savings, pool.study.sampling.tails), likely, excess)

@@ -20,7 +20,7 @@ _CLOSE = 0.002
 
 
 class Survey(Frozen):
-    """`values` has the loss and the logarithm of any risk, by N, T and draw."""
+    """A table of policies: `values` has the loss and the log of any risk, by N, T and draw."""
 
     pool: Pool
     counts: IntArray
@@ -55,7 +55,7 @@ class Survey(Frozen):
 
     @cached_property
     def logarithms(self) -> list[tuple[BoolArray, Array, Array]]:
-        """For each half, by policy and draw: whether it is finite, the log loss, and any risk."""
+        """Each half's usable policies, with their log loss and any risk by policy and draw."""
         found = []
         for table in map(self.half, (0, 1)):
             table = table.reshape(len(table), -1, table.shape[-1])
@@ -66,7 +66,7 @@ class Survey(Frozen):
         return found
 
     def best(self, values: Array) -> tuple[Array, Array]:
-        """For values by key, N, T and case: the best T and its loss, by N and case.
+        """The best T and its loss by N and case, from `values` by key, N, T and case.
 
         A parabola in log T refines the lowest point that meets the risk limit.
         """
@@ -81,7 +81,7 @@ class Survey(Frozen):
             return np.take_along_axis(table, k[:, None], axis=1)[:, 0]
 
         def reach(other: IntArray) -> Array:
-            """Towards a neighbour, as far as the risk allows."""
+            """The log T that lies as far towards a neighbour as the risk allows."""
             here, there = at(excess, node), at(excess, other)
             return s[node] + (s[other] - s[node]) * np.where(there > 0, here / (here - there), 1)
 

@@ -169,7 +169,7 @@ class Guesser:
             self._take("event", self._free(Holds.FLAGS, filled=True))
 
     def _unit(self) -> None:
-        """Only where the records cannot be read without units, or read as repair histories."""
+        """Guess the column of units, where records need one or read as repair histories."""
         if self._has("unit", "upper", "exposure", "failed", "failure_ages"):
             return
         columns = self._free(Holds.NAMES, Holds.NUMBERS, filled=True)
@@ -200,9 +200,8 @@ class Guesser:
         if len(names.cells) < 2:
             return False
         if "end" in self.roles:
-            return not headers.names_classes(names) and content.is_fixed_by(
-                self.roles["end"][0], names
-            )
+            end = self.roles["end"][0]
+            return not headers.names_classes(names) and content.is_fixed_by(end, names)
         if "event" not in self.roles:
             return False
         time = content.rough_numbers((self.roles.get("time") or self.roles["age"])[0])

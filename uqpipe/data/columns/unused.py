@@ -25,7 +25,9 @@ _SMALLEST_ORDER_NUMBER = 1e6
 
 
 class Unused(NamedTuple):
-    """`reason` says what a column is. `could_be` maps each role that would change the fit to words
+    """An ignored column, and the `reason`, which says what it is.
+
+    `could_be` maps each role that would change the fit to words
     for it; an empty role is a meaning that no setting gives."""
 
     reason: str

@@ -21,7 +21,7 @@ from uqpipe.inference.observations import Rows
 
 
 def read_log(parts: Parts, day: float | None) -> Tally:
-    """`day` is a day in the study's unit, for a log with dates."""
+    """Read a test log from its files. For one with dates, `day` is a day in the study's unit."""
     log, dated = _gathered(parts, day is not None), day is not None
     records = int((~np.isin(log["kind"], (KEPT, FITTED)) & (log["row"] >= 0)).sum())
     resets = _renewals(log, dated)

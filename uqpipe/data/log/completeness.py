@@ -40,7 +40,7 @@ class Gaps(NamedTuple):
         return Gaps(self.unit[rows], self.start[rows], self.end[rows])
 
     def outside(self, holes: Sequence[Stretch]) -> "Gaps":
-        """Those that reach into none of the `holes`."""
+        """The gaps that reach into none of the `holes`."""
         clear = [(self.start >= end) | (self.end <= start) for start, end in holes]
         return self.where(np.all(clear, axis=0)) if holes else self
 
@@ -61,7 +61,7 @@ class Rhythm(Frozen):
 
     @classmethod
     def of(cls, unit: IntArray, day: Array, visit: BoolArray, renewal: BoolArray) -> "Rhythm":
-        """From events in order of unit and day. A `visit` is a test, or a stated lack of one."""
+        """The rhythm of events in order of unit and day. A `visit` is a test, or a lack of one."""
         events = pd.DataFrame({"unit": unit, "day": day})
         visits = events[visit].drop_duplicates()
         earlier = visits.groupby("unit")["day"].shift()
@@ -73,7 +73,7 @@ class Rhythm(Frozen):
         return cls(first, between.where(earlier.notna().to_numpy()), float(opening.min()))
 
     def outside(self, holes: Sequence[Stretch]) -> "Rhythm":
-        """Without the gaps that reach into the `holes`, which show nothing about the rest."""
+        """The rhythm without gaps that reach into the `holes`, which show nothing of the rest."""
         return Rhythm(self.first.outside(holes), self.between.outside(holes), self.first_test)
 
     @cached_property
@@ -108,7 +108,7 @@ class Rhythm(Frozen):
         return rest.first_test if rest._starts_silent(since) else None
 
     def _without_strays(self, since: float) -> "Rhythm":
-        """From the day up to which the log has most fallen short of a small share of its tests."""
+        """The rhythm without early strays: from where the log is furthest behind its pace."""
         gaps = self.first.joined(self.between)
         gaps = gaps.where(gaps.start >= since)
         days, counts = np.unique(gaps.end, return_counts=True)
@@ -179,7 +179,7 @@ class Rhythm(Frozen):
 
 
 def _service(starts: Array, rate: Array, days: Array) -> Array:
-    """For each of the `days`, the sum of each `rate` times the days since its start."""
+    """The sum of each `rate` times the days since its start, at each of the `days`."""
     order = np.argsort(starts)
     begun = np.searchsorted(starts[order], days)
     total, moment = (np.append(0, np.cumsum(each[order]))[begun] for each in (rate, rate * starts))

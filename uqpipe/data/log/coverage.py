@@ -92,9 +92,8 @@ def _by_ages(log: Gathered) -> Coverage:
         return Coverage()
     first = rhythm.first.where(rhythm.first.start == 0)
     waits = first.length[rhythm.too_long(first)]
-    if len(waits) < max(3, len(first.unit) / 10) or np.ptp(waits) < np.median(
-        rhythm.between.length
-    ):
+    usual = rhythm.between.length
+    if len(waits) < max(3, len(first.unit) / 10) or np.ptp(waits) < np.median(usual):
         return Coverage()
     late = np.zeros(len(log.names), bool)
     late[first.unit[first.length > rhythm.usual(first.unit, 0.9)]] = True
@@ -177,9 +176,8 @@ def report(log: Gathered, coverage: Coverage, unknown: BoolArray) -> LeftOut:
     if is_inferred:
         causes.append(_how_to_settle(coverage))
     if causes:
-        (log.warn if (left_out.tests and not given) or coverage.holes else log.note)(
-            " ".join(causes)
-        )
+        tell = log.warn if (left_out.tests and not given) or coverage.holes else log.note
+        tell(" ".join(causes))
     return left_out
 
 

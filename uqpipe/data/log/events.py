@@ -35,13 +35,11 @@ def log_events(source: Source, dated: bool) -> pd.DataFrame:
     if not dated and "date" in source:
         keys = ["unit", "serial", "t", "kind"]
         days = table[keys].assign(day=source.roles["date"][0].codes)
-        source.sheet.refuse(
-            (days.duplicated(keys) & ~days.duplicated()).to_numpy(),
-            Invalid(
-                "repeats its unit's age on another date",
-                "An age counts from installation. Correct it, or add an installed date.",
-            ),
+        cause = "repeats its unit's age on another date"
+        invalid = Invalid(
+            cause, "An age counts from installation. Correct it, or add an installed date."
         )
+        source.sheet.refuse((days.duplicated(keys) & ~days.duplicated()).to_numpy(), invalid)
     renewed = _flag(source, "overhauled")
     extra = [table[renewed == yes].assign(kind=kind) for yes, kind in ((1, OVERHAUL), (0, KEPT))]
     if dated and "installed" in source:
@@ -115,18 +113,12 @@ def _kinds(source: Source) -> IntArray:
         said = _stated(source, bench != NOTHING, plugged)
     else:
         said = nothing
-        sheet.refuse(
-            (bench == NOTHING) & ~plugged,
-            Invalid("has no as-found pressure", 'Give it, or write "not tested".'),
-        )
+        invalid = Invalid("has no as-found pressure", 'Give it, or write "not tested".')
+        sheet.refuse((bench == NOTHING) & ~plugged, invalid)
     tested = np.isin(bench, (PASS, FAIL))
-    sheet.refuse(
-        tested & np.isin(said, (INSTALLED, OVERHAUL, NOT_TESTED)),
-        Invalid(
-            "has an as-found pressure, and an event that is no test",
-            "Give each event its own row, or clear the wrong cell.",
-        ),
-    )
+    cause = "has an as-found pressure, and an event that is no test"
+    invalid = Invalid(cause, "Give each event its own row, or clear the wrong cell.")
+    sheet.refuse(tested & np.isin(said, (INSTALLED, OVERHAUL, NOT_TESTED)), invalid)
     skipped = (bench == NOT_TESTED) & ~np.isin(said, (INSTALLED, OVERHAUL))
     kinds = np.where(tested | skipped, bench, said)
     _note_the_rule(source, said, bench, kinds)

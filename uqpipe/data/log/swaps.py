@@ -128,7 +128,7 @@ def _add_fittings(log: Gathered, used: set[tuple[int, int]]) -> None:
 
 
 def ages_at_fitting(log: Gathered, dated: bool, origin: IntArray, age: Array) -> Array:
-    """At the first row of each stint, the age that its valve brings along. Elsewhere 0.
+    """The age that each stint's valve brings along, at the stint's first row; elsewhere 0.
 
     `origin` is the row of the last renewal up to each row, and `age` the time since; NaN where that
     is unknown, or where it is not known that the valve still worked.

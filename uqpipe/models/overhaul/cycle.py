@@ -21,7 +21,7 @@ def _so_far(terms: Array) -> Array:
 
 
 class Cycles:
-    """`x["loss"]` is the loss per unit of downtime. Results are computed when first asked for."""
+    """Cycles of every length, computed on demand. `x["loss"]` is the loss per unit of downtime."""
 
     def __init__(self, x: Values, T: Array, each: Intervals, as_new: bool, grown: Grown) -> None:
         self._x, self._each, self._grown = x, each, grown

@@ -11,7 +11,7 @@ from uqpipe.models.overhaul.family import IMPERFECTIONS, OverhaulHints
 
 class UnitHints(OverhaulHints):
     def bracket(self, x: Values, T_range: Span, counts: IntArray, key: str) -> Span:
-        """Where tests alone, and hidden failures alone, cost less than a good guess does.
+        """The T at which tests alone, and hidden failures alone, cost less than a good guess.
 
         In an ageing Weibull no interval is better than the first, which is failed for a share of at
         least F(T)/(1 + β), and at least 1 − (mean life)/T.

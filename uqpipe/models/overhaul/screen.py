@@ -18,7 +18,7 @@ _MARGIN, _MARGIN_FOR_EACH_N = 1e-4, 1e-5
 def may_win(
     x: Values, grown: Grown, T_range: Span, counts: IntArray, risk: RiskLimit | None
 ) -> BoolArray:
-    """By N and draw. Whatever overflows or is undefined counts as able to win."""
+    """Whether each N may be best, by N and draw. One that overflows or is undefined may be."""
     x = {name: values.astype(np.float32) for name, values in x.items()}
     beta, P, Q, log_alpha = x["beta"], x["stop_loss"], x["dead_loss"], np.log(x["alpha"])
     i = np.arange(1, counts[-1] + 1, dtype=np.float32)[:, None]

@@ -31,10 +31,8 @@ class GroupDescription(OverhaulDescription):
     def settings(self) -> str:
         if self.channels == 1:
             return ""
-        value, named = (
-            self.model.settings["stagger"] or 0.0,
-            {0.0: "together", 1.0: "evenly staggered"},
-        )
+        value = self.model.settings["stagger"] or 0.0
+        named = {0.0: "together", 1.0: "evenly staggered"}
         return named.get(value, f"with a stagger of {plain(value)}")
 
     def instruction(self, interval: str, N: int) -> str:

@@ -42,7 +42,7 @@ class _Hints(family.OverhaulHints):
         return [{_STAGGER.name: each} for each in (_STAGGERS if self.model.channels > 1 else [0.0])]
 
     def bracket(self, x: Values, T_range: Span, counts: IntArray, key: str) -> Span:
-        """Where tests alone cost less than the best of a few guesses."""
+        """The T at which tests alone cost less than the best of a few guesses."""
         if key != "cost_rate":
             return T_range
         guesses = (self.lifetime.age_at(x, hazard) for hazard in (0.003, 0.1))
@@ -82,7 +82,7 @@ class VotingGroup(family.OverhaulModel):
     def _spans(
         self, x: Values, T: Array, counts: IntArray
     ) -> Iterator[tuple[Spans, IntArray, int]]:
-        """For each span: its cells, the number of the test that ends each row, and its first rows.
+        """Each span's cells, the number of the test that ends each row, and its first rows.
 
         Those rows are the round of the overhauls, for each N or for all alike. The later rounds
         follow, up to the largest N.

@@ -26,7 +26,7 @@ class Group(NamedTuple):
 
 
 class NextTest(NamedTuple):
-    """At the end of a span: chances, and means."""
+    """What the test at the end of a span meets: chances of failure, and mean repairs."""
 
     failed: Array  # the group is failed, just before the test
     unprotected: Array  # the group is down while the channel is under test

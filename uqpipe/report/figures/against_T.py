@@ -31,17 +31,12 @@ def shade(axes: Axes, T: Array, where: BoolArray, text: str, colour: str) -> Non
 
 def _free_curves(view: View, axes: Axes, name: str) -> list[Curve]:
     """Draw a curve for each band of N. Its parts that break a rule are faint."""
-    search, best, curves = (
-        view.study.optimiser,
-        view.found.nominal.policy,
-        view.curves.by_band(name),
-    )
+    search, best = view.study.optimiser, view.found.nominal.policy
+    curves = view.curves.by_band(name)
     others, T, (low, high) = iter(DASHES[1:]), curves[0].T, view.curves.searched
     for (N, _, outputs, out), colour in zip(curves, view.colours, strict=False):
-        dashes, text = (
-            "-" if N[0] == best.count else next(others),
-            f"N = {N[0]}" if best.N else None,
-        )
+        dashes = "-" if N[0] == best.count else next(others)
+        text = f"N = {N[0]}" if best.N else None
         axes.plot(T, np.where(out, np.nan, outputs[name]), c=colour, ls=dashes, label=text)
         if out.any():
             axes.plot(T, outputs[name], c=colour, ls=dashes, alpha=0.3)
@@ -63,12 +58,8 @@ def _whole_counts(view: View, axes: Axes, name: str) -> list[Curve]:
 
 
 def _against_T(view: View, name: str) -> Axes:
-    words, study, nominal, decision = (
-        view.words,
-        view.study,
-        view.found.nominal,
-        view.found.decision,
-    )
+    words, study = view.words, view.study
+    nominal, decision = view.found.nominal, view.found.decision
     (axes,) = panels(f"{capital(words.label(name))} against the {words.label('T_opt')}", 2.05)
     draw = _whole_counts if study.optimiser.T_follows_N else _free_curves
     drawn = join([curve.outputs for curve in draw(view, axes, name)])
@@ -82,9 +73,8 @@ def _against_T(view: View, name: str) -> Axes:
 
     # An objective's curve is cut off where it is far from its best.
     for loss in (each.loss for each in study.model.objectives if each.name == name):
-        near = np.append(
-            drawn[name][drawn[loss] <= _WORST_SHOWN * view.curves.at_optimum(loss)], shown
-        )
+        good = drawn[loss] <= _WORST_SHOWN * view.curves.at_optimum(loss)
+        near = np.append(drawn[name][good], shown)
         if (margin := 0.06 * np.ptp(near)) > 1e-9 * np.abs(near).max():
             axes.set_ylim(near.min() - margin, near.max() + margin)
     if study.terms.step and not study.uncertain and decision.policy:
@@ -92,10 +82,8 @@ def _against_T(view: View, name: str) -> Axes:
         axes.plot(decision.policy.T, value, "s", ms=5, mfc=ORANGE, mec=INK, label="Best on a step")
     if (risk := study.optimiser.risk) and risk.measure == name:
         axes.axhline(risk.most, color=INK, lw=0.8, ls=DASHES[1], label="Limit")
-    log = (
-        name in study.model.risk_measures
-        and 0 < _WIDE_RATIO * drawn[name].min() < drawn[name].max()
-    )
+    is_wide = 0 < _WIDE_RATIO * drawn[name].min() < drawn[name].max()
+    log = is_wide and name in study.model.risk_measures
     if log:
         axes.set_yscale("log")
     label(axes.yaxis, words.titled(name), log=log)

@@ -32,7 +32,7 @@ def _wrapped(text: str, room: int) -> str:
 
 
 def shorten_names(figure: Figure) -> None:
-    """Before the layout, to which long names would leave no room."""
+    """Shorten long names. This comes before the layout, to which they would leave no room."""
     for axes in figure.axes:
         spec = axes.get_subplotspec()
         rows, columns = spec.get_geometry()[:2] if spec else (1, 1)
@@ -51,7 +51,7 @@ def name_rows(axes: Axes, names: list[str]) -> None:
 
 
 def thin_ticks(axes: Axes) -> None:
-    """After the layout: drop ticks until their numbers stand apart, and keep the roundest."""
+    """Drop ticks until their numbers stand apart, and keep the roundest. It needs the layout."""
     write = axes.xaxis.get_major_formatter()
     if not isinstance(write, FuncFormatter):
         return

@@ -17,11 +17,8 @@ _BINS = 12
 
 
 def sobol(view: View) -> Plate | None:
-    words, indices, names = (
-        view.words,
-        view.found.sobol.single,
-        view.found.sobol.varying(view.study),
-    )
+    words, indices = view.words, view.found.sobol.single
+    names = view.found.sobol.varying(view.study)
     if not names or len(first := indices[names[0]]) < 2:
         return None
     groups = sorted(view.leading(first, MOST_BARS), key=lambda group: first[group].total.value)

@@ -45,9 +45,8 @@ def prior_and_posterior(view: View) -> Plate | None:
         axes.spines["left"].set_visible(False)
         label(axes.xaxis, words.titled(name), 3, log=log)
     if len(priors) == 2:
-        all_axes[2].plot(
-            *learnt.transform(learnt.lattice(_JOINT_DOTS)), ".", ms=2.2, mew=0, color=BLUE
-        )
+        dots = learnt.transform(learnt.lattice(_JOINT_DOTS))
+        all_axes[2].plot(*dots, ".", ms=2.2, mew=0, color=BLUE)
         first, second = priors
         all_axes[2].set_xscale("log" if logs[first] else "linear")
         label(all_axes[2].xaxis, words.titled(first), 3, log=logs[first])

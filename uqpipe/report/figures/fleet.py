@@ -21,9 +21,8 @@ def intervals(words: Words, decisions: Sequence[Decision]) -> Plate | None:
         return None
     low, high = np.append(new, old).min() / 1.05, np.append(new, old).max() * 1.05
     log = bool(high > 12 * low)
-    edges = (np.geomspace if log else np.linspace)(
-        low, high, int(np.clip(2 * len(new) ** 0.5, 12, 45))
-    )
+    bins = int(np.clip(2 * len(new) ** 0.5, 12, 45))
+    edges = (np.geomspace if log else np.linspace)(low, high, bins)
     (axes,) = panels(f"The spread of the {words.label('T_opt')} over the plant", 1.7)
     axes.stairs(np.histogram(new, edges)[0], edges, fill=True, color=BLUE, label="To adopt")
     if len(old):

@@ -91,9 +91,8 @@ def T_opt_distribution(view: View) -> Plate | None:
 
 def N_opt_frequency(view: View) -> Plate | None:
     words, spread, bands = view.words, view.found.spread, view.curves.bands
-    visible = [
-        e.N for e in spread.modes if e.share.value >= _VISIBLE * spread.likeliest[0].share.value
-    ]
+    tallest = max((mode.share.value for mode in spread.modes), default=0)
+    visible = [mode.N for mode in spread.modes if mode.share.value >= _VISIBLE * tallest]
     if len(visible) < 2:
         return None
     low, high = visible[0], visible[-1]

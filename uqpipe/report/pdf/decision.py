@@ -28,9 +28,8 @@ def decision_section(words: Words, found: Analysis, figures: Figures) -> list[Bl
                 leads=True,
             )
         )
-    caption = "The policies compared." + (
-        f" Ranges are {words.confidence} bounds." if study.uncertain else ""
-    )
+    ranges = f" Ranges are {words.confidence} bounds." if study.uncertain else ""
+    caption = f"The policies compared.{ranges}"
     blocks += [table(_policies(words, found), caption), *protection(words, found)]
     if regret := figures("regret"):
         blocks.append(heading("What it may cost to be wrong", 2))
@@ -58,12 +57,8 @@ def decision_section(words: Words, found: Analysis, figures: Figures) -> list[Bl
 
 
 def _policies(words: Words, found: Analysis) -> Grid:
-    study, search, decision, nominal = (
-        words.study,
-        words.study.optimiser,
-        found.decision,
-        found.nominal,
-    )
+    study, search = words.study, words.study.optimiser
+    decision, nominal = found.decision, found.nominal
     names = list(dict.fromkeys(["cost_rate", search.objective.name]))
     assured = ["Meets the limit\nprobability"] if search.risk and study.uncertain else []
     averaged, dash = "\nmean over the draws" if study.uncertain else "", ["–"] * len(assured)
@@ -84,14 +79,8 @@ def _policies(words: Words, found: Analysis) -> Grid:
     columns = [*(output.name for output in search.policy), *study.model.settings, *names]
     if search.searches and (study.uncertain or study.terms.step) and nominal.complies:
         cells = [words.number(name, nominal.outputs[name]) for name in columns[1:]]
-        rows.append(
-            [
-                "Nominal optimum\nat the nominal inputs",
-                words.interval(nominal.policy.T),
-                *cells,
-                *dash,
-            ]
-        )
+        title = "Nominal optimum\nat the nominal inputs"
+        rows.append([title, words.interval(nominal.policy.T), *cells, *dash])
     if search.searches and study.uncertain and found.spread.share(INFEASIBLE) < 1:
         cells = [words.span(name, found.spread.outputs[name], unit=False) for name in columns]
         rows.append(["Spread of optima\neach draw at its own best", *cells, *dash])

@@ -110,10 +110,8 @@ class _Document:
             both = ", at the nominal inputs and over the draws" if study.uncertain else ""
             said = [f"The optimum for each N{both}.", tables.some_cannot_comply(found.spread)]
             said += ["summary.json has more."] * (len(grid.rows) < len(found.spread.by_N))
-            blocks += [
-                heading("If N is fixed beforehand", 2),
-                table(grid, " ".join(filter(None, said))),
-            ]
+            caption = " ".join(filter(None, said))
+            blocks += [heading("If N is fixed beforehand", 2), table(grid, caption)]
             blocks += self._figures("T_by_N", "cost_by_N")
         return blocks
 

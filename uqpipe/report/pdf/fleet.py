@@ -17,22 +17,19 @@ from uqpipe.report.pdf.typesetting import typeset
 from uqpipe.report.text import understood
 from uqpipe.report.text.fleet import fleet_answer, fleet_warnings, tags_text
 from uqpipe.report.text.grid import numeric
-from uqpipe.report.text.policies import interval_text
+from uqpipe.report.text.phrases import interval_text
 from uqpipe.report.text.words import Words
 from uqpipe.runs.provenance import Provenance
 
 _ROWS_SHOWN, _LONGEST_TAG = 12, 28
+_FIGURES = figures.intervals, figures.savings
 
 
 def write_fleet_report(plant: Plant, record: Provenance, path: Path) -> None:
     study, words, decisions = plant.register.base, Words(plant.register.base), plant.decisions
     fonts, formats = coverage(fleet_text(plant.register)), study.report.formats
-    drawn = [
-        save(
-            draw.__name__, partial(draw, words, [*decisions.values()]), path.parent, formats, fonts
-        )
-        for draw in (figures.intervals, figures.savings)
-    ]
+    drawings = {f.__name__: partial(f, words, [*decisions.values()]) for f in _FIGURES}
+    drawn = [save(name, draw, path.parent, formats, fonts) for name, draw in drawings.items()]
     said, title = fleet_answer(words, plant), f"{study.title}: {tags_text(len(plant.tags))}"
     warnings = fleet_warnings(plant) + fonts.warnings
     blocks = [
@@ -77,26 +74,24 @@ def _rankings(words: Words, decisions: Mapping[str, Decision]) -> list[Block]:
             costs.append((best.cost.value, [*start, words.yearly_number(best.cost.value), learn]))
         if best.pfd is not None:
             before, breaks = (today.pfd, " ".join(today.compliance.breaks)) if today else (0, "")
-            pfds = (
-                significant(before, 2) if before else "–",
-                significant(best.pfd, 2) if each.policy else "–",
-            )
+            after = best.pfd if each.policy else None
+            pfds = ("–" if pfd is None else significant(pfd, 2) for pfd in (before or None, after))
             risks.append((before or best.pfd, [*start, *pfds, breaks or "–"]))
 
     def ranked(
         title: str, which: str, rows: list[tuple[float, list[str]]], *more: str
     ) -> list[Block]:
-        top = [cells for key, cells in sorted(rows, key=lambda row: -row[0]) if key > 0][
-            :_ROWS_SHOWN
-        ]
+        best_first = sorted(rows, key=lambda row: -row[0])[:_ROWS_SHOWN]
+        top = [cells for key, cells in best_first if key > 0]
         grid = numeric(["Tag", f"Today\nT in {times}", f"To adopt\nT in {times}", *more], top)
         return [heading(title), table(grid, f"The tags with the {which}.")] if top else []
 
     columns = f"Saving\n{money}", "Chance to save", "Worth learning"
     blocks = ranked("Most to save", "largest expected saving", savings, *columns)
-    blocks = blocks or ranked(
-        "Highest cost", "highest expected cost", costs, f"Cost\n{money}", columns[-1]
-    )
+    if not blocks:
+        blocks = ranked(
+            "Highest cost", "highest expected cost", costs, f"Cost\n{money}", columns[-1]
+        )
     which = "highest mean average PFD: today, or else under the policy to adopt"
     return blocks + ranked("Most risk", which, risks, "PFD today", "PFD if adopted", "Today breaks")
 
@@ -115,9 +110,8 @@ def _what_was_read(words: Words, plant: Plant) -> list[Block]:
                 words.span(n, fit.posterior[n], False) if n in fit.posterior else "–" for n in names
             )
             title = "; ".join(" or ".join(values) for values in where.values()) or "all records"
-            rows.append(
-                [title, f"{fit.records.tally.units:,}", f"{fit.records.rows.failures:,}", *spans]
-            )
+            counts = fit.records.tally.units, fit.records.rows.failures
+            rows.append([title, *(f"{each:,}" for each in counts), *spans])
         head = ["Class", "Units", "Failures", *(words.column(name, name) for name in names)]
         more = " fleet.json has the rest." if len(rows) < len(classes) else ""
         caption = f"Each class's records, and the {words.confidence} bounds of its posterior.{more}"

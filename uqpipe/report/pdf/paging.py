@@ -21,7 +21,7 @@ _PAGE, _HEADING, _FREE_AT_THE_END = 0.25, {1: 0.1, 2: 0.06}, 0.15
 
 
 class Measured(NamedTuple):
-    """`picture` is the part of a block's `height` that can shrink."""
+    """A block with its `height`, of which the `picture` is the part that can shrink."""
 
     block: Block
     height: float

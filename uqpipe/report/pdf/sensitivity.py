@@ -67,16 +67,10 @@ def _single_changes(words: Words, found: Analysis, figures: Figures) -> list[Blo
 
 
 def _sobol(words: Words, sobol: Sensitivity) -> Grid:
-    rows = [
-        [
-            group,
-            *(
-                f"{index_text(e[group].first)} / {index_text(e[group].total)}"
-                for e in sobol.single.values()
-            ),
-        ]
-        for group in words.study.groups
-    ]
+    rows = []
+    for group in words.study.groups:
+        shares = (each[group] for each in sobol.single.values())
+        rows.append([group, *(f"{index_text(e.first)} / {index_text(e.total)}" for e in shares)])
     return numeric(["Input", *(capital(words.label(name)) for name in sobol.single)], rows)
 
 

@@ -35,7 +35,7 @@ def _model(model: CostModel) -> dict[str, Any]:
 
 
 def catalogue() -> dict[str, Any]:
-    """Each model's inputs are those under its default options."""
+    """The models and lifetimes. A model's inputs are those under its default options."""
     return {
         "models": [_model(shipped(name)) for name in MODELS],
         "lifetimes": {name: list(map(_input, law.inputs)) for name, law in LIFETIMES.items()},

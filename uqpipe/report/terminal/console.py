@@ -25,7 +25,7 @@ def show(*parts: RenderableType) -> None:
 
 
 def say(line: str, style: str = "", stderr: bool = False) -> None:
-    """One line, never wrapped, so that paths and messages can be copied and searched."""
+    """Print one line, never wrapped, so that paths and messages can be copied and searched."""
     Console(stderr=stderr, highlight=False).print(text(line, style), soft_wrap=True)
 
 
@@ -46,7 +46,7 @@ def labelled(rows: Iterable[tuple[str, str]]) -> Table:
 
 
 def table(head: Sequence[str], rows: Iterable[Sequence[str]], align: str = "") -> Table:
-    """`align` has an l or an r for each column."""
+    """A table for the terminal. `align` has an l or an r for each column."""
     result = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for title, side in zip(head, align.ljust(len(head), "l"), strict=True):
         result.add_column(text(title), justify="right" if side == "r" else "left", overflow="fold")

@@ -35,9 +35,8 @@ def show_solution(words: Words, best: Nominal) -> None:
     ]
     show(text(" ".join(policy(words, best))), "", labelled([*values, ("status", best.status)]))
     grids = [tables.by_N(words, best)] if len(best.by_N) > 1 else []
-    grids += [
-        tables.approximations(words, e) for e in (best.approximate_T, best.approximate_outputs) if e
-    ]
+    formulas = filter(None, (best.approximate_T, best.approximate_outputs))
+    grids += [tables.approximations(words, each) for each in formulas]
     for grid in grids:
         show("", table(*grid), *filter(None, [text(grid.footnote)]))
 

@@ -6,7 +6,7 @@ from uqpipe.analysis.nominal import Nominal
 from uqpipe.analysis.spread import Spread
 from uqpipe.analysis.stages import Analysis
 from uqpipe.core.digits import listed, lower_first, percent
-from uqpipe.report.text.policies import optimum_text, pair_text, rules_text
+from uqpipe.report.text.phrases import optimum_text, pair_text, rules_text
 from uqpipe.report.text.words import Words, index_text
 from uqpipe.search.optima import AT_N_MAX, AT_T_MAX, AT_T_MIN, INFEASIBLE
 
@@ -69,13 +69,9 @@ def at_nominal_inputs(words: Words, nominal: Nominal) -> list[str]:
 
 def other_objectives(words: Words, found: Analysis) -> list[str]:
     """What the study's objective costs, if it is not the cost."""
-    return [
-        f"That aim costs {words.yearly(aim.extra_cost_rate)} more than the cheapest policy."
-        for aim in found.aims
-        if aim.objective == words.study.optimiser.objective.name
-        and not aim.N_held
-        and aim.extra_cost_rate
-    ]
+    own = (aim for aim in found.aims if aim.objective == words.study.optimiser.objective.name)
+    extras = (aim.extra_cost_rate for aim in own if aim.extra_cost_rate and not aim.N_held)
+    return [f"That aim costs {words.yearly(e)} more than the cheapest policy." for e in extras]
 
 
 def spread(words: Words, found: Analysis) -> list[str]:
@@ -115,10 +111,8 @@ def _counts(words: Words, optima: Spread, N: int) -> list[str]:
         sentences = [f"{lead} {listed(shares)}."]
 
     both = (optima.outputs[name] for name in ("T_opt", "N_opt"))
-    if (
-        all(each.lower.value < each.upper.value for each in both)
-        and words.study.optimiser.searches_T
-    ):
+    varies = all(each.lower.value < each.upper.value for each in both)
+    if varies and words.study.optimiser.searches_T:
         sentences.append("So T's bounds span different policies.")
         sentences += [
             f"With N held at {N}, they are {words.span('T_opt', each.outputs['T'])}."
@@ -138,9 +132,7 @@ def drivers(words: Words, found: Analysis) -> list[str]:
     for name in (each for each in varying if each != "N_opt" or varying[0] != "T_opt"):
         first, *rest = ranked = found.sobol.ranked(name)
         if all(total.error <= _TOO_ROUGH for _, total in ranked):
-            rest = [
-                each for each in rest[: _DRIVERS_NAMED - 1] if each[1].value >= _NEGLIGIBLE_INDEX
-            ]
+            rest = [e for e in rest[: _DRIVERS_NAMED - 1] if e[1].value >= _NEGLIGIBLE_INDEX]
             leaders = listed([f"{group} ({index_text(total)})" for group, total in (first, *rest)])
             what = {"T_opt": "best T", "N_opt": "best N"}.get(name, words.label(name))
             said.append(f"the {what} {'on' if said else 'depends most on'} {leaders}")

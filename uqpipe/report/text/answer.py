@@ -11,7 +11,7 @@ from uqpipe.core.digits import chance, exact_percent, listed, lower_first, perce
 from uqpipe.core.frozen import Frozen
 from uqpipe.core.quantities import Kind
 from uqpipe.report.text import alternatives
-from uqpipe.report.text.policies import breaches, rules_text
+from uqpipe.report.text.phrases import breaches, rules_text
 from uqpipe.report.text.words import Words
 from uqpipe.search.optima import AT_RISK_LIMIT, AT_T_MAX, INFEASIBLE, SEARCH_LIMITS
 
@@ -42,11 +42,8 @@ def title_of(found: Analysis) -> str:
         return "Closest policy"
     if decision.today_is_better:
         return "Best allowed"
-    if (
-        decision.status == nominal.status
-        and nominal.wider
-        and nominal.wider.verdict == "no_optimum"
-    ):
+    is_endless = nominal.wider and nominal.wider.verdict == "no_optimum"
+    if is_endless and decision.status == nominal.status:
         return "Best in range"
     return TO_ADOPT
 

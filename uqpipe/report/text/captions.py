@@ -23,7 +23,7 @@ from uqpipe.core.digits import (
     significant,
 )
 from uqpipe.report.text.answer import title_of, window_text
-from uqpipe.report.text.policies import pair_text
+from uqpipe.report.text.phrases import pair_text
 from uqpipe.report.text.tables import some_cannot_comply, unbounded
 from uqpipe.report.text.words import Words, index_text
 from uqpipe.search.optima import AT_MAX_INTERVAL, SEARCH_LIMITS
@@ -124,10 +124,8 @@ def output_against_T(words: Words, found: Analysis, name: str) -> Caption:
             yield "It has no optimum of its own, since shorter is always better."
         elif best.complies:
             where = "that complies" if search.has_rules else "in the range"
-            value, at = (
-                words.amount(name, best.outputs[name], 4),
-                pair_text(words, best.policy, best.status),
-            )
+            value = words.amount(name, best.outputs[name], 4)
+            at = pair_text(words, best.policy, best.status)
             yield f"{capital(goals[name])} {where} is {value}, at {at}."
 
 
@@ -157,9 +155,8 @@ def unavailability(words: Words, own: Cycle, *others: Cycle) -> Caption:
 def by_N(words: Words, found: Analysis, name: str, key: str) -> Caption:
     rows = found.nominal.by_N
     lowest = [min(rows, key=lambda row: row.outputs[key])] if name == "cost_rate" else []
-    said = (
-        f"{words.amount(name, e.outputs[key])} at N = {e.N}" for e in (rows[0], *lowest, rows[-1])
-    )
+    marks = rows[0], *lowest, rows[-1]
+    said = (f"{words.amount(name, each.outputs[key])} at N = {each.N}" for each in marks)
     yield f"At the nominal inputs it is {listed(list(dict.fromkeys(said)))}."
     yield some_cannot_comply(found.spread)
 
@@ -201,7 +198,7 @@ def T_opt_against_inputs(words: Words, dots: int, draws: int, shown: int) -> Cap
 def tornado(
     words: Words, found: Analysis, widest: Mapping[str, tuple[str, Array]], shown: int
 ) -> Caption:
-    """`widest` has, for each output, the input that moves it most and the values that it takes."""
+    """The tornado's caption. `widest` has each output's strongest input, and its values."""
     said = []
     for name, (moved, values) in widest.items():
         ends = (words.number(name, each, 3) for each in (values.min(), values.max()))

@@ -6,7 +6,7 @@ _ON_LIMIT = "†"
 
 
 class Grid(NamedTuple):
-    """`align` has an l or an r for each column."""
+    """A table's headings and cells. `align` has an l or an r for each column."""
 
     head: list[str]
     rows: list[list[str]]

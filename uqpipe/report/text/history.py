@@ -6,7 +6,7 @@ from uqpipe.core.digits import capital, first_few, listed, plain, significant
 from uqpipe.core.quantities import Kind
 from uqpipe.core.units import Units
 from uqpipe.report.text.grid import Grid
-from uqpipe.report.text.policies import interval_text
+from uqpipe.report.text.phrases import interval_text
 from uqpipe.report.text.words import Words
 from uqpipe.runs.briefs import Adopted, Brief, Points
 from uqpipe.runs.changes import Changes
@@ -54,9 +54,8 @@ def _causes(moved: Changes) -> str:
         said.append(f"the data has {listed(counts)}" if counts else "the data changed")
     if "study" in moved.causes:
         keys = first_few(moved.keys, _KEYS_NAMED)
-        said.append(
-            f"the study changed in {listed(keys)}" if keys else "the study or its model changed"
-        )
+        which = f"changed in {listed(keys)}" if keys else "or its model changed"
+        said.append(f"the study {which}")
     if "version" in moved.causes:
         said.append("uqpipe was updated")
     return f"Since the run of {moved.before.time[:10]}, {'; '.join(said) or 'nothing has changed'}."
@@ -86,12 +85,6 @@ def runs_table(runs: Sequence[Brief], first: int = 1) -> Grid:
         cells = [str(number), run.time[:16].replace("T", " "), policy, _cost(run)]
         data = (f"{run.data[key]:,}" if run.data else "–" for key in counts)
         rows.append([*cells, _span(run.bounds["T_opt"]), *data])
-    head = [
-        "Run",
-        "Time (UTC)",
-        "Policy to adopt",
-        "Expected cost",
-        "Best T",
-        *map(capital, counts),
-    ]
+    head = ["Run", "Time (UTC)", "Policy to adopt", "Expected cost", "Best T"]
+    head += map(capital, counts)
     return Grid(head, rows, "rll".ljust(len(head), "r"))

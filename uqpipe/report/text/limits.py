@@ -5,7 +5,7 @@ from uqpipe.analysis.findings import OnSearchLimit
 from uqpipe.analysis.limits import Wider
 from uqpipe.analysis.nominal import Nominal
 from uqpipe.core.digits import capital, exact_percent, percent, plain, significant
-from uqpipe.report.text.policies import breaches, optimum_text, pair_text, rules_text
+from uqpipe.report.text.phrases import breaches, optimum_text, pair_text, rules_text
 from uqpipe.report.text.words import Words
 from uqpipe.search.optima import AT_N_MAX, AT_T_MAX, AT_T_MIN, INFEASIBLE
 
@@ -30,9 +30,8 @@ def of_nominal(words: Words, best: Nominal) -> str:
     if not (risk and best.obstacle):
         shortest = words.time(significant(best.policy.T))
         return f"{lead} The shortest interval is {shortest}. Raise policy.N.max."
-    remedy = {"policy.N": "Allow more tests", "policy.T": "Allow a shorter interval"}.get(
-        best.obstacle
-    )
+    remedies = {"policy.N": "Allow more tests", "policy.T": "Allow a shorter interval"}
+    remedy = remedies.get(best.obstacle)
     if remedy is None:
         value = plain(study.nominal[best.obstacle], 3)
         remedy = f"At {value}, no interval can make up for it. Improve it"
@@ -87,10 +86,8 @@ def on_a_limit(words: Words, found: OnSearchLimit) -> str:
             f"{some} no policy meets the limits. {treatment} Find them by their status in "
             "samples.csv, and narrow down the inputs that cause it."
         )
-    (limit, further, remedy), (verdict, advice) = (
-        _LIMITS[status],
-        study.model.description.verdicts[status],
-    )
+    limit, further, remedy = _LIMITS[status]
+    verdict, advice = study.model.description.verdicts[status]
     if not draws:
         either = f"Either {further} is better, or {verdict}"
         return f"The policy to adopt lies on {limit}. {either}. {remedy}, {_UNLESS}"
@@ -100,8 +97,6 @@ def on_a_limit(words: Words, found: OnSearchLimit) -> str:
         else "They count at that limit, so the bounds, means and indices depend on it."
     )
     if status != AT_T_MAX or study.optimiser.T_max:  # no unit outlives the default range
-        verdict, advice = (
-            f"{further} may be better, or {verdict}",
-            f"{remedy} to follow them further.",
-        )
+        verdict = f"{further} may be better, or {verdict}"
+        advice = f"{remedy} to follow them further."
     return f"{some} the best policy lies on {limit}. For them {verdict}. {effect} {advice}"

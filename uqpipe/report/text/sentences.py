@@ -9,7 +9,7 @@ from uqpipe.analysis.nominal import Nominal
 from uqpipe.core.digits import counted, exact_percent, listed, percent, plain, significant
 from uqpipe.inference.maximum import NoFit
 from uqpipe.report.text import limits
-from uqpipe.report.text.policies import breaches, optimum_text, pair_text
+from uqpipe.report.text.phrases import breaches, optimum_text, pair_text
 from uqpipe.report.text.words import Words
 
 _PROTECTS = "If it protects anything, check that the costs reflect that, or set policy.max_pfd."
@@ -119,10 +119,8 @@ def _sentence(words: Words | None, finding: Finding) -> str:
                 said = f"{lead} the best policy leaves the {subject} failed, unnoticed, over"
             return f"{said} {percent(pfd)} of the time. {_PROTECTS}"
         case found.BreaksLimits(policy, compliance, in_force):
-            pair, how = (
-                pair_text(words, policy),
-                f"breaks the limits: {breaches(words, compliance)}",
-            )
+            pair = pair_text(words, policy)
+            how = f"breaks the limits: {breaches(words, compliance)}"
             if in_force:
                 return f"The policy in force ({pair}) {how}."
             return f"Today's policy, {pair}, {how}. Change it, whatever that saves or costs."

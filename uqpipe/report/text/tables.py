@@ -28,9 +28,8 @@ def outputs(words: Words, found: Analysis) -> Grid:
                 continue
             for each in (bounds.lower, bounds.median, bounds.upper, bounds.mean):
                 margin = f"\n± {significant(each.error, 1)}"
-                row.append(
-                    words.estimate(name, each) + margin * (each.error > _ROUNDING * abs(each.value))
-                )
+                matters = each.error > _ROUNDING * abs(each.value)
+                row.append(words.estimate(name, each) + margin * matters)
     return numeric(head, rows)
 
 

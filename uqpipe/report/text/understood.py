@@ -6,7 +6,7 @@ import numpy as np
 
 from uqpipe.core.digits import capital, exact_percent, first_few, plain
 from uqpipe.report.text.grid import Grid
-from uqpipe.report.text.policies import rules_text
+from uqpipe.report.text.phrases import rules_text
 from uqpipe.report.text.words import Words
 from uqpipe.study.register import Register
 
@@ -16,19 +16,13 @@ _SETS_NO_KEY = "it names no input and no key of the study"
 
 def inputs(words: Words) -> Grid:
     def digits(value: float) -> int:
-        """All that were typed, and four of one that was computed."""
+        """The digits to show: all of a value that was typed, and four of a computed one."""
         return 6 if float(f"{value:.6g}") == value else 4
 
-    rows = [
-        [
-            name,
-            words.inputs[name].meaning,
-            plain(value, digits(value)),
-            words.unit(name),
-            words.distribution(name),
-        ]
-        for name, value in words.study.in_use.items()
-    ]
+    rows = []
+    for name, value in words.study.in_use.items():
+        cells = words.inputs[name].meaning, plain(value, digits(value)), words.unit(name)
+        rows.append([name, *cells, words.distribution(name)])
     return Grid(["Input", "Meaning", "Nominal", "Unit", "Distribution"], rows, "llrll")
 
 

@@ -92,9 +92,8 @@ class Words:
         lower, upper = bounds.lower, bounds.upper
         if lower.error and upper.error and 0 < upper.value < 10 * lower.value:
             # Ends of a like size get the same decimals.
-            lower, upper = (
-                Estimate(e.value, max(lower.error, upper.error)) for e in (lower, upper)
-            )
+            error = max(lower.error, upper.error)
+            lower, upper = Estimate(lower.value, error), Estimate(upper.value, error)
         low, high = self.estimate(name, lower), self.estimate(name, upper)
         ends = [low] if float(low.replace(",", "")) == float(high.replace(",", "")) else [low, high]
         return self.units.write(self.kind(name), *ends) if unit else " to ".join(ends)

@@ -60,7 +60,18 @@ def load_register(
     samples: int = 1024,
     dialect: Dialect = _AS_FOUND,
 ) -> Register:
-    """Read a register, and check every row against the study, whose file is read afresh."""
+    """Read an asset register, and check every row against the study.
+
+    Args:
+        study, overrides: As for `load_study`. The file of a `Study` is read afresh.
+        register: The path of a table with a row for each tag.
+        samples: The base points for each tag.
+        dialect: The sheet, encoding and decimal mark, where they must not be guessed.
+
+    Example:
+        >>> uqpipe.load_register("relief_valve", "studies/data/illustrative_register.csv").tags[0]
+        'PSV-101'
+    """
     study, own = (study.path, study.overrides) if isinstance(study, Study) else (study, ())
     file, path, problems = StudyFile(study), Path(register), list[Problem]()
     common = [*own, *parse_overrides(overrides, problems), ("sampling.samples", samples)]

@@ -70,7 +70,7 @@ class Mistakes:
                 self.add(row, Problem("", cause, "Keep one row for each tag."))
 
     def check_studies(self, load: Load, rows: Sequence[Keys]) -> None:
-        """Rows that are alike are loaded only once."""
+        """Load each row's study, to find its mistakes. Rows that are alike are loaded once."""
         known: dict[str, list[Problem]] = {}
         for row, keys in enumerate(rows):
             if (meaning := repr(keys)) not in known:

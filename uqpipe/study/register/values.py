@@ -32,7 +32,7 @@ def holds_text(key: str) -> bool:
 
 
 class ValueReader:
-    """`numeric` are the columns that may show the file's decimal mark."""
+    """Reads one column's cells. The `numeric` columns may show the file's decimal mark."""
 
     def __init__(
         self,
@@ -75,7 +75,7 @@ class ValueReader:
         return self._scaled(number, self._own_factor(cell, before, after))
 
     def _own_factor(self, cell: str, before: str, after: str) -> float:
-        """For a number with something before or after it."""
+        """The factor of a number that has a unit of its own before or after it."""
         kind, units, marks = self._kind, self._units, [each for each in (before, after) if each]
         if kind in _MONEY and marks and all(is_currency(each, units) for each in marks):
             if not is_currency(amount_unit(self._unit) or marks[0], units):
@@ -94,7 +94,7 @@ class ValueReader:
         raise Invalid(f"{quoted(cell)} has a unit or a currency that does not fit", remedy)
 
     def _scaled(self, cell: Cell, by: float) -> float:
-        """To 15 digits, so that 7% is the 0.07 that a study would give."""
+        """The product to 15 digits, so that 7% is the 0.07 that a study would give."""
         return self._number(cell) if by == 1 else float(f"{self._number(cell) * by:.15g}")
 
     def _word(self, text: str) -> Any:

@@ -11,8 +11,8 @@ from uqpipe.core.size_limits import MOST_SHEET_CELLS, MOST_TABLE_BYTES
 from uqpipe.errors import Invalid
 from uqpipe.tabular.cells import SPACES, Cell, Sheet
 from uqpipe.tabular.dialect import Dialect
-from uqpipe.tabular.grids import Grid, chosen_titles, grid_as_sheet, with_the_table
 from uqpipe.tabular.rows import Known, find_header
+from uqpipe.tabular.sheets import Grid, chosen_titles, grid_as_sheet, with_the_table
 from uqpipe.tabular.workbook import ods, xls, xlsx
 from uqpipe.tabular.workbook.formats import dressed
 from uqpipe.tabular.workbook.looks import Looks, too_large
@@ -50,7 +50,7 @@ def read_workbook(content: bytes, name: str, dialect: Dialect, known: Known) -> 
 
 
 def _looks(content: bytes) -> dict[str, Looks]:
-    """By sheet. A small workbook can unpack to far more than memory holds, so this comes first."""
+    """Each sheet's looks. They come first, since a small workbook can unpack beyond memory."""
     if content.startswith(_OLE):
         return xls.looks(content)
     with zipfile.ZipFile(io.BytesIO(content)) as archive:

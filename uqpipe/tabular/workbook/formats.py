@@ -72,7 +72,7 @@ def in_words(text: str, value: float) -> Formatted | None:
 
 
 class _Section(Frozen):
-    """`runs` are literal text and placeholders in turn, starting and ending with text."""
+    """A format's section: `runs` of text and placeholders in turn, with text at both ends."""
 
     runs: tuple[str, ...]
     condition: tuple[str, float] | None

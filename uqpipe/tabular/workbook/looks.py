@@ -5,11 +5,11 @@ from dataclasses import field
 from uqpipe.core.frozen import Frozen
 from uqpipe.core.size_limits import MOST_SHEET_CELLS
 from uqpipe.errors import Invalid
-from uqpipe.tabular.grids import Merge
+from uqpipe.tabular.sheets import Merge
 
 
 class Looks(Frozen):
-    """`shown` has the text that stands in place of a cell's value, by row and column.
+    """How a sheet looks. `shown` has the text in place of a cell's value, by row and column.
 
     A sheet that is `oversized` has a value so far out that it must not be opened.
     """

@@ -9,8 +9,8 @@ from zipfile import ZipFile
 
 from uqpipe.core.size_limits import MOST_SHEET_CELLS
 from uqpipe.tabular.cells import NOT_CALCULATED, is_error
-from uqpipe.tabular.grids import Merge
 from uqpipe.tabular.numbers import parse_number
+from uqpipe.tabular.sheets import Merge
 from uqpipe.tabular.workbook.formats import dressed, in_words
 from uqpipe.tabular.workbook.looks import Looks, too_large
 

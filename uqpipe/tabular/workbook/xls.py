@@ -2,7 +2,7 @@
 
 import io
 
-from uqpipe.tabular.grids import Merge
+from uqpipe.tabular.sheets import Merge
 from uqpipe.tabular.workbook.formats import number_format
 from uqpipe.tabular.workbook.looks import Looks
 

@@ -10,7 +10,7 @@ from zipfile import ZipFile
 
 from uqpipe.core.size_limits import MOST_SHEET_CELLS
 from uqpipe.tabular.cells import NOT_CALCULATED
-from uqpipe.tabular.grids import Merge
+from uqpipe.tabular.sheets import Merge
 from uqpipe.tabular.workbook.formats import NumberFormat, number_format
 from uqpipe.tabular.workbook.looks import Looks
 
@@ -49,7 +49,7 @@ def looks(archive: ZipFile) -> dict[str, Looks]:
 
 
 def _styles(xml: bytes) -> Styles:
-    """By the number of a style, for the styles whose format adds something to a number."""
+    """The formats that add something to a number, by the number of their style."""
     styles = ElementTree.fromstring(xml)
     codes = _BUILT_IN | {
         each.get("numFmtId", ""): each.get("formatCode", "")
@@ -60,7 +60,7 @@ def _styles(xml: bytes) -> Styles:
 
 
 def _place(reference: str) -> tuple[int, int]:
-    """ "B7" is row 6 and column 1."""
+    """A cell's row and column from its name: "B7" is row 6 and column 1."""
     letters = reference.rstrip("0123456789")
     column = sum((ord(letter) - 64) * 26**k for k, letter in enumerate(reversed(letters)))
     return int(reference[len(letters) :]) - 1, column - 1

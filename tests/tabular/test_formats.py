@@ -10,7 +10,7 @@ from pytest import approx
 import uqpipe
 from tests.conftest import ROOT
 from tests.data.conftest import CASES, refusal
-from tests.data.test_workbooks import formatted
+from tests.tabular.test_workbooks import formatted
 
 VALVE = ROOT / "studies" / "relief_valve.toml"
 
