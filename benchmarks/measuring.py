@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 STUDIES = Path(__file__).parents[1] / "studies"
+IMPORTS = "import numpy, pandas, scipy.stats, SALib, matplotlib"
 
 # A small process starts the command, so that the peak is not inherited from this large one.
 _WATCH = """

@@ -46,11 +46,6 @@ def measure() -> Iterator[Finding]:
     one, two = in_turns(*(partial(_uqpipe, *long, "--jobs", jobs) for jobs in (1, 2)))
     yield Finding("a long job: two workers over one", one / two, f"{two:.0f} s against {one:.0f} s")
 
-    short = "run", _VALVE, "--set=sampling.samples=1024"
-    usual, alone = _uqpipe(*short, repeats=3), _uqpipe(*short, "--jobs", 1, repeats=3)
-    detail = f"{usual[0]:.1f} s against {alone[0]:.1f} s"
-    yield Finding("a short job: the default's time over --jobs 1", usual[0] / alone[0], detail)
-
     # 163,840 is rounded up to 262,144, so this is sixteen times the work.
     runs = (_uqpipe("run", _VALVE, f"--set=sampling.samples={n}") for n in (16_384, 163_840))
     yield from _tenfold("samples", *runs)

@@ -4,19 +4,20 @@ from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.measuring import STUDIES, Finding, python
+from benchmarks.measuring import IMPORTS, STUDIES, Finding, python
 
 
 def measure() -> Iterator[Finding]:
-    imports, _ = python("-c", "import numpy, pandas, scipy.stats, SALib, matplotlib", repeats=3)
-    valve, memory = _run(STUDIES / "relief_valve.toml")
+    # They alternate, so that a busy moment hits both alike.
+    rounds = [(python("-c", IMPORTS), _run(STUDIES / "relief_valve.toml")) for _ in range(5)]
+    (imports, _), (valve, memory) = map(min, zip(*rounds, strict=True))
     detail = f"{valve:.1f} s against {imports:.1f} s"
     yield Finding(
         "relief_valve: time, over importing the libraries", valve / imports, detail, most=5.5
     )
     yield Finding("relief_valve: peak memory, MB", memory, most=1000)
     for path in sorted(set(STUDIES.glob("*.toml")) - {STUDIES / "relief_valve.toml"}):
-        time, memory = _run(path, repeats=1)
+        time, memory = _run(path)
         most = 10 if path.stem == "redundant_pair" else 4
         yield Finding(
             f"{path.stem}: time, over relief_valve", time / valve, f"{time:.1f} s", most=most
@@ -24,10 +25,7 @@ def measure() -> Iterator[Finding]:
         yield Finding(f"{path.stem}: peak memory, MB", memory, most=1000)
 
 
-def _run(study: Path, repeats: int = 3) -> tuple[float, float]:
-    """Each into a new folder, since a later run's report has more to show."""
-    runs = []
-    for _ in range(repeats):
-        with TemporaryDirectory() as out:
-            runs.append(python("-m", "uqpipe", "run", study, "--out", out, repeats=1))
-    return min(runs)
+def _run(study: Path) -> tuple[float, float]:
+    """A run into a new folder, since a later run's report has more to show."""
+    with TemporaryDirectory() as out:
+        return python("-m", "uqpipe", "run", study, "--out", out, repeats=1)

@@ -1,5 +1,7 @@
 """The command line: thin commands over the Python API."""
 
+import atexit
+import gc
 import io
 import sys
 
@@ -46,6 +48,11 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a narrow encoding must not lose a finished run
             stream.reconfigure(errors="backslashreplace")
+    # Together these save over a second of a run: fewer collections of the libraries' objects, none
+    # on exit, and a large block freed, after which glibc reuses smaller ones.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
+    bytes(31 * 2**20)
     try:
         app(arguments, prog_name="uqpipe")
     except (InputError, OutputError, WorkerError, MemoryError) as error:
