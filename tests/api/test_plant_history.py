@@ -113,8 +113,6 @@ def test_a_checkpoint_in_format_1_is_passed_over(register):
 
 
 def test_tags_that_share_a_fit_get_their_own_warnings_about_it(register):
-    read = register("A,1", "B,0.7", "C,1", header="tag,coverage")
-    warned = [
-        "leaves out coverage" in each for each in uqpipe.fleet(read, jobs=1).table["warnings"]
-    ]
-    assert warned == [False, True, False]
+    read = register("A,36,1", "B,100,9", "C,36,1", header="tag,policy.T,policy.N")
+    tags = uqpipe.fleet(read, jobs=1).table
+    assert ["That extrapolates" in each for each in tags["warnings"]] == [False, True, False]

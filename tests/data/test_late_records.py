@@ -1,4 +1,4 @@
-"""Logs that begin late, or that have a hole: what is inferred, left out and said."""
+"""Logs that begin late, or that have a hole: what is inferred, estimated and said."""
 
 from datetime import date
 from math import inf
@@ -43,9 +43,9 @@ def test_the_late_case_covers_the_truth_and_says_when_it_begins():
     (warning,) = found["warnings"]
     assert "The records begin on 2016-01-04" in warning
     assert (found["records_begin"], found["span"]["last"][:7]) == ("2016-01-04", "2025-12")
-    tests, failures = found["left_out"].values()
-    assert (tests + found["tests"], failures + found["failures"]) == (956, 32)
-    assert f"leaves out {tests} of 956 tests, with {failures} failures" in warning
+    tests, failures = found["unknown_ages"].values()
+    assert (found["tests"], found["failures"], found["left_out"]["tests"]) == (956, 32, 0)
+    assert f"unknown at {tests} of 956 tests, with {failures} failures" in warning
 
     confirmed = uqpipe.fit(LATE, ["time_unit=month", *typed(warning, "To confirm")])
     assert (confirmed["mle"], confirmed["warnings"]) == (found["mle"], [])
@@ -55,13 +55,13 @@ def test_the_late_case_covers_the_truth_and_says_when_it_begins():
     assert not covers(whole["mle"], 240, 2)
 
 
-def test_what_is_left_out_is_counted(read):
+def test_tests_at_unknown_ages_are_counted(read):
     log = complete_log(150, 1)
     log = log[log["date"] > day(2014)]
     log.loc[log["tag"].str.endswith("7"), "installed"] = 0
     found = read(as_csv(log))
     assert found.tally.begin == date.fromordinal(log["date"].min())
-    assert found.tally.left_out == after_first_overhauls(log, log["date"].min())
+    assert found.tally.unknown == after_first_overhauls(log, log["date"].min())
     assert "installation date" in found.warnings[0]
 
 
@@ -85,6 +85,17 @@ def test_a_flawed_log_still_covers_the_truth(tmp_path_factory, seed, begin, blan
 def test_4000_flawed_valves_give_the_truth_closely(fit):
     mle = fit(flawed(4000, 0, 2010, 0.3, 0.08), "time_unit=month")["mle"]
     assert (mle["alpha"], mle["beta"]) == (approx(ALPHA, rel=0.1), approx(BETA, rel=0.07))
+
+
+def test_a_fleet_with_no_installation_dates_does_not_get_too_long_a_life(fit):
+    mle = fit(flawed(2000, 1, 2016, 1, 0), "time_unit=month")["mle"]
+    assert 0.8 * ALPHA < mle["alpha"] < 1.07 * ALPHA
+
+
+def test_passes_at_unknown_ages_need_enough_gaps_to_go_by(read):
+    text = "unit,date,event A,2020-01-01,pass A,2020-01-01,overhaul A,2020-01-11,fail"
+    found = read(text).tally
+    assert (found.left_out, found.unknown) == ((1, 0), (0, 0))
 
 
 def at_turnarounds(*years):
@@ -141,7 +152,7 @@ def test_a_hole_is_named_and_nothing_is_carried_across_it(read, rhythm, end):
     first, last = map(date.fromordinal, (before["date"].max(), after["date"].min()))
     assert found.tally.holes == ((first, last),)
     assert f"a hole, with hardly any test between {first} and {last}" in found.warnings[0]
-    assert found.tally.left_out == after_first_overhauls(after, after["date"].min())
+    assert found.tally.unknown == after_first_overhauls(after, after["date"].min())
 
     whole = read(text, *typed(found.warnings[0], "If no record"))
     assert (whole.tally.tests, whole.tally.holes) == (len(before) + len(after), ())
@@ -178,7 +189,7 @@ def test_a_log_with_ages_can_begin_late_too(read, with_dates):
     assert read(text(log)).tally.tests == len(log)
     found = read(text(cut))
     least, most = (after_first_overhauls(cut, day(year))[0] for year in (2009, 2014.1))
-    assert least <= found.tally.left_out.tests <= most
+    assert least <= found.tally.unknown.tests <= most
     assert not with_dates or rows_of(found) == rows_of(read(as_csv(cut)))
     assert read(text(cut), *typed(found.warnings[0], "If no record")).tally.tests == len(cut)
 
@@ -186,10 +197,10 @@ def test_a_log_with_ages_can_begin_late_too(read, with_dates):
 def test_an_overhaul_before_the_records_begin_gives_no_age(read):
     text = "unit,date,event A,2010-01-01,overhaul A,2020-01-01,fail A,2020-01-01,overhaul "
     found = read(f"{text}A,2020-01-11,pass", "data.records_begin=2015-06-01")
-    assert (rows_of(found), found.tally.left_out) == ([(0, 10, inf, 1)], (1, 1))
+    assert (rows_of(found), found.tally.unknown) == ([(0, 10, inf, 1)], (1, 1))
 
 
-def test_failures_that_are_left_out_still_change_the_digest(read):
+def test_failures_at_unknown_ages_change_the_digest(read):
     text = "unit,date,event A,2020-01-01,{} A,2020-01-01,overhaul A,2020-01-11,pass"
     assert read(text.format("pass")).digest != read(text.format("fail")).digest
 

@@ -43,17 +43,17 @@ def test_the_report_says_how_the_records_were_understood(cli, study, unknown):
         unknown,
         json.loads(Path("outputs/plant/summary.json").read_text())["fit"],
     )
-    assert (fit["units"], fit["tests"], fit["failures"]) == (300, 1071 - tests, 85 - failures)
-    assert fit["left_out"] == {"tests": tests, "failures": failures}
+    assert (fit["units"], fit["tests"], fit["failures"]) == (300, 1071, 85)
+    assert fit["unknown_ages"] == {"tests": tests, "failures": failures}
     pages = [
         " ".join(p.extract_text().split()) for p in PdfReader("outputs/plant/report.pdf").pages
     ]
     assert "The records begin on 2014-01-01" in pages[0]
     for words in (
         "from 2014-01-01 to 2026-11-17; taken as complete from 2014-01-01",
-        f"Tests {1071 - tests} in the fit",
-        f"Failures {85 - failures} in the fit",
-        f"Left out {tests} tests with {failures} failures",
+        "Tests 1,071",
+        "Failures 85",
+        f"Unknown ages {tests} tests with {failures} failures",
         '"Leak Test": it is about leaks',
         "serial number changes 59 times",
         "111 units (PSV-10002,",
@@ -66,7 +66,7 @@ def test_check_shows_histories_and_why_columns_are_ignored(cli, study):
     assert any('"Service": it sorts the records into groups' in line for line in lines)
     # 1,379 days after the test before, at which the valve was swapped.
     assert "pass 2024-02-22 S10019 45.3 export.csv, row 821" in lines
-    assert "pass 2016-02-01 S10018 unknown, so left out export.csv, row 139" in lines
+    assert "pass 2016-02-01 S10018 unknown export.csv, row 139" in lines
     histories = json.loads(cli("check", study, "--json")[1])["data"]["histories"]
     last = histories["PSV-10014"][-1]
     assert (len(histories), last["date"], last["row"]) == (3, "2024-02-22", 821)

@@ -46,7 +46,7 @@ FIRST = "A,S1,0,200,pass,no"
 
 
 @pytest.mark.parametrize(
-    ("rows", "later", "left_out"),
+    ("rows", "later", "unknown"),
     [
         # A new valve is fitted at the previous test, or on its own date.
         (["A,S2,0,500,fail,no"], [(0, 0, 300, 1)], 0),
@@ -72,13 +72,13 @@ FIRST = "A,S1,0,200,pass,no"
          [(0, 100, inf, 1), (200, 200, 400, 1)], 0),
     ],
 )  # fmt: skip
-def test_what_a_serial_number_means(read, rows, later, left_out):
+def test_what_a_serial_number_means(read, rows, later, unknown):
     found = read(log(FIRST, *rows))
     merged = {}
     for *ages, count in [(0, 200, inf, 1), *later]:
         merged[*ages] = merged.get(tuple(ages), 0) + count
     assert rows_of(found) == sorted((*ages, count) for ages, count in merged.items())
-    assert found.tally.left_out.tests == left_out
+    assert found.tally.left_out.tests + found.tally.unknown.tests == unknown
 
 
 def test_an_installation_date_may_be_that_of_the_present_valve(read):

@@ -233,5 +233,5 @@ def test_a_run_samples_the_joint_posterior_and_warns(with_data):
     assert result.samples.beta.quantile([0.05, 0.5, 0.95]).tolist() == approx(
         points(summary["fit"], "beta"), rel=0.02
     )
-    assert "likelihood leaves out coverage" in warnings
+    assert "likelihood leaves out coverage" not in warnings
     assert "far beyond the oldest age observed, 6.00 months" in warnings

@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 import uqpipe
+from uqpipe.analysis.campaign import simulate_log
 from uqpipe.models.periodic_check import PeriodicCheck
 from uqpipe.report.spreadsheets.simulated_log import write_log
 
@@ -76,7 +77,7 @@ def test_too_few_failures_settle_nothing(valve):
 def test_a_log_has_the_failures_that_the_formula_expects(study, tmp_path):
     chosen = study("test_and_overhaul", "weibull")
     best = uqpipe.solve(chosen)
-    write_log(chosen, tmp_path / "log.csv", units=3000)
+    write_log(simulate_log(chosen, units=3000), tmp_path / "log.csv")
     log = pd.read_csv(tmp_path / "log.csv")
     assert set(log.event) == {"installed", "pass", "fail", "overhaul"}
     before_overhaul = log.event.shift(1)[log.event == "overhaul"]
@@ -93,6 +94,7 @@ def test_a_log_has_the_failures_that_the_formula_expects(study, tmp_path):
     ],
 )
 def test_every_model_writes_records(study, tmp_path, model, columns):
-    rows = write_log(study(model, "gamma"), tmp_path / "log.csv", units=20)
+    write_log(log := simulate_log(study(model, "gamma"), units=20), tmp_path / "log.csv")
+    rows = len(log.rows)
     log = pd.read_csv(tmp_path / "log.csv")
     assert (list(log.columns), len(log), log.unit.nunique()) == (columns.split(), rows, 20)

@@ -9,7 +9,7 @@ from uqpipe.analysis import findings as found
 from uqpipe.analysis.decision import Decision
 from uqpipe.analysis.draws import Draws
 from uqpipe.analysis.findings import Fact, Finding
-from uqpipe.analysis.fit import Fit, of_fit
+from uqpipe.analysis.learning.fit import Fit, of_fit
 from uqpipe.analysis.limits import outside_the_range
 from uqpipe.analysis.nominal import Nominal
 from uqpipe.analysis.sensitivity import Sensitivity
@@ -64,7 +64,7 @@ def of_decision(
         yield found.Excess(today.policy, decision.saving.excess)
     yield from of_fit(study, fit) if fit else ()
     if fit and policy and not fit.records.tally.ageless:
-        age, seen = study.model.oldest_age(study.nominal, policy), fit.records.rows.oldest
+        age, seen = study.model.oldest_age(study.nominal, policy), fit.records.tally.oldest
         if age is not None and age > _FAR_BEYOND * seen:
             yield found.Extrapolation(age, seen)
 

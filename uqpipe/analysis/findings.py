@@ -1,22 +1,21 @@
-"""What the analysis finds that a reader must be told. `report.text.findings` has the words."""
+"""What the analysis finds that a reader must be told. `report.text.sentences` has the words."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from enum import Enum
 
 from uqpipe.analysis.decision.pricing import Compliance, Priced
+from uqpipe.analysis.learning.findings import OfData
 from uqpipe.analysis.nominal import Nominal
 from uqpipe.core.frozen import Frozen
-from uqpipe.inference.maximum import NoFit
 from uqpipe.models.policy import Policy
 from uqpipe.search.optima import Optimum
 
 
 class Fact(Enum):
-    """The findings that carry no figures: of a study, of its fit, and of a reanalysis."""
+    """The findings that carry no figures: of a study, and of a reanalysis."""
 
     NOTHING_UNCERTAIN, NEGATIVE_REGRET = range(2)
-    MISFIT, SCALE_FIXED, INITIAL_FAILURE_NOT_LEARNT = range(2, 5)
-    NONE_COMPLIES, ONE_NOW_COMPLIES, CANNOT_BE_PRICED, RECORDS_GONE = range(5, 9)
+    NONE_COMPLIES, ONE_NOW_COMPLIES, CANNOT_BE_PRICED, RECORDS_GONE = range(2, 6)
 
 
 class BetterOutside(Frozen):
@@ -110,24 +109,11 @@ class RoughIndices(Frozen):
     half_width: float
 
 
-class FewFailures(Frozen):
-    """Too few failures to go by: in the records, or else in these simulated `cycles`."""
+class FewCycles(Frozen):
+    """Too few `failures` occurred in these simulated `cycles` to go by."""
 
     failures: int
-    cycles: int = 0
-
-
-class Conflict(Frozen):
-    """The `prior` and the data disagree. Data with no maximum have no values `alone`."""
-
-    prior: Mapping[str, float]
-    alone: Mapping[str, float]
-
-
-class Unfitted(Frozen):
-    """Inputs that bear on what tests find, and that the likelihood leaves out."""
-
-    inputs: Sequence[str]
+    cycles: int
 
 
 class Extrapolation(Frozen):
@@ -141,5 +127,5 @@ class Extrapolation(Frozen):
 Finding = (
     Fact | Nominal | BetterOutside | OutOfReach | OnSearchLimit | HighPFD | BreaksLimits | Excess
     | Infinite | Constant | Overflow | Tolerance | ThinTails | RarelyChanges | RoughIndices
-    | NoFit | FewFailures | Conflict | Unfitted | Extrapolation | str
+    | FewCycles | Extrapolation | OfData | str
 )  # fmt: skip

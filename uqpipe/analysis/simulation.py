@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from uqpipe.analysis.failures import optimise_or_refuse
-from uqpipe.analysis.findings import FewFailures
+from uqpipe.analysis.findings import FewCycles
 from uqpipe.core.arrays import Array
 from uqpipe.core.frozen import Frozen
 from uqpipe.core.quantities import Kind
@@ -41,9 +41,9 @@ class Simulation(Frozen):
     outputs: Mapping[str, Comparison]
 
     @property
-    def findings(self) -> list[FewFailures]:
+    def findings(self) -> list[FewCycles]:
         """A warning, if so few failures occurred that the intervals cannot be trusted."""
-        return [FewFailures(self.failures, self.cycles)] * (self.failures < _ENOUGH_FAILURES)
+        return [FewCycles(self.failures, self.cycles)] * (self.failures < _ENOUGH_FAILURES)
 
     @property
     def agree(self) -> bool | None:

@@ -14,7 +14,7 @@ from uqpipe.analysis.decision.pricing import Priced, Saving, compare, price
 from uqpipe.analysis.design import Design
 from uqpipe.analysis.draws import Draws, independent_draws
 from uqpipe.analysis.findings import Finding
-from uqpipe.analysis.fit import Fit, fit_study
+from uqpipe.analysis.learning.fit import Fit, fit_study
 from uqpipe.analysis.nominal import Nominal, nominal_optimum
 from uqpipe.analysis.sensitivity import Sensitivity, Step, convergence, sample
 from uqpipe.analysis.spread import Spread, spread

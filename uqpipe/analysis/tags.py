@@ -7,7 +7,7 @@ from typing import NamedTuple
 from uqpipe.analysis.cautions import of_decision
 from uqpipe.analysis.decision import Decision
 from uqpipe.analysis.findings import Finding
-from uqpipe.analysis.fit import Fit, fit_study
+from uqpipe.analysis.learning.fit import Fit, fit_study
 from uqpipe.analysis.stages import Assessment
 from uqpipe.core.frozen import Frozen
 from uqpipe.study import Study
@@ -95,11 +95,12 @@ def _by_count(names: Iterable[str]) -> dict[str, int]:
 
 def with_findings(assessed: Iterable[tuple[Study, Assessment | str]]) -> Iterator[Tag]:
     """Finish what workers found, who have no data. Tags of one class share one fit."""
-    fits: dict[int, Fit] = {}
+    fits: dict[tuple[int, ...], Fit] = {}
     for study, found in assessed:
-        if (evidence := study.evidence) and id(evidence.learnt) not in fits:
-            fits[id(evidence.learnt)] = fit_study(study, evidence)
-        fit = fits[id(evidence.learnt)] if evidence else None
+        key = tuple(map(id, study.evidence.groups)) if study.evidence else ()
+        if study.evidence and key not in fits:
+            fits[key] = fit_study(study, study.evidence)
+        fit = fits.get(key)
         if isinstance(found, str):
             yield Tag(study, None, fit, [found])
         else:

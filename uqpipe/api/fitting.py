@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from uqpipe.analysis.fit import Fit, fit_records, fit_study
+from uqpipe.analysis.learning.fit import Fit, fit_learning, fit_records, fit_study
 from uqpipe.core.units import Units
 from uqpipe.errors import InputError, Invalid, Problem
 from uqpipe.lifetimes import LIFETIMES
@@ -13,8 +13,16 @@ from uqpipe.models import FOR_FITS
 from uqpipe.report.summary import fit_json
 from uqpipe.study import Study, load_study
 from uqpipe.study.data_files import DataReader
-from uqpipe.study.evidence import refuse_a_shape, refuse_unfit, renewal_of
+from uqpipe.study.evidence import (
+    learning_of,
+    own_class,
+    read_class_factor,
+    refuse_a_shape,
+    refuse_unfit,
+    renewal_of,
+)
 from uqpipe.study.files import is_study
+from uqpipe.study.learning import likelihood_of
 from uqpipe.study.model_choice import read_model
 from uqpipe.study.overrides import Overrides, overridden, parse_overrides
 from uqpipe.study.schema import Data, Document, Sampling
@@ -24,6 +32,7 @@ _SETTABLE = ("time_unit", "data", "options", "sampling")
 _NO_SHAPE = (
     "Exposure without ages cannot give a shape, so the life is exponential, with mean alpha."
 )
+_WEAK = "The classes are pooled under a weak prior. For a prior of your own, fit a study."
 
 
 def fit(source: Study | str | os.PathLike[str], overrides: Overrides = ()) -> dict[str, Any]:
@@ -67,6 +76,7 @@ def _fit_file(name: str, overrides: Overrides) -> tuple[Fit, list[str]]:
     model = read_model(FOR_FITS, document.get("options", {}), Path(), problems)
     table = read_table(Data, document["data"], "data", problems)
     sampling = read_table(Sampling, document.get("sampling", {}), "sampling", problems)
+    factor = read_class_factor(table, problems) if table else 1.0
     if problems or not (model and table and sampling):
         raise InputError(name, problems)
     try:
@@ -77,6 +87,9 @@ def _fit_file(name: str, overrides: Overrides) -> tuple[Fit, list[str]]:
             law = LIFETIMES["exponential"]
             notes.append(_NO_SHAPE)
         refuse_a_shape(law, records)
+        if table.by:
+            learning = learning_of(records, law, {}, {}, {}, factor)
+            return fit_learning(learning, own_class(table, records), sampling), [*notes, _WEAK]
     except Invalid as invalid:
         raise InputError(name, [invalid.at("options.lifetime")]) from None
     except InputError as error:
@@ -86,4 +99,4 @@ def _fit_file(name: str, overrides: Overrides) -> tuple[Fit, list[str]]:
             for p in error.problems
         ]
         raise InputError(name, problems) from None
-    return fit_records(records, records.likelihood(law), sampling.confidence)[0], notes
+    return fit_records(records, likelihood_of(records.tally, law, {}), sampling.confidence), notes

@@ -131,12 +131,20 @@ def simulate(
     units: Annotated[
         int, typer.Option(metavar="N", min=1, max=100_000, help="Units in the log.")
     ] = 200,
+    classes: Annotated[
+        int, typer.Option(metavar="N", min=1, max=500, help="Classes in the log, of unlike scales.")
+    ] = 1,
+    years: Annotated[
+        float | None,
+        typer.Option(metavar="Y", min=0.1, help="Date the log, and keep only its last years."),
+    ] = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Check the formula at the nominal optimum, by simulating failures and tests.
 
     Example: uqpipe simulate relief_valve --log simulated_log.csv
     """
+    from uqpipe.analysis.campaign import simulate_log
     from uqpipe.analysis.simulation import check_by_simulation
     from uqpipe.report.spreadsheets.simulated_log import write_log
     from uqpipe.report.summary import simulation_json
@@ -145,7 +153,8 @@ def simulate(
     from uqpipe.report.text.words import Words
 
     study = uqpipe.load_study(name, overrides or ())
-    rows = write_log(study, log, units) if log else 0
+    if log:
+        write_log(records := simulate_log(study, units, classes, years), log)
     found = check_by_simulation(study, cycles)
     if as_json:
         print_json(simulation_json(found))
@@ -153,4 +162,7 @@ def simulate(
         screens.show_simulation(Words(study), found)
     console.remark(study.notes, say(None, found.findings))
     if log:
+        rows, scale = len(records.rows), study.model.lifetime.scale_name
         console.say(f"Wrote {rows:,} simulated rows for {units:,} units: {log}", stderr=as_json)
+        for each, value in records.scales.items():
+            console.say(f"The true {scale} of {each} is {value:.4g}.", stderr=as_json)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from uqpipe.core.arrays import Array, BoolArray, IntArray
 from uqpipe.data.source import Source
@@ -25,8 +26,8 @@ class Gathered:
     """
 
     def __init__(self, parts: Parts, order: list[str]) -> None:
-        self._sources = [source for source, _ in parts]
-        self.settings = self._sources[0].settings
+        self.sources = [source for source, _ in parts]
+        self.settings = self.sources[0].settings
         frames = [part.assign(file=k, row=part.index) for k, (_, part) in enumerate(parts)]
         table = pd.concat(frames, ignore_index=True)
         table["unit"], self.names = pd.factorize(table["unit"].to_numpy(object), sort=True)
@@ -47,7 +48,7 @@ class Gathered:
         self.table = self.table.sort_values(["unit", *order], kind="stable", ignore_index=True)
 
     def source(self, k: int) -> Source:
-        return self._sources[self["file"][k]]
+        return self.sources[self["file"][k]]
 
     def place(self, k: int) -> str:
         return self.source(k).sheet.place(self["row"][k])
@@ -65,11 +66,20 @@ class Gathered:
         invalid = why(first).adding(more_rows(places, int(bad.sum()) - 1))
         sheet.problems.append(invalid.at(self.place(first)))
 
+    def cells(self, of: Callable[[Source], NDArray[Any] | None], lacking: object) -> NDArray[Any]:
+        """A value for each row, from those that each file has for its own rows, if it has any."""
+        found = np.full(len(self), lacking, dtype=object if lacking == "" else np.int8)
+        for k, source in enumerate(self.sources):
+            if (values := of(source)) is not None:
+                own = (self["file"] == k) & (self["row"] >= 0)
+                found[own] = values[self["row"][own]]
+        return found
+
     def note(self, text: str) -> None:
-        self._sources[0].sheet.notes.append(text)
+        self.sources[0].sheet.notes.append(text)
 
     def warn(self, text: str) -> None:
-        self._sources[0].warnings.append(text)
+        self.sources[0].warnings.append(text)
 
     def keep(self, rows: BoolArray) -> None:
         self.table = self.table[rows].reset_index(drop=True)
@@ -100,14 +110,14 @@ class Gathered:
     ) -> Timelines:
         """The rows as each unit's history. Those whose `kind` is negative are no events."""
         rows = np.zeros(len(self), np.int32)
-        for k, source in enumerate(self._sources):
+        for k, source in enumerate(self.sources):
             own = self["file"] == k
             rows[own] = source.sheet.rows[self["row"][own]]
         shown = kind >= 0
         return Timelines(
             names=self.names.tolist(),
             serials=self.serials.tolist(),
-            files=[source.sheet.name for source in self._sources],
+            files=[source.sheet.name for source in self.sources],
             unit=self["unit"][shown].astype(np.int32),
             kind=kind[shown].astype(np.int8),
             day=self["day"][shown],

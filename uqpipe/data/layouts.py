@@ -23,7 +23,7 @@ _ALONE = {
 
 def read_layout(source: Source, layout: str) -> Tally | pd.DataFrame:
     """A tally; or a table, where other files may hold more of the same units."""
-    found = _read(source, layout)
+    found = rows_in_layout(source, layout)
     if vital := [column for column in source.overlooked if is_vital(column)]:
         raise Invalid(
             f'has a column "{vital[0].header}", which its layout ({layout}) has no place for',
@@ -35,7 +35,7 @@ def read_layout(source: Source, layout: str) -> Tally | pd.DataFrame:
     return found
 
 
-def _read(source: Source, layout: str) -> Tally | pd.DataFrame:
+def rows_in_layout(source: Source, layout: str) -> Tally | pd.DataFrame:
     if source.is_log:
         return log_events(source, layout == layouts.DATED_LOG)
     if layout in _ALONE:

@@ -14,7 +14,7 @@ from uqpipe.data.records import Tally
 from uqpipe.data.source import Source
 from uqpipe.data.vocabulary import FAIL, INSTALLED, INTERVAL, LEFT, PASS, REPAIR, SURVIVED
 from uqpipe.errors import Invalid
-from uqpipe.inference.observations import Rows
+from uqpipe.inference.observations import Rows, Tests
 
 COLUMNS = ["entry", "lower", "upper", "count"]
 
@@ -207,4 +207,4 @@ def pass_fail_counts(source: Source) -> Tally:
         [Rows.of(entry, time, open_, passed, True), Rows.of(entry, entry, time, failed, True)]
     )
     units = int(np.nansum(rows.count))
-    return Tally(rows, units, int(np.count_nonzero(passed + failed)), units)
+    return Tally(rows, units, int(np.count_nonzero(passed + failed)), units, tested=Tests.of(rows))

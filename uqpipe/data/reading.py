@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from functools import partial
@@ -13,16 +14,18 @@ from uqpipe.core.digits import listed
 from uqpipe.core.size_limits import MOST_ROWS
 from uqpipe.core.units import UNNAMED_TIME
 from uqpipe.data import repairs
+from uqpipe.data.classes import filled, name_classes
 from uqpipe.data.columns.headers import is_header, unit_of
 from uqpipe.data.columns.remedies import giving
 from uqpipe.data.columns.roles import find
 from uqpipe.data.columns.unused import judge, remedy_for
-from uqpipe.data.layouts import read_layout
+from uqpipe.data.layouts import read_layout, rows_in_layout
 from uqpipe.data.log import read_log
 from uqpipe.data.recognition import AGED_LOG, DATED_FAILURES, DATED_LOG, REPAIRS, layout_of
 from uqpipe.data.records import FileRead, Records, Settings, Tally
 from uqpipe.data.source import Source, needs_a_calendar
-from uqpipe.errors import InputError, Invalid, Problem
+from uqpipe.errors import InputError, Invalid, Problem, suggest
+from uqpipe.inference.observations import Rows
 from uqpipe.tabular.cells import Sheet, as_text
 from uqpipe.tabular.opening import read_sheet
 
@@ -41,8 +44,7 @@ def open_sheet(content: bytes, name: str, settings: Settings) -> Sheet:
 def read_records(sheets: Sequence[Sheet], settings: Settings) -> Records:
     problems: list[Problem] = []
     sources: list[tuple[Source, str]] = []
-    tallies: list[Tally] = []
-    shared: Shared = defaultdict(list)
+    read: list[Tally | pd.DataFrame] = []
     if sum(map(len, sheets)) > MOST_ROWS:
         cause = f"the files have more than the limit of {MOST_ROWS:,} rows"
         raise InputError("data", [Problem("data.file", cause, "Leave some out.")])
@@ -56,15 +58,14 @@ def read_records(sheets: Sequence[Sheet], settings: Settings) -> Records:
         settings = replace(settings, units=source.units)
         sources.append((source, layout))
         problems += source.sheet.problems
-        if isinstance(found, Tally):
-            source.warnings += _contained(found, tallies, source)
-            tallies.append(found)
-        else:
-            kind = layout if source.is_log or layout == REPAIRS else _NAMED_LIVES
-            shared[REPAIRS if source.is_history else kind].append((source, found))
+        read.append(found)
+    problems += [] if problems else _lacking_columns([source for source, _ in sources], settings)
+    tallies: list[Tally] = []
     if not problems:
-        tallies += _gathered(shared, settings, problems)
+        tallies = _tallies(sources, read, settings, problems)
         problems += [problem for source, _ in sources for problem in source.sheet.problems]
+    if not problems and settings.by:
+        tallies.append(_other_classes(sources, tallies, settings, problems))
     if not problems and settings.where and not any(len(source.sheet) for source, _ in sources):
         problems.append(_no_match(sheets, settings))
     if problems:
@@ -74,7 +75,7 @@ def read_records(sheets: Sequence[Sheet], settings: Settings) -> Records:
     notes = [note for source, _ in sources for note in source.sheet.notes]
     notes += _idle_keys(settings, {layout for _, layout in sources})
     warnings = [warning for source, _ in sources for warning in source.warnings]
-    warnings += _future_dates(shared)
+    warnings += _future_dates([source for source, _ in sources], read)
     notes, warnings = (list(dict.fromkeys(each)) for each in (notes, warnings))
     return Records(Tally.joined(tallies), settings.units.time, files, notes, warnings)
 
@@ -116,6 +117,75 @@ def _idle_keys(settings: Settings, layouts: set[str]) -> list[str]:
         for key, suited in needs.items()
         if getattr(settings, key) and not suited & layouts
     ]
+
+
+def _lacking_columns(sources: Sequence[Source], settings: Settings) -> list[Problem]:
+    """Check that the files have the columns of classes and of modes, and name the classes."""
+    headers = {column.header for source in sources for column in source.sheet.columns}
+    problems = []
+    for mode, header in settings.modes.items():
+        if not any(mode in source.modes and source.is_log for source in sources):
+            cause = f'"{header}" is no column of a test log among the data'
+            problems.append(
+                Problem(f"modes.{mode}.column", cause, suggest(header, sorted(headers)))
+            )
+    if settings.by:
+        # A log's classes may stand in another file of the same units.
+        has_a_log = any(source.by and source.is_log for source in sources)
+        for source in (s for s in sources if not (s.by or (s.is_log and has_a_log))):
+            remedy = suggest(settings.by, (column.header for column in source.sheet.columns))
+            problems.append(
+                Problem("data.by", f'{source.sheet.name} has no column "{settings.by}"', remedy)
+            )
+        try:
+            name_classes(sources)
+        except Invalid as invalid:
+            problems.append(invalid.at("data.by"))
+    return problems
+
+
+def _tallies(
+    sources: Sequence[tuple[Source, str]],
+    read: Sequence[Tally | pd.DataFrame],
+    settings: Settings,
+    problems: list[Problem],
+) -> list[Tally]:
+    """A tally for each file that stands alone, and for each kind of those that share units."""
+    tallies: list[Tally] = []
+    shared: Shared = defaultdict(list)
+    for (source, layout), found in zip(sources, read, strict=True):
+        if isinstance(found, Tally):
+            source.warnings += _contained(found, tallies, source)
+            tallies.append(found)
+        else:
+            kind = layout if source.is_log or layout == REPAIRS else _NAMED_LIVES
+            shared[REPAIRS if source.is_history else kind].append((source, found))
+    return tallies + _gathered(shared, settings, problems)
+
+
+def _other_classes(
+    sources: Sequence[tuple[Source, str]],
+    tallies: Sequence[Tally],
+    settings: Settings,
+    problems: list[Problem],
+) -> Tally:
+    """An empty tally with the classes of the files that are no logs, each read on its own."""
+    others, classes = [(source, layout) for source, layout in sources if not source.is_log], {}
+    for source, _ in others:
+        units = source.roles["unit"][0].codes if "unit" in source else source.sheet.rows
+        source.classes = filled(source.classes, units, source.sheet.notes)
+    with suppress(Invalid):
+        for name in {name for source, _ in others for name in source.classes}:
+            own = [(s.only(s.classes == name), layout) for s, layout in others if name in s.classes]
+            read = [rows_in_layout(*each) for each in own]
+            classes[name] = Tally.joined(_tallies(own, read, settings, problems))
+    whole = Tally.joined([each for each in tallies if not each.classes])
+    parts = Tally.joined(list(classes.values()))
+    if not np.allclose((parts.failures, parts.exposure), (whole.failures, whole.exposure), 1e-9):
+        cause = f'the records mean something else when they are split by "{settings.by}"'
+        remedy = "Give all of a unit's rows one class, or fit each class with data.where."
+        problems.append(Problem("data.by", cause, remedy))
+    return Tally(Rows.joined([]), 0, 0, classes=classes)
 
 
 def _gathered(shared: Shared, settings: Settings, problems: list[Problem]) -> list[Tally]:
@@ -171,9 +241,11 @@ def _no_match(sheets: Sequence[Sheet], settings: Settings) -> Problem:
     )
 
 
-def _future_dates(shared: Shared) -> list[str]:
+def _future_dates(sources: Sequence[Source], read: Sequence[Tally | pd.DataFrame]) -> list[str]:
     found = []
-    for source, table in (part for parts in shared.values() for part in parts):
+    for source, table in (
+        (s, t) for s, t in zip(sources, read, strict=True) if not isinstance(t, Tally)
+    ):
         if "day" in table and len(late := table.index[table.day > date.today().toordinal() + 1]):
             where = source.sheet.place(int(late[0]))
             found.append(f"{where} has a date in the future, which counts as given. Check it.")

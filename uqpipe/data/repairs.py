@@ -11,7 +11,7 @@ from uqpipe.data import lives
 from uqpipe.data import vocabulary as v
 from uqpipe.data.gathered import Gathered, Parts
 from uqpipe.data.kinds import END, FAILURE, START
-from uqpipe.data.records import LeftOut, Period, Tally
+from uqpipe.data.records import Count, Period, Tally
 from uqpipe.data.source import Source
 from uqpipe.errors import Invalid
 from uqpipe.inference.observations import Rows
@@ -135,7 +135,7 @@ def repair_history(parts: Parts) -> Tally:
             f"its next failure. That leaves out {counted(unknown, 'record')}, with "
             f"{counted(lost, 'failure')}."
         )
-        return replace(tally, left_out=LeftOut(0, lost))
+        return replace(tally, left_out=Count(0, lost))
     return tally
 
 

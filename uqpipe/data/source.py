@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from copy import copy
 from dataclasses import replace
 from functools import cache, cached_property
 from typing import Any
@@ -68,14 +69,37 @@ class Source:
         self._set_aside = [c for c in self.sheet.columns if words(c.header) in unwanted]
         # A column that filters the rows can have a role too, if its header is a known one.
         filters = (roles.find(self.sheet, name, "data.where") for name in settings.where)
-        taken = [column for column in filters if not headers.is_header(column.header)]
-        taken += self._set_aside
+        self.by, self.classes = (
+            self._named(settings.by, "class"),
+            np.full(len(self.sheet), "", object),
+        )
+        self.modes = {k: c for k, h in settings.modes.items() if (c := self._named(h, f"mode {k}"))}
+        taken = [c for c in (*filters, self.by) if c and not headers.is_header(c.header)]
+        taken += [*self._set_aside, *self.modes.values()]
         self.roles = roles.assign(self.sheet, settings.columns, taken)
         free = [c for c in self.sheet.columns if not any(c is other for other in taken)]
         self.guessed = Guesser(free, self.roles, settings).run() if len(self.sheet) else {}
         # Whether tests find the failures, and whether dated ones are repaired. The layout tells.
         self.is_log = self.is_history = False
         self._refuse_totals()
+
+    def _named(self, header: str | None, use: str) -> Column | None:
+        """The column that a setting names, if this file has it: another file may."""
+        if header is None or not roles.has(self.sheet, header):
+            return None
+        column = roles.find(self.sheet, header, "")
+        self.used[column.header] = use
+        return column
+
+    def only(self, rows: BoolArray) -> "Source":
+        """Some of the rows, in the same roles. What is said about them is not kept."""
+        part = copy(self)
+        part.sheet = self.sheet.take(rows)
+        own = dict(zip(map(id, self.sheet.columns), part.sheet.columns, strict=True))
+        part.roles = {role: [own[id(c)] for c in columns] for role, columns in self.roles.items()}
+        part._set_aside = [own[id(column)] for column in self._set_aside]
+        part.warnings = part.sheet.warnings
+        return part
 
     def _filtered(self, sheet: Sheet) -> Sheet:
         """The rows that `data.where` keeps."""

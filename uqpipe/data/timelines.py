@@ -17,8 +17,8 @@ class Entry(NamedTuple):
     """One event in a unit's history.
 
     `time` is on the unit's own clock, which renewals do not reset, and `age` counts from the last
-    renewal; both are in the study's unit. The age is None where the records leave it unknown, and a
-    test is then no part of the fit. `renews` says that the age starts again after the event.
+    renewal; both are in the study's unit. The age is None where the records leave it unknown.
+    `renews` says that the age starts again after the event.
     """
 
     date: date | None

@@ -7,9 +7,10 @@ only because its unit failed within some interval is divided by the chance of th
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TypeVar
+from typing import Protocol, TypeVar
 
 import numpy as np
+from scipy import special
 
 from uqpipe.core.arrays import Array, batches
 from uqpipe.core.frozen import Frozen
@@ -25,6 +26,19 @@ _DISTORTION, _SHIFT = 0.005, 0.001
 HOPELESS = -1e300
 
 
+class Surface(Protocol):
+    """A log-likelihood over the logarithms of a scale and a shape."""
+
+    @property
+    def law(self) -> Lifetime: ...
+    @property
+    def log_ages(self) -> Array: ...
+    @property
+    def is_truncated(self) -> bool: ...
+    def __call__(self, scale: Array, shape: Array) -> Array: ...
+    def quickly(self, work: Callable[["Surface"], tuple[R, Array, Array]]) -> R: ...
+
+
 class Likelihood(Frozen):
     """The log-likelihood of records. Each term is a table with its weights in the last row.
 
@@ -34,7 +48,7 @@ class Likelihood(Frozen):
 
     law: Lifetime
     initial: float
-    constant: float
+    sound: float  # the units that were seen to work when new
     hazards: Array
     exact: Array
     first: Array
@@ -58,12 +72,17 @@ class Likelihood(Frozen):
         return cls(
             law,
             initial,
-            float(np.log1p(-initial) * count[(entry == 0) & (lower > 0)].sum()),
+            float(count[(entry == 0) & (lower > 0)].sum()),
             np.array([np.log(ages[used]), net[used]]),
             np.array([np.log(upper[exact]), count[exact]]),
             np.array([np.log(upper[first]), count[first]]),
             np.array([np.log(upper[inner]), np.log(odds), count[inner]]),
         )
+
+    @property
+    def constant(self) -> float:
+        """The log-likelihood of these records if no unit ever failed in service."""
+        return float(special.xlog1py(self.sound, -self.initial))
 
     @property
     def size(self) -> int:
@@ -78,17 +97,19 @@ class Likelihood(Frozen):
     def log_ages(self) -> Array:
         return np.concatenate([self.hazards[0], self.exact[0], self.first[0], self.intervals[0]])
 
-    def __call__(self, scale: Array, shape: Array) -> Array:
-        """The log-likelihood at the logarithms of a scale and a shape, which broadcast."""
-        scale, shape = np.broadcast_arrays(scale, shape)
-        result, law = np.full(scale.size, self.constant), self.law
+    def __call__(self, scale: Array, shape: Array, initial: Array | None = None) -> Array:
+        """The log-likelihood at the logarithms of a scale and a shape, and any other `initial`."""
+        initial = np.array(self.initial) if initial is None else initial
+        scale, shape, initial = np.broadcast_arrays(scale, shape, initial)
+        result, law = special.xlog1py(self.sound, -initial.ravel()), self.law
         lived, exact, first = (np.exp(each[0]) for each in (self.hazards, self.exact, self.first))
         width = np.exp(self.intervals[0]) / (1 + np.exp(self.intervals[1]))
         start = width * np.exp(self.intervals[1])
         with np.errstate(all="ignore"):
             for part in batches(scale.size, _CELLS_AT_ONCE // max(self.size, 1)):
                 x = law.at(scale.ravel()[part, None], shape.ravel()[part, None])
-                stuck = self.initial + (1 - self.initial) * law.failure(x, first)
+                when_new = initial.ravel()[part, None]
+                stuck = when_new + (1 - when_new) * law.failure(x, first)
                 terms = (
                     -law.cumulative_hazard(x, lived) * self.hazards[-1],
                     law.log_hazard_rate(x, exact) * self.exact[-1],
@@ -115,7 +136,7 @@ class Likelihood(Frozen):
             intervals=by_sign(self.intervals, bins // 4, bins // 8),
         )
 
-    def quickly(self, work: Callable[["Likelihood"], tuple[R, Array, Array]]) -> R:
+    def quickly(self, work: Callable[[Surface], tuple[R, Array, Array]]) -> R:
         """What `work` makes of this likelihood, computed on a condensed one that is as good.
 
         `work` also gives scales and shapes that span the region that mattered to it.

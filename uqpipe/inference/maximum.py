@@ -4,7 +4,7 @@ Scales and shapes are logarithms here. A scan that closes in, one parameter insi
 needs no starting guess and follows a narrow ridge.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from enum import Enum
 
@@ -13,8 +13,9 @@ from scipy import special
 
 from uqpipe.core.arrays import Array
 from uqpipe.core.frozen import Frozen
-from uqpipe.inference.likelihood import Likelihood
+from uqpipe.inference.likelihood import Surface
 from uqpipe.inference.observations import Rows
+from uqpipe.inference.tabulated import General
 from uqpipe.numerics.brent import minimise
 
 _NODES, _ROUNDS = 13, 12
@@ -58,7 +59,7 @@ def _highest(
     return places[rows, best], values[rows, best]
 
 
-def scale_range(likelihood: Likelihood, shape: Array) -> tuple[Array, Array]:
+def scale_range(likelihood: Surface, shape: Array) -> tuple[Array, Array]:
     """The range from scales at which every unit fails at once, to those at which none ever does."""
     ages, law = likelihood.log_ages, likelihood.law
     with np.errstate(all="ignore"):
@@ -68,7 +69,7 @@ def scale_range(likelihood: Likelihood, shape: Array) -> tuple[Array, Array]:
     return np.fmax(low, -_WIDEST), np.fmin(high, _WIDEST)
 
 
-def _over_scales(likelihood: Likelihood, shape: Array) -> tuple[Array, Array]:
+def _over_scales(likelihood: Surface, shape: Array) -> tuple[Array, Array]:
     return _highest(lambda s: likelihood(s, shape[:, None]), *scale_range(likelihood, shape))
 
 
@@ -85,7 +86,7 @@ def _crossing(height: Callable[[Array], Array], start: float, end: float, level:
     return float(found)
 
 
-def _peak(likelihood: Likelihood, fixed: float | None, confidence: float | None) -> Peak:
+def _peak(likelihood: Surface, fixed: float | None, confidence: float | None) -> Peak:
     law = likelihood.law
     ends = np.log(law.shape_range) if fixed is None else np.array([fixed, fixed])
 
@@ -127,12 +128,12 @@ def _peak(likelihood: Likelihood, fixed: float | None, confidence: float | None)
     return Peak(peak.scale, peak.shape, peak.height, "", (low, high), (least, most))
 
 
-def maximise(likelihood: Likelihood, fixed: float | None, confidence: float | None = None) -> Peak:
+def maximise(likelihood: Surface, fixed: float | None, confidence: float | None = None) -> Peak:
     """The peak, with the log of the shape `fixed` or free. Bounds need a `confidence`."""
     if not likelihood.law.shape_name:
         fixed = 0.0
 
-    def work(brief: Likelihood) -> tuple[Peak, Array, Array]:
+    def work(brief: Surface) -> tuple[Peak, Array, Array]:
         peak = _peak(brief, fixed, confidence)
         shapes = np.array([peak.shape, *filter(np.isfinite, peak.shape_bounds)])
         scales = list(filter(np.isfinite, peak.scale_bounds)) if fixed is not None else []
@@ -144,10 +145,27 @@ def maximise(likelihood: Likelihood, fixed: float | None, confidence: float | No
     return replace(peak, height=height)
 
 
+def height_by_class(parts: Sequence[General], fixed: float | None) -> float:
+    """The highest log-likelihood of classes that share a shape, and have scales of their own."""
+
+    def profile(places: Array) -> Array:
+        shapes = places[0]
+        tops = (_highest(p.curves(shapes, {}), *scale_range(p, shapes), 7)[1] for p in parts)
+        return sum(tops, np.zeros(places.shape))
+
+    law = parts[0].law
+    if fixed is not None or not law.shape_name:
+        return profile(np.array([[fixed or 0.0]])).item()
+    low, high = np.log(law.shape_range)[:, None]
+    return _highest(profile, low, high, rounds=3)[1].item()
+
+
 def why_no_fit(rows: Rows, peak: Peak | None) -> NoFit:
     """Why the likelihood of `rows` has no maximum. Without failures there is no `peak`."""
     if peak is None:
         return NoFit.NO_FAILURES
+    if not rows.failures:  # they all came at unknown ages
+        return NoFit.ONE_AGE
     if not rows.lower.any():
         return NoFit.ALL_FAILED
     if peak.edge == "any" or (len(np.unique(rows.last)) == 1 and (rows.lower < rows.upper).all()):

@@ -1,11 +1,14 @@
-"""Failure data in the one form that the likelihood reads."""
+"""Failure data in the forms that the likelihoods read."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from uqpipe.core.arrays import Array, BoolArray
+from uqpipe.core.arrays import Array, BoolArray, IntArray
+
+# The result of a test that did not look for this kind of failure.
+NOT_LOOKED_FOR = -1
 
 
 class Rows(NamedTuple):
@@ -37,6 +40,9 @@ class Rows(NamedTuple):
             entry, lower, upper, tested, np.bincount(new.cumsum() - 1, table[4]).astype(float)
         )
 
+    def take(self, kept: BoolArray) -> "Rows":
+        return Rows._make(each[kept] for each in self)
+
     @property
     def failed(self) -> BoolArray:
         return np.isfinite(self.upper)
@@ -58,3 +64,63 @@ class Rows(NamedTuple):
     @property
     def oldest(self) -> float:
         return float(self.last.max(initial=0))
+
+
+class Tests(NamedTuple):
+    """Tests in order, with those of one life side by side. `count` units had each.
+
+    A test at `age` comes a `gap` after the unit was tested or new at the age `since`. It is
+    `linked` if the test before it is of the same life. The `result` is 1 or 0 for the kind of
+    failure that is being learnt. Whatever that kind, the unit `failed` to work or not, and was then
+    `renewed` or not.
+
+    Where the records leave the ages unknown they are NaN, and a life's first `gap` is an estimate.
+    The unit's `usual` gap, and the `oldest` that it can be, then help to estimate them.
+    """
+
+    since: Array
+    age: Array
+    gap: Array
+    linked: BoolArray
+    result: IntArray
+    failed: BoolArray
+    renewed: BoolArray
+    usual: Array
+    oldest: Array
+    count: Array  # type: ignore[assignment]  # hides tuple.count
+
+    @classmethod
+    def of(cls, rows: Rows) -> "Tests":
+        """The tests of units that were each tested once."""
+        no, gap = np.zeros(len(rows.count), dtype=bool), rows.last - rows.entry
+        results = rows.failed.astype(np.int8), rows.failed, no
+        return cls(rows.entry, rows.last, gap, no, *results, gap, rows.last, rows.count)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Tests"]) -> "Tests":
+        return cls._make(map(np.concatenate, zip(cls.of(Rows.joined([])), *parts, strict=True)))
+
+    def take(self, kept: BoolArray) -> "Tests":
+        """Some of the tests. One stays linked only to a test of its own life."""
+        life = np.cumsum(~self.linked)[kept]
+        return Tests._make(each[kept] for each in self)._replace(
+            linked=np.diff(life, prepend=0) == 0
+        )
+
+    @property
+    def is_known(self) -> BoolArray:
+        """Whether the age at each test is known."""
+        return np.isfinite(self.age)
+
+    @property
+    def place(self) -> IntArray:
+        """The number of each test within its life, from 0."""
+        numbers = np.arange(len(self.linked))
+        return numbers - np.maximum.accumulate(numbers * ~self.linked)
+
+    def rows(self) -> Rows:
+        """A row for each result at a known age, as if tests were perfect."""
+        own = self.take(self.is_known & (self.result != NOT_LOOKED_FOR))
+        found = own.result == 1
+        lower, upper = np.where(found, own.since, own.age), np.where(found, own.age, np.inf)
+        return Rows.of(own.since, lower, upper, own.count, True)

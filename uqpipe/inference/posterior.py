@@ -12,9 +12,9 @@ from scipy import special
 
 from uqpipe.core.arrays import Array, IntArray
 from uqpipe.core.frozen import Frozen
-from uqpipe.inference.likelihood import HOPELESS, Likelihood
+from uqpipe.inference.likelihood import HOPELESS, Surface
 
-_SEARCH_CELLS, _CELLS, _MOST_ROUNDS = 24, 96, 12
+_SEARCH_CELLS, CELLS, _MOST_ROUNDS = 24, 96, 12
 # Cells hold equal shares of the density to this power, so that they reach far into the tails.
 _TEMPERED = 0.25
 _TRIMMED, _RESOLVED = 1e-6, 0.2
@@ -33,12 +33,17 @@ class Prior(NamedTuple):
     atoms: Array | None = None
 
 
-class _Cells(NamedTuple):
-    """A row for each of several distributions. `mass` is a logarithm, and not normalised."""
+class Cells(NamedTuple):
+    """The cells of distributions, with a row for each. `mass` is a logarithm, not normalised."""
 
     left: Array
     right: Array
     mass: Array
+
+    def mixed(self, share: Array) -> "Cells":
+        """One distribution from rows that have the same cells, and these shares."""
+        mass = share @ special.softmax(self.mass, axis=1)
+        return Cells(self.left[:1], self.right[:1], np.log(np.maximum(mass, 1e-300))[None])
 
     def quantile(self, row: IntArray, u: Array) -> tuple[Array, IntArray]:
         """The value, and the cell that holds it."""
@@ -52,11 +57,11 @@ class _Cells(NamedTuple):
         return right - beyond.clip(0, 1) * (right - left), cell
 
 
-def _cells(f: Callable[[Array], Array], prior: Prior, span: Array, rows: int, count: int) -> _Cells:
+def cells(f: Callable[[Array], Array], prior: Prior, span: Array, rows: int, count: int) -> Cells:
     """Cells for `rows` distributions. Their log density `f` gets a row of places for each."""
     if prior.atoms is not None:
         atoms = np.tile(prior.atoms, (rows, 1))
-        return _Cells(atoms, atoms, f(atoms))
+        return Cells(atoms, atoms, f(atoms))
     low, high = np.clip([min(span[0], prior.bulk[0]), max(span[1], prior.bulk[1])], *prior.limits)
     edges = np.tile(np.linspace(low, high, 2 * _SEARCH_CELLS + 1), (rows, 1))
     for done in range(_MOST_ROUNDS):
@@ -78,32 +83,37 @@ def _cells(f: Callable[[Array], Array], prior: Prior, span: Array, rows: int, co
             break
     left, right = edges[:, :-1], edges[:, 1:]
     with np.errstate(divide="ignore"):
-        return _Cells(
+        return Cells(
             left, right, np.maximum(f((left + right) / 2) + np.log(right - left), HOPELESS)
         )
+
+
+def scales_to_search(likelihood: Surface, prior: Prior) -> Array:
+    """A range of log scales that reaches far beyond both the records and the prior."""
+    ages = np.append(likelihood.log_ages, prior.bulk if prior.atoms is None else prior.atoms)
+    return np.array([ages.min() - _REACH, ages.max() + _REACH])
 
 
 class Posterior(Frozen):
     """The posterior on a grid: `shape` has one row of cells, and `scale` a row for each cell."""
 
-    shape: _Cells
-    scale: _Cells
+    shape: Cells
+    scale: Cells
 
     @classmethod
     def of(
         cls,
-        likelihood: Likelihood,
+        likelihood: Surface,
         scale: Prior,
         shape: Prior,
         dependence: Callable[[Array, Array], Array] | None = None,
     ) -> "Posterior":
         """Compute the posterior. `dependence` gives the log density of the prior's copula."""
-        ages = np.append(likelihood.log_ages, scale.bulk if scale.atoms is None else scale.atoms)
-        scales = np.array([ages.min() - _REACH, ages.max() + _REACH])
+        scales = scales_to_search(likelihood, scale)
         shapes = np.log(likelihood.law.shape_range)
 
-        def work(brief: Likelihood) -> tuple[Posterior, Array, Array]:
-            latest: list[_Cells] = []
+        def work(brief: Surface) -> tuple[Posterior, Array, Array]:
+            latest: list[Cells] = []
 
             def marginal(places: Array) -> Array:
                 b = places[0][:, None]
@@ -113,13 +123,13 @@ class Posterior(Frozen):
                     value += dependence(a, b) if dependence else 0
                     return np.fmax(value, HOPELESS)
 
-                final = shape.atoms is not None or len(b) == _CELLS
-                count = _CELLS if final else _SEARCH_CELLS
-                latest[:] = [_cells(joint, scale, scales, len(b), count)]
+                final = shape.atoms is not None or len(b) == CELLS
+                count = CELLS if final else _SEARCH_CELLS
+                latest[:] = [cells(joint, scale, scales, len(b), count)]
                 return special.logsumexp(latest[0].mass, axis=1)[None]
 
             with np.errstate(all="ignore"):
-                found = cls(_cells(marginal, shape, shapes, 1, _CELLS), latest[0])
+                found = cls(cells(marginal, shape, shapes, 1, CELLS), latest[0])
             corners = np.array([[0.5, 0.02, 0.98, 0.02, 0.98], [0.5, 0.02, 0.02, 0.98, 0.98]])
             return found, *found.transform(*corners)
 

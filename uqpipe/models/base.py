@@ -10,6 +10,7 @@ from uqpipe.lifetimes import LIFETIMES, Lifetime
 from uqpipe.models.common import COST_RATE, LIFETIME, LOWEST_COST, Objective, Option, with_losses
 from uqpipe.models.description import Description
 from uqpipe.models.hints import Hints
+from uqpipe.models.modes import mode_inputs
 from uqpipe.models.policy import Policy
 from uqpipe.simulation.single_unit import Simulator
 
@@ -53,6 +54,10 @@ class CostModel:
     settings: Mapping[str, float | None] = {}
     # The scenarios that take the place of the inputs p and Cp; None if the model takes none.
     losses: tuple[str, ...] | None = None
+    # The other modes of failure, each with any column that records it; None if it takes none.
+    modes: Mapping[str, str] | None = None
+    # Those of the inputs "coverage", "detection" and "q" that mean what they do in a test log.
+    test_effects: tuple[str, ...] = ()
     # Whether `interval` gives T; and whether a failure that a test finds makes the unit new.
     T_follows_N = renews_on_failure = False
     # Files that a stored run needs in order to be repeated, by name.
@@ -76,10 +81,11 @@ class CostModel:
     def all_inputs(self) -> tuple[Input, ...]:
         """The inputs that a study gives, the lifetime's first."""
         own = with_losses(self.inputs, self.losses) if self.losses else self.inputs
-        return (*(self.lifetime.inputs if self.uses_lifetime else ()), *own)
+        modes = (each for name in self.modes or () for each in mode_inputs(name))
+        return (*(self.lifetime.inputs if self.uses_lifetime else ()), *own, *modes)
 
     def changed(self, **declarations: object) -> Self:
-        """A copy with other `settings` or `losses`."""
+        """A copy with other `settings`, `losses` or `modes`."""
         model = copy(self)
         vars(model).update(declarations)
         return model.configure(**self.chosen)

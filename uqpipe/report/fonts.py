@@ -44,7 +44,9 @@ def study_text(study: Study) -> str:
     words = model.description
     own = words.summary, words.assumptions(set()), model.all_inputs(), model.T, model.N
     warnings = study.evidence.records.warnings if study.evidence else ()
-    return str([study.resolved(), study.path.name, study.notes, own, files, warnings])
+    tally = study.evidence and study.evidence.records.tally
+    labels = [*tally.classes, *(set(each) for each in tally.labels.values())] if tally else ()
+    return str([study.resolved(), study.path.name, study.notes, own, files, warnings, labels])
 
 
 def fleet_text(read: Register) -> str:

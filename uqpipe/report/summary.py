@@ -6,11 +6,11 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
-from uqpipe.analysis.adequacy import AgeBand
 from uqpipe.analysis.bounds import Bounds, Estimate
 from uqpipe.analysis.decision import Decision
 from uqpipe.analysis.decision.pricing import Priced, Saving
-from uqpipe.analysis.fit import Fit, Maximum, of_fit
+from uqpipe.analysis.learning.adequacy import AgeBand
+from uqpipe.analysis.learning.fit import Fit, Maximum, of_fit
 from uqpipe.analysis.nominal import AtN, Compared, Nominal
 from uqpipe.analysis.sensitivity import Sensitivity
 from uqpipe.analysis.simulation import CONFIDENCE, Simulation
@@ -76,8 +76,9 @@ def _keys(value: Frozen) -> Mapping[str, object]:
         case Records(tally):
             return {
                 **{key: getattr(tally, key) for key in ("units", "records", "tests")},
-                "failures": tally.rows.failures,
-                "exposure": tally.rows.exposure,
+                "failures": tally.failures,
+                "exposure": tally.exposure,
+                "unknown_ages": tally.unknown,
                 "oldest_age": tally.rows.oldest,
                 "time_unit": value.time_unit,
                 "has_ages": not tally.ageless,
@@ -178,9 +179,13 @@ def nominal_json(study: Study, best: Nominal) -> dict[str, Any]:
 
 def fit_json(study: Study | None, fit: Fit) -> dict[str, Any]:
     """What `uqpipe fit --json` prints, for a study or for a data file alone."""
-    warnings = say(Words(study), of_fit(study, fit)) if study else say(None, fit.findings)
-    found = {"mle": fit.mle, "posterior": fit.posterior or None, "warnings": warnings}
-    return to_json({**_keys(fit.records), **found, **({"by_age": fit.by_age} if study else {})})
+    warnings = say(None, of_fit(study, fit) if study else fit.findings)
+    found: dict[str, object] = {"mle": fit.mle, "posterior": fit.posterior or None}
+    found["warnings"] = warnings
+    found |= {"by_age": fit.by_age} if study or fit.posterior else {}
+    found |= {"classes": fit.classes, "class_factor": fit.class_factor} if fit.classes else {}
+    modes = {name: fit_json(None, each) for name, each in fit.modes.items()}
+    return to_json({**_keys(fit.records), **found, **({"modes": modes} if modes else {})})
 
 
 def simulation_json(found: Simulation) -> dict[str, Any]:
@@ -284,8 +289,7 @@ def tag_json(tag: Tag, run: Provenance) -> dict[str, Any]:
         policy.pop("outputs", None)
     fit = tag.fit and {**_keys(tag.fit.records), "files": None, "posterior": tag.fit.posterior}
     found = {"decision": decision, "outputs": tag.found.bounds, "fit": fit}
-    resolved = {key: value for key, value in study.resolved().items() if key != "data"}
-    return to_json({**_heading(study), **found, **own}) | {"resolved": resolved}
+    return to_json({**_heading(study), **found, **own}) | {"resolved": study.resolved()}
 
 
 def _warnings(tag: Tag) -> str:

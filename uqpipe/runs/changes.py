@@ -38,7 +38,7 @@ class Changes(Frozen):
         if ("policy.max_pfd" in old) != ("policy.max_pfd" in new):  # defaults come and go with it
             passed_over += ["policy.pfd_measure", "policy.assurance"]
         keys = [key for key in new | old if old.get(key) != new.get(key)]
-        return cls(Brief.of(stored), now, [k for k in keys if not k.startswith((*passed_over,))])
+        return cls(Brief.of(stored), now, [k for k in keys if _is_meant(k, passed_over)])
 
     @property
     def causes(self) -> list[str]:
@@ -84,6 +84,10 @@ class Reviewed(Frozen):
     reviews: Mapping[str, Review]
     removed: Sequence[str]
     warnings: Sequence[str]
+
+
+def _is_meant(key: str, passed_over: Sequence[str]) -> bool:
+    return key.startswith("data.class") or not key.startswith((*passed_over,))
 
 
 def _flat(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

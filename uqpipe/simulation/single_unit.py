@@ -13,8 +13,9 @@ from uqpipe.lifetimes import Lifetime
 _CYCLES_LOGGED = 3
 _MOST_TESTS_LOGGED = 200
 
-# A row of simulated failure data: a unit, an age, and an event or a second age.
-Record = tuple[int, float, str | float]
+# A row of simulated failure data: a unit, an age, and then an event with any other
+# results, or a second age.
+Record = tuple[int, float, *tuple[str | float, ...]]
 
 
 class Cycles(NamedTuple):
@@ -28,7 +29,7 @@ class Simulator(ABC):
     """A simulation of one policy, at one set of inputs `x`, with the model's `options`."""
 
     # The header of the simulated records.
-    columns = "unit", "age", "event"
+    columns: tuple[str, ...] = ("unit", "age", "event")
 
     def __init__(
         self,
@@ -72,14 +73,31 @@ class Test(NamedTuple):
     dead: Array
 
 
-def _result(unit: int, age: float, found: bool) -> Record:
-    return unit, age, "fail" if found else "pass"
+def _result(unit: int, age: float, *found: bool) -> Record:
+    return unit, age, *("fail" if each else "pass" for each in found)
 
 
 class TestAndOverhaul(Simulator):
     @property
     def as_new(self) -> bool:
         return self.options.get("repair") == "as_new"
+
+    @property
+    def modes(self) -> list[str]:
+        """The names of the other modes of failure."""
+        return [name.removesuffix(".Cr") for name in self.x if name.endswith(".Cr")]
+
+    def time_with(self, mode: str, test: Test, rng: Generator) -> Array:
+        """How long each unit has had a mode at a test. The test before left none."""
+        scale, shape, start = (
+            self.x[f"{mode}.alpha"],
+            self.x[f"{mode}.beta"],
+            (test.number - 1) * self.T,
+        )
+        onset = scale * ((start / scale) ** shape + rng.exponential(size=len(test.units))) ** (
+            1 / shape
+        )
+        return np.clip(start + self.T - onset, 0, self.T)
 
     def tests(self, count: int, rng: Generator) -> Iterator[Test]:
         """Follow new units to their renewal. Each has one clock that tests can see, and one not."""
@@ -110,8 +128,12 @@ class TestAndOverhaul(Simulator):
     def cycles(self, count: int, rng: Generator) -> Cycles:
         x, failures = self.x, 0
         cost, stopped, dead, served = np.zeros((4, count))
-        for number, units, found, failed_for in self.tests(count, rng):
+        for test in self.tests(count, rng):
+            number, units, found, failed_for = test
             cost[units] += self.price("Ci", number) + found * self.price("Cr", number)
+            for mode in self.modes:
+                time = self.time_with(mode, test, rng)
+                cost[units] += x[f"{mode}.Cp"] * time + x[f"{mode}.Cr"] * (time > 0)
             if number == self.N:
                 cost[units] += x["Co"] * ~(found & self.as_new)
             stopped[units] += x["Ti"] + found * x["Tr"]
@@ -133,9 +155,12 @@ class TestAndOverhaul(Simulator):
         while len(waiting := np.flatnonzero(tests < horizon)):
             for test in self.tests(len(waiting), rng):
                 tests[waiting[test.units]] += 1
-                for unit, found in zip(waiting[test.units].tolist(), test.found, strict=True):
+                others = (self.time_with(mode, test, rng) > 0 for mode in self.modes)
+                for unit, found, *more in zip(
+                    waiting[test.units].tolist(), test.found, *others, strict=True
+                ):
                     if tests[unit] <= horizon:
-                        yield _result(unit, tests[unit] * self.T, found)
+                        yield _result(unit, tests[unit] * self.T, found, *more)
                         if test.number == self.N or (found and self.as_new):
                             yield unit, tests[unit] * self.T, "overhaul"
 

@@ -3,7 +3,7 @@
 import glob
 import os
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import field
 from datetime import date
 from functools import partial
@@ -37,15 +37,23 @@ class DataReader(Frozen):
     memory: Memory = field(default_factory=Memory)
     alone: bool = False
 
-    def read(self, table: Data, renewal: Renewal) -> tuple[Records, dict[str, bytes]]:
-        """The records, and the bytes of each file by its path in a stored run."""
-        key = repr(table), self.folder, self.units, renewal
-        return self.memory.once(key, partial(self._read, table, renewal))
+    def read(
+        self, table: Data, renewal: Renewal, modes: Mapping[str, str] = {}
+    ) -> tuple[Records, dict[str, bytes]]:
+        """The records, and the bytes of each file by its path in a stored run.
 
-    def _read(self, table: Data, renewal: Renewal) -> tuple[Records, dict[str, bytes]]:
+        `modes` has the header of each other mode's results.
+        """
+        read = repr(table.model_dump(exclude={"own_class", "class_factor"})), repr(modes)
+        key = *read, self.folder, self.units, renewal
+        return self.memory.once(key, partial(self._read, table, renewal, modes))
+
+    def _read(
+        self, table: Data, renewal: Renewal, modes: Mapping[str, str]
+    ) -> tuple[Records, dict[str, bytes]]:
         from uqpipe.data.reading import read_records
 
-        settings = _settings(table, self.units, renewal, self.alone)
+        settings = _settings(table, self.units, renewal, self.alone, modes)
         paths = _paths(table.file, self.folder)
         files: dict[str, bytes] = {}
         sheets, problems = [], []
@@ -101,7 +109,9 @@ def _paths(patterns: Sequence[str], folder: Path) -> dict[str, Path]:
     }
 
 
-def _settings(table: Data, units: Units, renewal: Renewal, alone: bool) -> Settings:
+def _settings(
+    table: Data, units: Units, renewal: Renewal, alone: bool, modes: Mapping[str, str]
+) -> Settings:
     from uqpipe.data.columns.headers import ROLES
     from uqpipe.data.vocabulary import EVENTS, event_named, token
 
@@ -135,4 +145,6 @@ def _settings(table: Data, units: Units, renewal: Renewal, alone: bool) -> Setti
         records_begin=date.fromisoformat(table.records_begin) if table.records_begin else None,
         as_of=date.fromisoformat(table.as_of) if table.as_of else None,
         alone=alone,
+        by=table.by,
+        modes=modes,
     )

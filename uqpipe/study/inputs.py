@@ -71,9 +71,10 @@ def canonical_names(declared: Iterable[Input]) -> dict[str, str]:
     return {alias: each.name for each in declared for alias in (each.name, *each.aliases)}
 
 
-def key_of(name: str) -> str:
-    """Where an input stands in a study. Only a loss scenario's have a dot."""
-    return f"losses.{name}" if "." in name else f"inputs.{name}"
+def key_of(name: str, model: CostModel) -> str:
+    """Where an input stands in a study. Only a loss scenario's and a mode's have a dot."""
+    owner = name.rpartition(".")[0]
+    return f"{'modes' if owner in (model.modes or ()) else 'losses' if owner else 'inputs'}.{name}"
 
 
 def not_had(model: CostModel, name: str, what: str) -> str:
@@ -105,17 +106,17 @@ def read_inputs(
             cause = f"is given more than once, as {' and '.join(keys)}"
             problems.append(Problem(f"inputs.{each.name}", cause, "Keep one of them."))
         elif keys:
-            value = read_input(raw[keys[0]], key_of(keys[0]), each, units, problems, notes)
+            value = read_input(raw[keys[0]], key_of(keys[0], model), each, units, problems, notes)
             if value is not None:
                 inputs[each.name] = value
         elif each.default is not None:
             inputs[each.name] = float(each.default)
         elif each.required:
             if_none = ", or 0 if there is none" if each.domain.contains(0.0) else ""
-            scenario, _, name = each.name.rpartition(".")
-            table = "its [[losses]]" if scenario else "[inputs]"
+            key, (owner, _, name) = key_of(each.name, model), each.name.rpartition(".")
+            table = f"its [[{key.partition('.')[0]}]]" if owner else "[inputs]"
             remedy = f"Add {name} = … under {table}: a number or a distribution{if_none}."
-            problems.append(Problem(key_of(each.name), f"is missing ({each.meaning})", remedy))
+            problems.append(Problem(key, f"is missing ({each.meaning})", remedy))
     return inputs
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from uqpipe.lifetimes import LIFETIMES
 from uqpipe.models import MODELS, shipped
+from uqpipe.models.modes import KEYS
 from uqpipe.study import schema
 from uqpipe.study.families import DISTRIBUTIONS
 from uqpipe.study.toml_tables import Table
@@ -17,6 +18,7 @@ Schema = dict[str, Any]
 _AMOUNT: Schema = {"type": ["number", "string"]}
 # JSON has no type for a TOML date.
 _DATE: Schema = {"description": "A date, such as 2016-01-31"}
+_TEXT: Schema = {"type": "string"}
 _INPUT: Schema = {"$ref": "#/$defs/input"}
 
 
@@ -57,6 +59,7 @@ def json_schema() -> Schema:
         for option in model.all_options
     }
     span = {"anyOf": [_AMOUNT, _table(schema.Range)]}
+    mode = dict.fromkeys(["name", "column"], _TEXT) | dict.fromkeys(KEYS, _INPUT)
     document = _table(
         schema.Document,
         model={"anyOf": [_choice(MODELS), {"type": "string", "pattern": r"\.py:\w+$"}]},
@@ -68,8 +71,9 @@ def json_schema() -> Schema:
         },
         losses={
             "type": "array",
-            "items": _object({"name": {"type": "string"}, "p": _INPUT, "Cp": _INPUT}, "name", "Cp"),
+            "items": _object({"name": _TEXT, "p": _INPUT, "Cp": _INPUT}, "name", "Cp"),
         },
+        modes={"type": "array", "items": _object(mode, "name", "Cp", "Cr")},
         correlations={"type": "array", "items": _table(schema.Correlation)},
         policy=_table(
             schema.Policy,
@@ -87,6 +91,8 @@ def json_schema() -> Schema:
             date_order=_choice(["dmy", "mdy"]),
             records_begin=_DATE,
             as_of=_DATE,
+            class_factor=_INPUT,
+            **{"class": _AMOUNT},
         ),
         reanalysis=_table(schema.Reanalysis),
         report=_table(schema.Report),

@@ -12,14 +12,15 @@ from uqpipe.core.textfile import decode, read_bytes
 from uqpipe.core.units import Units
 from uqpipe.errors import InputError, Invalid, Problem
 from uqpipe.models import CostModel
+from uqpipe.models.modes import LAW
 from uqpipe.study.correlations import read_correlations
 from uqpipe.study.data_files import DataReader
 from uqpipe.study.evidence import read_evidence
 from uqpipe.study.files import find_study
 from uqpipe.study.inputs import Varying, canonical_names, nominal_values, read_input, read_inputs
-from uqpipe.study.losses import read_losses
 from uqpipe.study.memory import Memory
 from uqpipe.study.model_choice import read_model
+from uqpipe.study.named_tables import read_losses, read_modes
 from uqpipe.study.overrides import Overrides, overridden, parse_overrides
 from uqpipe.study.schema import Data, Document, Policy, Reanalysis, Report, Sampling
 from uqpipe.study.search_range import read_policy
@@ -30,6 +31,10 @@ from uqpipe.study.toml_tables import as_table, read_table, sound_part
 
 # Follows the key of a problem that an override caused.
 BY_OVERRIDE = " (with --set)"
+_NO_CLASS = (
+    "data.class is not set, so the results are for a class with no records, which could be as weak "
+    "or as strong as any. Set it to one of the classes for a closer answer."
+)
 
 
 def load_study(study: str | os.PathLike[str], overrides: Overrides = ()) -> Study:
@@ -90,6 +95,8 @@ def _build(
     given = as_table(document.get("inputs", {}), "inputs", problems)
     if model and head.losses is not None:
         model, given = read_losses(head.losses, given, model, problems)
+    if model and head.modes is not None:
+        model, given = read_modes(head.modes, given, model, problems)
     declared = _declared(model, head.data is not None) if model else ()
     inputs = read_inputs(given, model, declared, units, problems, notes) if model else {}
     if model is None:  # names and domains are then unknown, but values can still be checked
@@ -107,8 +114,12 @@ def _build(
     known: dict[str, float | Varying] = dict(inputs)
     if evidence and model:
         notes += evidence.records.notes
-        known |= evidence.learnt.marginals
+        known |= evidence.marginals
+        if evidence.table.by and not evidence.own_class:
+            notes.append(_NO_CLASS)
         known = {each.name: known[each.name] for each in model.all_inputs() if each.name in known}
+    elif model and head.data is None and any((model.modes or {}).values()):
+        notes.append("A mode's column does nothing without [data].")
     nominal = None if problems else nominal_values(known)
 
     policy = sound_part(Policy, document.get("policy", {}), "policy", problems, units)
@@ -173,23 +184,25 @@ def _too_large(uncertain: int, sampling: Sampling) -> list[Problem]:
 
 
 def _declared(model: CostModel, has_data: bool) -> tuple[Input, ...]:
-    """The model's inputs. With data, those of the lifetime may be left out."""
-    learnt = model.lifetime.inputs if has_data and model.uses_lifetime else ()
-    return tuple(
-        replace(each, optional=True) if each in learnt else each for each in model.all_inputs()
-    )
+    """The model's inputs. With data, those of the lifetimes that it records may be left out."""
+    learnt = [each.name for each in model.lifetime.inputs if model.uses_lifetime]
+    learnt += [
+        f"{k}.{e.name}" for k, column in (model.modes or {}).items() if column for e in LAW.inputs
+    ]
+    optional = learnt if has_data else ()
+    return tuple(replace(e, optional=True) if e.name in optional else e for e in model.all_inputs())
 
 
 def _placed(problem: Problem, keys: tuple[str, ...], inputs: list[str]) -> Problem:
     """Say where a key from another table belongs, and whether an override caused the problem."""
     homes = {
-        "at the top of the file, above every [table]": list(Document.model_fields),
+        "at the top of the file, above every [table]": Document.names(),
         "under [inputs]": inputs,
-        "under [policy]": list(Policy.model_fields),
-        "under [sampling]": list(Sampling.model_fields),
-        "under [data]": list(Data.model_fields),
-        "under [reanalysis]": list(Reanalysis.model_fields),
-        "under [report]": list(Report.model_fields),
+        "under [policy]": Policy.names(),
+        "under [sampling]": Sampling.names(),
+        "under [data]": Data.names(),
+        "under [reanalysis]": Reanalysis.names(),
+        "under [report]": Report.names(),
     }
     if problem.cause.startswith("unknown") and problem.key.count(".") <= 1:
         name = problem.key.rpartition(".")[2]

@@ -10,6 +10,11 @@ from uqpipe.errors import Problem, suggest
 Overrides = Mapping[str, Any] | Iterable[str | tuple[str, Any]]
 
 _ALWAYS_TEXT = ("title", "description", "currency", "time_unit")
+# Lists of tables that are reached by their names.
+_NAMED = {
+    "losses": ("a scenario", "losses.NAME.p or losses.NAME.Cp"),
+    "modes": ("a mode", "modes.NAME.alpha, or another of its keys"),
+}
 
 
 def toml_value(text: str) -> Any:
@@ -56,18 +61,19 @@ def overridden(
     result = copy.deepcopy(document)
     for key, value in pairs:
         path = key.split(".")
-        table, scenarios = result, _by_name(result.get("losses"))
-        if path[0] == "losses" and len(path) > 1 and (len(path) == 2 or path[1] not in scenarios):
-            remedy = f"Write losses.NAME.p or losses.NAME.Cp. {suggest(path[1], scenarios)}"
-            problems.append(Problem(f"--set {key}", "names no input of a scenario", remedy))
+        table, named = result, _by_name(result.get(path[0]))
+        if path[0] in _NAMED and len(path) > 1 and (len(path) == 2 or path[1] not in named):
+            what, examples = _NAMED[path[0]]
+            remedy = f"Write {examples}. {suggest(path[1], named)}"
+            problems.append(Problem(f"--set {key}", f"names no input of {what}", remedy))
             continue
         for depth, part in enumerate(path):
             if depth == 1 and path[0] == "inputs" and part in names:
                 part = next((given for given in table if names.get(given) == names[part]), part)
             if depth == len(path) - 1:
                 table[part] = copy.deepcopy(value)
-            elif depth == 0 and part == "losses":
-                table = scenarios
+            elif depth == 0 and part in _NAMED:
+                table = named
             else:
                 if not isinstance(table.get(part), dict):
                     table[part] = {}
@@ -75,6 +81,6 @@ def overridden(
     return result
 
 
-def _by_name(scenarios: object) -> dict[str, Any]:
-    tables = scenarios if isinstance(scenarios, list) else []
+def _by_name(given: object) -> dict[str, Any]:
+    tables = given if isinstance(given, list) else []
     return {str(each.get("name")): each for each in tables if isinstance(each, dict)}

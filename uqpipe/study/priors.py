@@ -1,17 +1,14 @@
-"""The lifetime's inputs as a prior, and their posterior as a group of inputs."""
+"""The lifetime's inputs as a prior, in the form that the inference takes."""
 
 import math
 from collections.abc import Callable, Mapping
-from functools import cached_property
 
 import numpy as np
 from scipy import special
 
 from uqpipe.core.arrays import Array
-from uqpipe.core.frozen import Frozen
 from uqpipe.errors import Invalid
-from uqpipe.inference.likelihood import Likelihood
-from uqpipe.inference.posterior import Posterior, Prior
+from uqpipe.inference.posterior import Prior
 from uqpipe.lifetimes import Lifetime
 from uqpipe.study.correlations import normal_correlation
 from uqpipe.study.families import Discrete, Lognormal, Normal
@@ -19,7 +16,6 @@ from uqpipe.study.inputs import Uncertain
 
 _WEAK_SCALE, _WEAK_SHAPE = 30, 3
 _TAIL = 1e-10
-_STRATA = 128
 
 
 def weak_priors(law: Lifetime, oldest: float) -> dict[str, Uncertain]:
@@ -43,7 +39,8 @@ def prior_score(given: Uncertain, values: Array) -> Array:
     return special.ndtri(((below - start) / (end - start)).clip(1e-300, 1 - 1e-16))
 
 
-def _prior(given: float | Uncertain, is_log: bool) -> Prior:
+def on_logarithms(given: float | Uncertain, is_log: bool) -> Prior:
+    """The prior of an input's logarithm; or of the input, if it `is_log` already."""
     forth, back = (np.positive, np.positive) if is_log else (np.log, np.exp)
     if isinstance(given, float):
         return Prior(np.zeros_like, atoms=forth(np.array([given])))
@@ -60,7 +57,7 @@ def _prior(given: float | Uncertain, is_log: bool) -> Prior:
     )
 
 
-def _copula(
+def copula_of(
     law: Lifetime, priors: Mapping[str, float | Uncertain], rank: float
 ) -> Callable[[Array, Array], Array]:
     rho = normal_correlation(rank)
@@ -76,66 +73,3 @@ def _copula(
         return (2 * rho * a * b - rho**2 * (a * a + b * b)) / (2 * (1 - rho**2))
 
     return log_density
-
-
-class Learnt(Frozen):
-    """The posterior of those lifetime inputs that the prior does not fix."""
-
-    likelihood: Likelihood
-    priors: Mapping[str, float | Uncertain]
-    posterior: Posterior
-
-    @classmethod
-    def of(
-        cls, likelihood: Likelihood, priors: Mapping[str, float | Uncertain], rank: float
-    ) -> "Learnt":
-        law = likelihood.law
-        scale = _prior(priors[law.scale_name], law.scale_is_log)
-        shape = _prior(priors.get(law.shape_name, 1.0), False)
-        posterior = Posterior.of(
-            likelihood, scale, shape, _copula(law, priors, rank) if rank else None
-        )
-        if not posterior.is_possible:
-            raise Invalid(
-                "the data are impossible under every lifetime that the prior allows",
-                "Check the units of both, or leave the lifetime's inputs out for a weak prior.",
-            )
-        return cls(likelihood, priors, posterior)
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        return tuple(name for name, given in self.priors.items() if not isinstance(given, float))
-
-    def logarithms(self, u: Array) -> tuple[Array, Array]:
-        law, given = self.likelihood.law, dict(zip(self.names, u, strict=True))
-        middle = np.full(u.shape[1], 0.5)
-        return self.posterior.transform(
-            given.get(law.scale_name, middle), given.get(law.shape_name, middle)
-        )
-
-    def transform(self, u: Array) -> list[Array]:
-        x = self.likelihood.law.at(*self.logarithms(u))
-        return [x[name] for name in self.names]
-
-    def lattice(self, count: int) -> Array:
-        """About `count` points that fill the unit square evenly, or the line for one input."""
-        k = np.arange(count) + 0.5
-        return np.array([k * (5**0.5 - 1) / 2 % 1, k / count])[2 - len(self.names) :]
-
-    @cached_property
-    def marginals(self) -> dict[str, "Marginal"]:
-        draws = self.transform(self.lattice(_STRATA**2))
-        return {name: Marginal(np.sort(each)) for name, each in zip(self.names, draws, strict=True)}
-
-
-class Marginal(Frozen):
-    """One input's posterior, as evenly spaced quantiles."""
-
-    values: Array
-
-    @property
-    def nominal(self) -> float:
-        return float(self.ppf(np.array(0.5)))
-
-    def ppf(self, u: Array) -> Array:
-        return self.values[(u * len(self.values)).astype(int)]

@@ -6,7 +6,7 @@ from contextlib import suppress
 from datetime import date, datetime, timedelta
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BeforeValidator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from uqpipe.core.digits import plain
 from uqpipe.core.size_limits import LARGEST_N, MOST_SAMPLES
@@ -54,6 +54,12 @@ def _texts(raw: object) -> list[str]:
     if not values or any(isinstance(value, dict | list) or value == "" for value in values):
         raise Invalid(f"cannot be {shown(raw)}", 'Give "text", or a list like ["one", "two"].')
     return list(map(str, values))
+
+
+def _text(raw: object) -> str:
+    if isinstance(raw, dict | list) or not str(raw).strip():
+        raise Invalid(f"cannot be {shown(raw)}", 'Give one name, as "text".')
+    return f"{raw:.15g}" if isinstance(raw, float) else str(raw)
 
 
 def _one_of(*choices: str) -> Callable[[object], str]:
@@ -108,6 +114,7 @@ Interval = Annotated[Amount, AfterValidator(_interval)]
 Count = Annotated[int, BeforeValidator(lambda raw: whole(raw, 1, LARGEST_N))]
 Samples = Annotated[int, BeforeValidator(lambda raw: whole(raw, 2, MOST_SAMPLES))]
 PastDate = Annotated[str, BeforeValidator(_date)]
+Text = Annotated[str, BeforeValidator(_text)]
 Texts = Annotated[list[str], BeforeValidator(_texts)]
 FigureFormats = Annotated[
     list[Annotated[str, BeforeValidator(_figure_format)]],
@@ -126,6 +133,7 @@ class Document(Table):
     options: Any = None
     inputs: Any = None
     losses: Any = None
+    modes: Any = None
     correlations: Any = []
     policy: Any = None
     sampling: Any = None
@@ -209,6 +217,9 @@ class Data(Table):
     fail_ratio: Annotated[Number, AfterValidator(_ratio)] = 1.3
     records_begin: PastDate | None = None
     as_of: PastDate | None = None
+    by: Text | None = None
+    own_class: Text | None = Field(None, alias="class")
+    class_factor: Any = None
 
 
 class Reanalysis(Table):

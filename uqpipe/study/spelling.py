@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from uqpipe.errors import Invalid
+from uqpipe.models.modes import KEYS
 from uqpipe.study import schema
 from uqpipe.study.families import DISTRIBUTIONS
 from uqpipe.study.toml_tables import Table
@@ -21,7 +22,8 @@ _TABLES: tuple[type[Table], ...] = (
     *DISTRIBUTIONS.values(),
 )
 _KEYS = {
-    key.lower(): key for key in ("name", "p", "Cp", *(k for t in _TABLES for k in t.model_fields))
+    key.lower(): key
+    for key in ("name", "column", "p", *KEYS, *(k for t in _TABLES for k in t.names()))
 }
 
 

@@ -11,6 +11,7 @@ from uqpipe.core.arrays import Array, repeat
 from uqpipe.core.frozen import Frozen
 from uqpipe.core.units import Units
 from uqpipe.models import CostModel
+from uqpipe.models.modes import KEYS
 from uqpipe.models.policy import Policy
 from uqpipe.search.optimiser import Optimiser
 from uqpipe.study.correlations import Group, Ranks, copulas
@@ -81,7 +82,7 @@ class Study(Frozen):
     def groups(self) -> dict[str, Group]:
         """The uncertain inputs in independent groups, named like "Co" and "alpha+beta"."""
         own = {name: each for name, each in self.inputs.items() if isinstance(each, Uncertain)}
-        learnt = [self.evidence.learnt] if self.evidence and self.evidence.learnt.names else []
+        learnt = [each for each in self.evidence.groups if each.names] if self.evidence else []
         ranks = {pair: rank for pair, rank in self.ranks.items() if own.keys() >= set(pair)}
         groups: list[Group] = [*learnt, *copulas(own, ranks)]
         return {"+".join(each.names): each for each in groups}
@@ -125,6 +126,11 @@ class Study(Frozen):
             {"name": name, **{key: inputs.pop(f"{name}.{key}") for key in ("p", "Cp")}}
             for name in self.model.losses or ()
         ]
+        modes = [
+            {"name": name, **({"column": column} if column else {})}
+            | {key: inputs.pop(f"{name}.{key}") for key in KEYS if f"{name}.{key}" in inputs}
+            for name, column in (self.model.modes or {}).items()
+        ]
         ranks = [{"inputs": list(pair), "rank": rank} for pair, rank in self.ranks.items()]
         return {
             "title": self.title,
@@ -135,6 +141,7 @@ class Study(Frozen):
             "options": {k: int(v) if v.isdigit() else v for k, v in self.model.chosen.items()},
             "inputs": inputs,
             **({"losses": losses} if losses else {}),
+            **({"modes": modes} if modes else {}),
             **({"correlations": ranks} if ranks else {}),
             "policy": self._policy(),
             "sampling": self.sampling.model_dump(exclude_none=True),
@@ -176,4 +183,7 @@ class Study(Frozen):
         """
         meant = {k: v for k, v in self.resolved().items() if k not in _NO_MEANING}
         code = [ast.unparse(ast.parse(source)) for source in self.model.files.values()]
-        return hashlib.sha256(json.dumps([meant, code], sort_keys=True).encode()).hexdigest()
+        classes = self.evidence.meaning() if self.evidence else []
+        return hashlib.sha256(
+            json.dumps([meant, code, *classes], sort_keys=True).encode()
+        ).hexdigest()

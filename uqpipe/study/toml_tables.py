@@ -14,6 +14,11 @@ from uqpipe.study.values import number, shown
 class Table(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True, defer_build=True)
 
+    @classmethod
+    def names(cls) -> list[str]:
+        """The keys as a study writes them."""
+        return [each.alias or name for name, each in cls.model_fields.items()]
+
 
 def _amount(raw: object, info: ValidationInfo) -> float:
     return number(raw, info.context)
@@ -54,13 +59,13 @@ def read_table(
     table: type[T], raw: object, key: str, problems: list[Problem], durations: Units | None = None
 ) -> T | None:
     """The table at `key`, or None if a value in it is bad. Each mistake joins `problems`."""
-    given = as_table(raw, key, problems)
+    given, keys = as_table(raw, key, problems), table.names()
     problems += [
-        Problem(dotted(key, name), "unknown key", suggest(name, table.model_fields))
+        Problem(dotted(key, name), "unknown key", suggest(name, keys))
         for name in given
-        if name not in table.model_fields
+        if name not in keys
     ]
-    known = {name: value for name, value in given.items() if name in table.model_fields}
+    known = {name: value for name, value in given.items() if name in keys}
     try:
         return table.model_validate(known, context=durations)
     except ValidationError as error:

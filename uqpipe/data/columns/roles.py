@@ -26,12 +26,19 @@ def find(sheet: Sheet, header: str, key: str) -> Column:
     raise Invalid(f'has no column "{header}", which {key} names', remedy)
 
 
+def has(sheet: Sheet, header: str) -> bool:
+    """Whether a column has this header, with or without its unit."""
+    names = (
+        text for column in sheet.columns for text in (column.header, split_unit(column.header)[0])
+    )
+    return words(header) in map(words, names)
+
+
 def _chosen(sheet: Sheet, chosen: Mapping[str, Sequence[str]]) -> Roles:
     """Of several headers for a role, those that the file has are taken, since files may differ."""
-    present = {words(text) for c in sheet.columns for text in (c.header, split_unit(c.header)[0])}
     roles: Roles = {}
     for role, headers in chosen.items():
-        given = [header for header in headers if words(header) in present] or headers[:1]
+        given = [header for header in headers if has(sheet, header)] or headers[:1]
         roles[role] = [find(sheet, each, f"data.columns.{role}") for each in given]
     return roles
 

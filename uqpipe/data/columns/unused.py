@@ -64,7 +64,9 @@ def judge(source: Source, column: Column) -> Unused:
 def _by_content(source: Source, column: Column, kind: Holds) -> Unused:
     is_log, is_setting = source.is_log, "set_pressure" in headers.ranks_of(column)
     if headers.is_about_leaks(column):
-        return Unused("it is about leaks, which are no failures on demand")
+        return Unused(
+            "it is about leaks, which are no failures on demand; [[modes]] can learn them"
+        )
     if kind is Holds.REMARKS:
         return Unused("it holds remarks")
     if is_log and kind is Holds.FLAGS:
@@ -119,7 +121,7 @@ def _numbers(source: Source, column: Column) -> Unused:
 
 
 def _names(source: Source, column: Column) -> Unused:
-    groups = Unused("it sorts the records into groups, of which data.where can pick one")
+    groups = Unused("it sorts the records into groups, which data.by can make classes")
     if len(column.cells) == 1:
         return Unused("it is the same in every row")
     if source.is_log and len(column.cells) == 2 and 0 < column.empty.sum() < len(column.codes) - 1:

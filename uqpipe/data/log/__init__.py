@@ -4,6 +4,7 @@ A test shows only whether the unit has failed since the last test or renewal. A 
 age as it was, and an overhaul sets it to 0.
 """
 
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -13,55 +14,35 @@ from uqpipe.core.arrays import Array, BoolArray, IntArray
 from uqpipe.data.gathered import Gathered, Parts
 from uqpipe.data.kinds import FAIL, FITTED, INSTALLED, KEPT, NOTHING, OVERHAUL, PASS
 from uqpipe.data.log.coverage import Coverage, coverage_of, report
+from uqpipe.data.log.evidence import Ages, tally_of
 from uqpipe.data.log.swaps import ages_at_fitting, mark_stints
 from uqpipe.data.records import Period, Tally
-from uqpipe.data.timelines import Timelines
 from uqpipe.errors import Invalid
-from uqpipe.inference.observations import Rows
 
 
 def read_log(parts: Parts, day: float | None) -> Tally:
     """Read a test log from its files. For one with dates, `day` is a day in the study's unit."""
     log, dated = _gathered(parts, day is not None), day is not None
-    records = int((~np.isin(log["kind"], (KEPT, FITTED)) & (log["row"] >= 0)).sum())
     resets = _renewals(log, dated)
     coverage = coverage_of(log)
-    since, age = _ages(log, dated, resets, coverage)
+    ages = _ages(log, dated, resets, coverage, day or 1)
     log.refuse(
-        (log["kind"] == FAIL) & (age == since),
+        (log["kind"] == FAIL) & (ages.age == ages.since),
         lambda k: Invalid(
             f"{log.name(k)} is found failed with no time in service",
             'Correct the date. For a test before installation, write "not tested".',
         ),
     )
-    left_out = report(log, coverage, np.isin(log["kind"], (PASS, FAIL)) & np.isnan(age))
+    tally = tally_of(log, ages, resets, ~np.isin(log["kind"], (KEPT, FITTED)) & (log["row"] >= 0))
+    report(log, coverage, np.isin(log["kind"], (PASS, FAIL)) & np.isnan(ages.age), tally)
     kind = np.where((log["kind"] == KEPT) | (log["row"] < 0), NOTHING, log["kind"])
-    scale = day or 1
     time = log["t"] - log.table["t"].groupby(log["unit"]).transform("min").to_numpy() * dated
-    timelines = log.timelines(kind, time * scale, age * scale, since * scale, resets)
-    rows, days = _rows(timelines), log["day"][log["own"] & (log["kind"] != INSTALLED)]
-    is_dated = len(days) and np.isfinite(days).all()
-    return Tally(
-        rows,
-        units=len(log.names),
-        records=records,
-        tests=len(rows.count),
-        left_out=left_out,
-        timelines=(timelines,),
-        span=Period.of(days.min(), days.max()) if is_dated else None,
-        begin=date.fromordinal(max(int(coverage.begin), 1))
-        if np.isfinite(coverage.begin)
-        else None,
-        holes=tuple(Period.of(*hole) for hole in coverage.holes),
-    )
-
-
-def _rows(timelines: Timelines) -> Rows:
-    """A row for each test at a known age."""
-    used = np.isin(timelines.kind, (PASS, FAIL)) & np.isfinite(timelines.age)
-    start, end, failed = timelines.since[used], timelines.age[used], timelines.kind[used] == FAIL
-    lower, upper = np.where(failed, start, end), np.where(failed, end, np.inf)
-    return Rows.of(start, lower, upper, np.ones(len(start)), True)
+    timelines = log.timelines(kind, time * (day or 1), ages.age, ages.since, resets)
+    days = log["day"][log["own"] & (log["kind"] != INSTALLED)]
+    span = Period.of(days.min(), days.max()) if len(days) and np.isfinite(days).all() else None
+    begin = date.fromordinal(max(int(coverage.begin), 1)) if np.isfinite(coverage.begin) else None
+    holes = tuple(Period.of(*hole) for hole in coverage.holes)
+    return replace(tally, timelines=(timelines,), span=span, begin=begin, holes=holes)
 
 
 def _gathered(parts: Parts, dated: bool) -> Gathered:
@@ -117,8 +98,8 @@ def _latest(log: Gathered, marked: BoolArray) -> IntArray:
     return np.where(log["stint"][rows] == log["stint"], rows, -1)
 
 
-def _ages(log: Gathered, dated: bool, resets: BoolArray, coverage: Coverage) -> tuple[Array, Array]:
-    """The valve's age when it was last known to work, and its age at each event; or NaN."""
+def _ages(log: Gathered, dated: bool, resets: BoolArray, coverage: Coverage, unit: float) -> Ages:
+    """The valve's ages at each event. `unit` is the log's unit of time, in the study's."""
     t, rows, kind = log["t"], np.arange(len(log)), log["kind"]
     origin, seen = _latest(log, resets), _latest(log, resets | np.isin(kind, (PASS, FAIL)))
 
@@ -134,7 +115,12 @@ def _ages(log: Gathered, dated: bool, resets: BoolArray, coverage: Coverage) -> 
     is_new = starts & np.isin(kind, (INSTALLED, FITTED))
     origin = np.where(starts & ~is_new, -1, origin)
     since, age = (elapsed(origin, until) + brought[origin] for until in (seen, rows))
-    return np.where(is_new, brought, since), np.where(is_new, brought, age)
+    since, age = np.where(is_new, brought, since), np.where(is_new, brought, age)
+    gap = elapsed(np.where(starts, -1, seen), rows)
+    oldest = np.where(origin >= 0, t - t[origin] + brought[origin], np.nan)
+    linked = np.isfinite(gap) & (seen > origin)
+    wait = coverage.complete_for(log["day"]) * (log.sources[0].units.per_year or 0) / 365.25
+    return Ages(unit * since, unit * age, unit * gap, linked, unit * oldest, wait)
 
 
 def _contradictions(log: Gathered, passed: BoolArray, kept: BoolArray) -> None:

@@ -1,22 +1,22 @@
-"""Which stretches of a log can be trusted, and telling the user what that leaves out."""
+"""Which stretches of a log can be trusted, and telling the user what that means for the fit."""
 
 from datetime import date
 
 import numpy as np
 
-from uqpipe.core.arrays import BoolArray
+from uqpipe.core.arrays import Array, BoolArray
 from uqpipe.core.digits import counted, first_few, listed, significant
 from uqpipe.core.frozen import Frozen
 from uqpipe.data.gathered import Gathered
 from uqpipe.data.kinds import FAIL, INSTALLED, NOT_TESTED, OVERHAUL, PASS
 from uqpipe.data.log.completeness import Rhythm, Stretch
-from uqpipe.data.records import LeftOut
+from uqpipe.data.records import Tally
 
 _A_YEAR = 365.25
 # No code lets a relief valve go longer without a test.
 _LONGEST_INTERVAL = 10 * _A_YEAR
 _WHOLE = 'data.records_begin = "1900-01-01"'
-_UNITS_NAMED = 3
+_UNITS_NAMED, _MOSTLY = 3, 0.8
 
 
 class Coverage(Frozen):
@@ -40,6 +40,13 @@ class Coverage(Frozen):
         if self.late_units is not None:
             missing |= self.late_units[log["unit"][since]] & (log["t"][since] == 0)
         return missing
+
+    def complete_for(self, days: Array) -> Array:
+        """For how many days the log has been complete on each of these days; or 0, if unknown."""
+        starts = np.sort([-np.inf, self.begin, *(end for _, end in self.holes)])
+        lengths = days - starts[np.searchsorted(starts, days, side="right") - 1]
+        in_a_hole = np.any([(start < days) & (days < end) for start, end in self.holes], axis=0)
+        return np.where(np.isfinite(lengths) & ~in_a_hole, lengths, 0)
 
 
 def _day(ordinal: float) -> date:
@@ -140,9 +147,8 @@ def _doubt_long_gaps(log: Gathered, rhythm: Rhythm, coverage: Coverage) -> None:
         )
 
 
-def report(log: Gathered, coverage: Coverage, unknown: BoolArray) -> LeftOut:
-    """Say what the tests of `unknown` age are, and why they are left out."""
-    left_out = LeftOut(int(unknown.sum()), int((unknown & (log["kind"] == FAIL)).sum()))
+def report(log: Gathered, coverage: Coverage, unknown: BoolArray, tally: Tally) -> None:
+    """Say why the ages at some tests are `unknown`, and what the fit makes of them."""
     given, causes = log.settings.records_begin, []
     if coverage.late_units is not None:
         causes.append(
@@ -166,19 +172,29 @@ def report(log: Gathered, coverage: Coverage, unknown: BoolArray) -> LeftOut:
     if undated := [str(log.names[unit]) for unit in np.unique(log["unit"][unknown & ~born])]:
         names = f"{counted(len(undated), 'unit')} ({listed(first_few(undated, _UNITS_NAMED))})"
         causes.append(f"{names} {'has' if len(undated) == 1 else 'have'} no installation date.")
-    if left_out.tests:
-        tests = f"{left_out.tests:,} of {counted(np.isin(log['kind'], (PASS, FAIL)).sum(), 'test')}"
+    every, failed = np.isin(log["kind"], (PASS, FAIL)).sum(), (log["kind"] == FAIL)[unknown].sum()
+    tests = f"{unknown.sum():,} of {counted(every, 'test')}, with {counted(failed, 'failure')}"
+    is_mostly_assumed = tally.unknown.tests > _MOSTLY * tally.tests
+    if tally.left_out.tests:
         causes.append(
-            "A test counts only once the unit's age is known, from its next overhaul or "
-            f"replacement. So the fit leaves out {tests}, with "
-            f"{counted(left_out.failures, 'failure')}."
+            "No unit has two tests or a known age, so nothing shows what the ages could be, and "
+            f"the fit leaves out {tests}."
+        )
+    elif unknown.any():
+        causes.append(
+            f"The unit's age is unknown at {tests}. The fit uses them, at the ages that the "
+            "log's own pace of tests and renewals makes likely."
+        )
+    if is_mostly_assumed:
+        causes.append(
+            "So few ages are known that the shape rests on that assumption, and its bounds may be "
+            "too narrow. Add the dates of earlier overhauls, or give the shape a considered prior."
         )
     if is_inferred:
         causes.append(_how_to_settle(coverage))
     if causes:
-        tell = log.warn if (left_out.tests and not given) or coverage.holes else log.note
-        tell(" ".join(causes))
-    return left_out
+        in_doubt = (unknown.any() and not given) or coverage.holes or is_mostly_assumed
+        (log.warn if in_doubt or tally.left_out.tests else log.note)(" ".join(causes))
 
 
 def _how_to_settle(coverage: Coverage) -> str:

@@ -4,7 +4,7 @@ Tables have a column for each draw. Row i − 1 holds interval i, or a result fo
 Chances of failure are those of a unit that has `reached` the interval without being renewed.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 
 import numpy as np
@@ -21,10 +21,21 @@ def _so_far(terms: Array) -> Array:
 
 
 class Cycles:
-    """Cycles of every length, computed on demand. `x["loss"]` is the loss per unit of downtime."""
+    """Cycles of every length, computed on demand. `x["loss"]` is the loss per unit of downtime.
 
-    def __init__(self, x: Values, T: Array, each: Intervals, as_new: bool, grown: Grown) -> None:
-        self._x, self._each, self._grown = x, each, grown
+    `modes` gives what each other mode of failure costs in each interval.
+    """
+
+    def __init__(
+        self,
+        x: Values,
+        T: Array,
+        each: Intervals,
+        as_new: bool,
+        grown: Grown,
+        modes: Iterable[tuple[str, Array]],
+    ) -> None:
+        self._x, self._each, self._grown, self._modes = x, each, grown, modes
         self._tests = np.arange(1, len(each.seen) + 1)[:, None]
         F, detection = -np.expm1(-each.seen), x["detection"]
 
@@ -59,6 +70,7 @@ class Cycles:
             "stops": x["loss"] * self._stopped,
             "hidden": x["loss"] * self._dead,
             "accidents": x["Ca"] * x["demand_rate"] * self._dead,
+            **{name: _so_far(self._reached * cost) for name, cost in self._modes},
         }
 
     def __getitem__(self, key: str) -> Array:

@@ -6,6 +6,16 @@ from uqpipe.core.digits import ordinal
 from uqpipe.models.overhaul.family import IMPERFECTIONS, OverhaulDescription, which_test
 
 _GROWTH = {"linear": "m i", "exponential": "m^i", "power": "i^m"}
+_MODES = [
+    (
+        "Chance of having a mode m, t into interval i",
+        "G_i (t) = 1 - exp(H_m ((i - 1) T) - H_m ((i - 1) T + t))",
+    ),
+    (
+        "What it adds to the cost of a unit still running",
+        '"Cp"_m integral_0^T G_i (t) dif t + "Cr"_m dot G_i (T)',
+    ),
+]
 
 
 class UnitDescription(OverhaulDescription):
@@ -15,7 +25,6 @@ class UnitDescription(OverhaulDescription):
         "A vendor's proof-test coverage goes in coverage."
     )
     source = "Barroeta (2005), equations 24 to 40 and 49, extended as its chapter 5 proposes"
-    unfitted = ("q", "detection", "coverage")
 
     def instruction(self, interval: str, N: int) -> str:
         which = which_test(N)
@@ -24,10 +33,16 @@ class UnitDescription(OverhaulDescription):
         return f"Test every {interval}, and overhaul at {which}"
 
     def assumptions(self, used: Set[str]) -> list[str]:
-        return assumptions(used, self.model.renews_on_failure)
+        modes = (
+            f"Each other mode ({', '.join(self.model.modes or ())}) has a Weibull law of its own, "
+            "independent of the rest. Every test finds it and repairs it as old, and a renewal "
+            "resets it. It costs money, and counts in neither the PFD nor the availability."
+        )
+        return assumptions(used, self.model.renews_on_failure) + [modes] * bool(self.model.modes)
 
     def formulas(self, used: Set[str]) -> list[tuple[str, str]]:
-        return _formulas(used, self.model.chosen, any(each.name in used for each in IMPERFECTIONS))
+        found = _formulas(used, self.model.chosen, any(each.name in used for each in IMPERFECTIONS))
+        return found + _MODES * bool(self.model.modes)
 
     def cautions(self, x: Mapping[str, float]) -> list[str]:
         found = super().cautions(x)

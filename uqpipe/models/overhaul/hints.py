@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from uqpipe.core.arrays import IntArray, Span, Values
+from uqpipe.core.arrays import Array, IntArray, Span, Values
 from uqpipe.models.common import loss_rate
 from uqpipe.models.hints import Goal, Shortcut
+from uqpipe.models.modes import LAW, of_mode
 from uqpipe.models.overhaul import series
 from uqpipe.models.overhaul.family import IMPERFECTIONS, OverhaulHints
 
@@ -39,10 +40,15 @@ class UnitHints(OverhaulHints):
             longest = np.where((beta >= 1) & (most < 1), bound, longest)
         return test / known - stop, longest
 
+    def scan_step(self, x: Values) -> Array:
+        spreads = (LAW.spread(of_mode(x, name)) for name in self.model.modes or ())
+        return np.minimum.reduce([super().scan_step(x), *spreads])
+
     def shortcut(self, x: Values, T_range: Span, goal: Goal) -> Shortcut | None:
         perfect = np.logical_and.reduce([x[each.name] == each.default for each in IMPERFECTIONS])
         weibull = self.lifetime.as_weibull(x)
-        if self.model.renews_on_failure or weibull is None or not perfect.any():
+        has_more = self.model.renews_on_failure or (self.model.modes and goal.key == "cost_rate")
+        if has_more or weibull is None or not perfect.any():
             return None
         inputs = {name: weibull[name] for name in ("alpha", "beta", "Ti", "Tr")}
         if goal.key == "cost_rate":

@@ -3,7 +3,7 @@
 Barroeta (2005), eqs 24–40 and 49, with the extensions that its chapter 5 proposes.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Self
 
 import numpy as np
@@ -12,6 +12,7 @@ from uqpipe.core.arrays import Array, IntArray, Values, batches, take
 from uqpipe.models import common as v
 from uqpipe.models.common import Option, loss_rate
 from uqpipe.models.hidden_failures import sawtooth
+from uqpipe.models.modes import LAW, of_mode
 from uqpipe.models.overhaul.cycle import Cycles
 from uqpipe.models.overhaul.description import UnitDescription
 from uqpipe.models.overhaul.family import AVAILABILITY, GROWTH, IMPERFECTIONS, OverhaulModel
@@ -31,12 +32,16 @@ class TestAndOverhaul(OverhaulModel):
         Option("repair", "the state in which a repair leaves the unit", ("as_old", "as_new")),
     )
     outputs = (v.COST_RATE, AVAILABILITY, v.PFD, v.PFD_WORST, v.PFD_PEAK)
+    modes: Mapping[str, str] = {}
+    test_effects = ("q", "detection", "coverage")
     hints_type, description_type = UnitHints, UnitDescription
     simulator_type = single_unit.TestAndOverhaul
 
     def configure(self, **chosen: str) -> Self:
         super().configure(**chosen)
         self.inputs = self.inputs_with(IMPERFECTIONS)
+        of_modes = {f"{name}.cost": f"Loss and repairs: {name}" for name in self.modes}
+        self.cost_parts = {**OverhaulModel.cost_parts, **of_modes}
         self.renews_on_failure = self.chosen["repair"] == "as_new"
         return self
 
@@ -63,7 +68,19 @@ class TestAndOverhaul(OverhaulModel):
     def _cycles(self, x: Values, T: Array, longest: int) -> Cycles:
         with np.errstate(all="ignore"):  # the fast path's misfits are recomputed
             each = intervals(self.lifetime, x, T, longest)
-        return Cycles({**x, "loss": loss_rate(x)}, T, each, self.renews_on_failure, self.grown)
+
+        def mode_costs() -> Iterator[tuple[str, Array]]:
+            for name in self.modes:
+                own, perfect = of_mode(x, name), np.ones(len(T))
+                with np.errstate(all="ignore"):
+                    found = intervals(LAW, {**own, "q": perfect, "coverage": perfect}, T, longest)
+                yield (
+                    f"{name}.cost",
+                    own["Cp"] * T * found.share - own["Cr"] * np.expm1(-found.seen),
+                )
+
+        as_new = self.renews_on_failure
+        return Cycles({**x, "loss": loss_rate(x)}, T, each, as_new, self.grown, mode_costs())
 
     def failed_through_cycle(self, x: Values, T: float, N: int) -> tuple[Array, Array]:
         age, t = sawtooth(T, N)

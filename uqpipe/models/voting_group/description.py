@@ -14,7 +14,7 @@ class GroupDescription(OverhaulDescription):
         "Barroeta (2005) for each channel, and a beta-factor model of common cause for the group"
     )
     subject = "group"
-    unfitted = ("coverage", "common_cause")
+    unfitted = ("common_cause",)
     refused = {
         "q": "a test that changes one channel's age has no clear effect on a common cause",
         "detection": "a missed failure would tie the channels' states together",

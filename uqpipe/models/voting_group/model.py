@@ -61,6 +61,7 @@ class VotingGroup(family.OverhaulModel):
         _count("needed", "channels that must work", 1),
     )
     outputs = (v.COST_RATE, family.AVAILABILITY, v.PFD, v.PFD_WORST, v.PFD_PEAK, _COMMON, _STAGGER)
+    test_effects = ("coverage",)
     settings = {_STAGGER.name: 0.0}
     hints_type, description_type, simulator_type = _Hints, GroupDescription, VotingEvents
 

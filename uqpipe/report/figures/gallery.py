@@ -16,7 +16,8 @@ from uqpipe.report.pdf.blocks import Block
 _FIGURES: tuple[Callable[[View], Plate | None], ...] = (
     *(decision.expected_cost, decision.regret, decision.value_of_information),
     *(histograms.inputs, histograms.T_opt_distribution, histograms.N_opt_frequency),
-    *(evidence.prior_and_posterior, evidence.failures_by_age, history, convergence),
+    *(evidence.prior_and_posterior, evidence.failures_by_age, evidence.classes),
+    *(history, convergence),
     *(nominal.cost_surface, nominal.cost_breakdown, nominal.unavailability),
     *(against_T.cost_against_T, by_N.T_by_N, by_N.cost_by_N),
     *(drivers.sobol, drivers.T_opt_against_inputs, drivers.tornado),

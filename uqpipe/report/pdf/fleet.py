@@ -105,12 +105,15 @@ def _what_was_read(words: Words, plant: Plant) -> list[Block]:
     ]
     if classes := plant.classes:
         names, rows = list(classes[0].fit.posterior), []
-        for _, where, fit in classes[:_ROWS_SHOWN]:
+        for study, where, fit in classes[:_ROWS_SHOWN]:
             spans = (
                 words.span(n, fit.posterior[n], False) if n in fit.posterior else "–" for n in names
             )
             title = "; ".join(" or ".join(values) for values in where.values()) or "all records"
-            counts = fit.records.tally.units, fit.records.rows.failures
+            tally = fit.records.tally
+            if study.evidence and (own := study.evidence.own_class):
+                title, tally = f"{title}; {own}" if where else own, tally.classes[own]
+            counts = tally.units, tally.failures
             rows.append([title, *(f"{each:,}" for each in counts), *spans])
         head = ["Class", "Units", "Failures", *(words.column(name, name) for name in names)]
         more = " fleet.json has the rest." if len(rows) < len(classes) else ""

@@ -2,7 +2,7 @@
 
 import math
 
-from uqpipe.analysis.fit import Fit
+from uqpipe.analysis.learning.fit import Fit
 from uqpipe.analysis.nominal import Nominal
 from uqpipe.analysis.simulation import CONFIDENCE, Simulation
 from uqpipe.core.digits import exact_percent
@@ -11,7 +11,13 @@ from uqpipe.report.terminal.console import labelled, say, show, table, text
 from uqpipe.report.text import sentences, tables, understood
 from uqpipe.report.text.alternatives import headline, policy
 from uqpipe.report.text.answer import Answer
-from uqpipe.report.text.evidence import estimates, history_table, what_was_read
+from uqpipe.report.text.evidence import (
+    about_classes,
+    classes_table,
+    estimates,
+    history_table,
+    what_was_read,
+)
 from uqpipe.report.text.history import policy_in_brief, what_moved
 from uqpipe.report.text.words import Words
 from uqpipe.runs.changes import Reviewed
@@ -84,6 +90,8 @@ def show_fit(fit: Fit, words: Words | None) -> None:
     show(labelled(what_was_read(fit.records)))
     if fit.mle or fit.posterior:
         show("", table(*estimates(fit, words, ", ")))
+    if fit.classes:
+        show("", table(*classes_table(fit, apart=", ")), "", text(about_classes(fit, words)))
     if mle := fit.mle:
         unit = Units(fit.records.time_unit).times
         said = f"Ranges are {exact_percent(mle.confidence)} bounds, and times are in {unit}."

@@ -8,7 +8,7 @@ from uqpipe.analysis.bounds import Bounds
 from uqpipe.analysis.curves import Band, Cycle
 from uqpipe.analysis.decision import Information
 from uqpipe.analysis.decision.window import NEAR, Window
-from uqpipe.analysis.fit import Fit
+from uqpipe.analysis.learning.fit import Fit
 from uqpipe.analysis.nominal import Nominal
 from uqpipe.analysis.spread import Mode, Spread
 from uqpipe.analysis.stages import Analysis
@@ -79,9 +79,10 @@ def inputs(words: Words, shown: int) -> Caption:
     yield left_out(shown, len(words.study.uncertain))
 
 
-def prior_and_posterior(parameters: int) -> Caption:
+def prior_and_posterior(has_dots: bool, has_classes: bool) -> Caption:
     yield "What was believed before the data, and after it."
-    if parameters == 2:
+    yield "A scale's prior is that of the typical class." * has_classes
+    if has_dots:
         yield "The dots are joint draws of the posterior: its two parameters depend on each other."
 
 
@@ -94,6 +95,13 @@ def failures_by_age(words: Words, fit: Fit) -> Caption:
     yield "within them, to the nearest whole failure."
     if fit.records.tally.tests:
         yield "A failure that a test found counts at the age of that test."
+    yield "Tests at unknown ages are not shown." * bool(fit.records.tally.unknown.tests)
+
+
+def classes(words: Words, shown: int, count: int) -> Caption:
+    yield f"Medians and {words.confidence} bounds. Alone, a class has the shared shape and a weak"
+    yield "prior for its scale, which sets the upper end if it has had no failure."
+    yield f"These are the {shown} weakest of {count} classes." * (shown < count)
 
 
 def history(words: Words, others: int) -> Caption:

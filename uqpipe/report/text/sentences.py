@@ -1,14 +1,15 @@
 """The sentences for each finding. A warning says what is wrong, and what to do."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import assert_never
 
 from uqpipe.analysis import findings as found
 from uqpipe.analysis.findings import Fact, Finding
+from uqpipe.analysis.learning.findings import OfData
 from uqpipe.analysis.nominal import Nominal
-from uqpipe.core.digits import counted, exact_percent, listed, percent, plain, significant
-from uqpipe.inference.maximum import NoFit
+from uqpipe.core.digits import exact_percent, listed, percent, plain, significant
 from uqpipe.report.text import limits
+from uqpipe.report.text.about_data import about_data
 from uqpipe.report.text.phrases import breaches, optimum_text, pair_text
 from uqpipe.report.text.words import Words
 
@@ -20,23 +21,11 @@ _FACTS = {
     Fact.NEGATIVE_REGRET: "Regret is negative where the policy to adopt breaks policy.max_pfd, "
     "since complying would cost more. Knowing an input can then be worth more for safety than it "
     "saves.",
-    Fact.MISFIT: "The fitted law does not predict the failures by age: they differ by more than "
-    "chance allows. Try another options.lifetime, or split mixed services with data.where.",
     Fact.NONE_COMPLIES: "No policy meets the limits, so neither does the one in force.",
     Fact.ONE_NOW_COMPLIES: "A policy now meets the limits, where none did.",
     Fact.CANNOT_BE_PRICED: "The model or its units changed, so the previous decision cannot be "
     "priced.",
     Fact.RECORDS_GONE: "All the records are gone, so the policy rests on the prior alone.",
-}
-_NO_FIT = {
-    NoFit.NO_FAILURES: "there are no failures",
-    NoFit.ALL_FAILED: "every unit was found failed, so the life could be as short as one likes",
-    NoFit.ONE_AGE: "the ages at which units were seen cannot give a shape, as when there is only "
-    "one",
-    NoFit.NO_AGEING: "failures grow no likelier with age in any way that this law can follow",
-    NoFit.COULD_COINCIDE: "all failures could have come at one age, so the shape has no limit",
-    NoFit.ONE_FAILURE_LAST: "the only failure is the longest time",
-    NoFit.ALL_FAILURES_LAST: "all failures have one and the same time, and no unit outlived it",
 }
 
 
@@ -46,53 +35,19 @@ def say(words: Words | None, findings: Iterable[Finding]) -> list[str]:
 
 
 def _sentence(words: Words | None, finding: Finding) -> str:
+    if isinstance(finding, OfData | str):
+        return about_data(finding)
     match finding:
-        case str():
-            return finding
-        case NoFit():
-            return (
-                f"There is no maximum-likelihood fit: {_NO_FIT[finding]}. A study with a prior "
-                "still gives a posterior, which then rests largely on that prior."
-            )
-        case found.FewFailures(failures, cycles) if cycles:
+        case found.FewCycles(failures, cycles):
             return (
                 f"Only {failures} failures occurred in {cycles:,} cycles, too few for the "
                 "intervals to be trusted. Raise --cycles."
             )
-        case found.FewFailures(failures):
-            return (
-                f"With only {counted(failures, 'failure')}, the maximum-likelihood fit and its "
-                "bounds are rough. Go by a posterior with a considered prior."
-            )
     assert words
     study = words.study
     match finding:
-        case Fact.SCALE_FIXED:
-            return (
-                f"{study.model.lifetime.scale_name} is fixed, so the data cannot change it. Give "
-                "it a distribution, or leave it out for a weak prior."
-            )
-        case Fact.INITIAL_FAILURE_NOT_LEARNT:
-            return (
-                "The likelihood takes initial_failure at its nominal value, "
-                f"{plain(study.nominal['initial_failure'], 3)}, and the data do not update it. Try "
-                "other values to see how the fit moves."
-            )
         case Fact():
             return _FACTS[finding]
-        case found.Conflict(prior, alone):
-            data = f", and the data alone give {_values(alone, prior)}" if alone else ""
-            return (
-                f"The prior and the data conflict: the prior has {_values(prior, prior)}{data}. "
-                "The posterior is a compromise that may suit neither. Check the units, and that "
-                "the records are of this equipment; then widen the prior."
-            )
-        case found.Unfitted(inputs):
-            return (
-                f"The likelihood leaves out {listed(inputs)}: it takes each test as perfect, and "
-                "each failure as one unit's own. If tests miss failures, the fitted life is too "
-                "long. Allow for that, or fit records of full overhauls."
-            )
         case found.Extrapolation(age, seen):
             return (
                 f"The policy keeps a unit to an age of {words.time(significant(age))}, far beyond "
@@ -183,7 +138,3 @@ def _sentence(words: Words | None, finding: Finding) -> str:
                 "error."
             )
     assert_never(finding)
-
-
-def _values(values: Mapping[str, float], names: Iterable[str]) -> str:
-    return listed([f"{name} {significant(values[name])}" for name in names])

@@ -174,9 +174,9 @@ class Words:
     def distribution(self, name: str) -> str:
         """An input as the study gives it."""
         evidence = self.study.evidence
-        if evidence and name in evidence.learnt.names:
+        if evidence and name in evidence.marginals:
             weak = "weak " if name in evidence.weak else ""
-            return f"learnt from the data\n{weak}prior {self._given(evidence.learnt.priors[name])}"
+            return f"learnt from the data\n{weak}prior {self._given(evidence.priors[name])}"
         return self._given(self.study.given[name])
 
     def _given(self, given: float | Uncertain) -> str:

@@ -21,17 +21,15 @@ def study_key(header: str, study: Study) -> str | None:
     name, names = split_unit(header)[0].strip(), canonical_names(study.model.all_inputs())
     by_case = {alias.casefold(): own for alias, own in names.items()}
     if own := names.get(name) or by_case.get(name.casefold()):
-        return key_of(own)
+        return key_of(own, study.model)
     if not _DOTTED.fullmatch(name):
         return None
     first, *parts = name.casefold().split(".")
     if not get_close_matches(first, Document.model_fields, n=1, cutoff=0.7):
         return None  # such as "Set.Pressure"; a near miss is refused later, with a suggestion
-    spelling = {
-        "policy": {"t": "T", "n": "N"},
-        "inputs": by_case,
-        "losses": {part.casefold(): part for own in names.values() for part in own.split(".")},
-    }.get(first, {})
+    named = {part.casefold(): part for own in names.values() for part in own.split(".")}
+    tables = {"policy": {"t": "T", "n": "N"}, "inputs": by_case, "losses": named, "modes": named}
+    spelling = tables.get(first, {})
     return ".".join([first, *(spelling.get(part, part) for part in parts)])
 
 

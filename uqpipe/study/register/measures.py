@@ -29,7 +29,7 @@ _OTHER_KINDS = {
 
 
 def kind_of(key: str, study: Study) -> Kind:
-    kinds = {key_of(each.name): each.kind for each in study.model.all_inputs()}
+    kinds = {key_of(each.name, study.model): each.kind for each in study.model.all_inputs()}
     kinds |= {own: kind for kind, keys in _OTHER_KINDS.items() for own in keys}
     if key == "policy.current":  # one number there is T
         return Kind.TIME

@@ -23,12 +23,13 @@ _TEXT_KEYS = (
     "data.events.",
     "data.records_begin",
     "data.as_of",
+    "data.by",
 )
 _MONEY = (Kind.MONEY, Kind.MONEY_RATE)
 
 
 def holds_text(key: str) -> bool:
-    return key.startswith(_TEXT_KEYS)
+    return key.startswith(_TEXT_KEYS) or key == "data.class"
 
 
 class ValueReader:

@@ -1,15 +1,19 @@
 """How well the posterior predicts the failures that were seen, age by age."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
 
 from uqpipe.core.arrays import Array, Values
 from uqpipe.core.frozen import Frozen
+from uqpipe.data.records import Tally
+from uqpipe.inference.chains import Chains
 from uqpipe.inference.likelihood import Likelihood
 from uqpipe.inference.observations import Rows
-from uqpipe.study.evidence import Evidence
+from uqpipe.inference.tabulated import General
+from uqpipe.study.learning import ANY, Learning, Learnt
 
 _BANDS, _DRAWS, _MOST_CELLS = 6, 34, 2**21
 _FEWEST_EXPECTED, _MISFIT = 3, 0.002
@@ -60,20 +64,46 @@ def _counts(likelihood: Likelihood, x: Values, rows: Rows, edges: Array) -> tupl
     return np.bincount(band, rows.count * rows.failed, bands).astype(float), predicted
 
 
-def failures_by_age(evidence: Evidence, tails: tuple[float, float]) -> list[AgeBand]:
-    """The failures in bands of age. Bounds allow for chance, and for the posterior's spread."""
-    rows, learnt = evidence.records.rows, evidence.learnt
-    if not rows.oldest or evidence.records.tally.ageless or learnt.likelihood.is_truncated:
+def _of_rows(likelihood: Likelihood, learnt: Learnt, u: Array, rows: Rows, edges: Array) -> Array:
+    """The observed and the predicted failures, by draw and band."""
+    scale, shape, _ = learnt.draws(u)
+    draws = (learnt.law.at(*pair) for pair in zip(scale, shape, strict=True))
+    return np.swapaxes([_counts(likelihood, x, rows, edges) for x in draws], 0, 1)
+
+
+def _of_class(whole: General, learnt: Learnt, u: Array, tally: Tally, edges: Array) -> Array:
+    """As `_of_rows`, under the study's tests. Each test knows the results before it."""
+    others = replace(whole.others, initial=float(whole.effects["initial_failure"]))
+    counts = _of_rows(others, learnt, u, tally.rows.take(tally.rows.tested == 0), edges)
+    scale, shape, drawn = learnt.draws(u)
+    x = learnt.law.at(scale[:, None], shape[:, None])
+    effects = {**whole.effects, **{name: each[:, None] for name, each in drawn.items()}}
+    known = tally.tested.take(tally.tested.is_known)
+    for tests in Chains.of(known, whole.effects["detection"] != 1):
+        band = np.searchsorted(edges[1:-1], tests.since + tests.gap)
+        weights = tests.weight[:, None] * (band[:, None] == np.arange(len(edges) - 1))
+        counts[0] += (tests.result == 1) @ weights
+        counts[1] += tests.seen(learnt.law, x, effects)[:, :, 0].T @ weights
+    return counts
+
+
+def failures_by_age(learning: Learning, tails: tuple[float, float]) -> list[AgeBand]:
+    """The failures at known ages. Bounds allow for chance, and for the posterior's spread."""
+    tally, likelihood, rows = learning.records.tally, learning.likelihood, learning.records.rows
+    if not rows.oldest or tally.ageless or likelihood.is_truncated:
         return []
     edges, count = _edges(rows), int(np.clip(_MOST_CELLS // len(rows.count), 3, _DRAWS))
+    counts = np.zeros((2, count, len(edges) - 1))
     with np.errstate(all="ignore"):
-        draws = [
-            learnt.likelihood.law.at(*pair)
-            for pair in zip(*learnt.logarithms(learnt.lattice(count)), strict=True)
-        ]
-        observed, predicted = np.nan_to_num(
-            [_counts(learnt.likelihood, x, rows, edges) for x in draws]
-        ).swapaxes(0, 1)
+        for k, (name, own) in enumerate((tally.classes or {ANY: tally}).items()):
+            learnt = learning.learnt[name]
+            u = learnt.lattice(count)
+            u[:1] = np.roll(u[:1], k)  # classes share the rest, and draw their scales apart
+            if isinstance(likelihood, General):
+                counts += _of_class(likelihood, learnt, u, own, edges)
+            else:
+                counts += _of_rows(likelihood, learnt, u, rows, edges)
+    observed, predicted = np.nan_to_num(counts)
     mean = predicted.mean(axis=0).clip(0, 1e15)
     reach = special.ndtri(tails[1]) * np.sqrt(mean + predicted.clip(0, 1e15).var(axis=0))
     table = edges[:-1], edges[1:], observed[count // 2], mean, (mean - reach).clip(0), mean + reach

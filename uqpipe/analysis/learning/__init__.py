@@ -1,0 +1,1 @@
+"""What failure data taught, and how far that can be trusted."""
