@@ -13,6 +13,8 @@ NAMES = (
     "coverage",
     "posterior",
     "calibration",
+    "plants",
+    "learning",
     "faults",
 )
 

@@ -75,7 +75,7 @@ def value_of_information(words: Words, worth: Information, shown: int) -> Captio
 
 def inputs(words: Words, shown: int) -> Caption:
     yield "The distribution of each uncertain input. Taller means likelier."
-    yield "Those of the lifetime are posteriors." if words.study.evidence else ""
+    yield "Those that the data bear on are posteriors." if words.study.evidence else ""
     yield left_out(shown, len(words.study.uncertain))
 
 

@@ -114,7 +114,7 @@ def estimates(fit: Fit, words: Words | None = None, apart: str = "\n") -> Grid:
                 posterior = _estimate(*own.posterior[name].points, apart)
                 row = [words.titled(prefix + name), before, row[1], posterior]
             rows.append(row)
-    alone = "Maximum likelihood" + ", all classes as one" * bool(fit.classes)
+    alone = "Maximum likelihood" + "\nall classes as one" * bool(fit.classes)
     return numeric(["Parameter", *(["Prior", alone, "Posterior"] if evidence else [alone])], rows)
 
 

@@ -45,6 +45,8 @@ def settings(words: Words) -> list[tuple[str, str]]:
     study, search = words.study, words.study.optimiser
     rows = [("Model", study.model.name)]
     rows += [(capital(name), choice) for name, choice in study.model.chosen.items()]
+    if study.evidence and study.evidence.table.by:
+        rows.append(("Class", study.evidence.own_class or "one with no records"))
     rows.append(("Objective", search.objective.goal))
     if search.has_rules:
         rows.append(("Limits", rules_text(words)))
