@@ -236,3 +236,23 @@ def test_records_without_tests_say_which_way_the_result_errs(with_data):
     found = uqpipe.fit(with_data("time,event 40,1 50,0 30,1 90,0", "inputs.detection=0.7"))
     assert "leaves out detection" in said(found)
     assert "the fitted life is too long and the PFD too low" in said(found)
+
+
+def test_the_results_cannot_be_the_classes(study, simulated):
+    with pytest.raises(uqpipe.InputError, match="cannot sort the units"):
+        study(simulated(20), "data.by=event")
+
+
+def test_a_register_gives_each_tag_its_class(study, tmp_path):
+    sets = f"data.file='{EXPORT}'", "data.by=Service", "policy.N.max=4"
+    (path := tmp_path / "register.csv").write_text("Tag,service\nA,fouling\nB,Clean gas\n")
+    register = uqpipe.load_register(ROOT / "studies/valve_with_data.toml", path, sets, samples=64)
+    classes = uqpipe.fit(register.base)["classes"]
+    for row, name in enumerate(["Fouling", "Clean gas"]):
+        assert register.study(row).nominal["alpha"] == points(classes[name], "alpha")[1]
+    assert "data.class is not set" not in str(uqpipe.fleet(register, jobs=1).summary)
+
+
+def test_a_dated_log_needs_tests_on_different_days(simulated):
+    with pytest.raises(uqpipe.InputError, match="two days or more apart"):
+        simulated(5, "policy.T=0.02", years=1)

@@ -68,3 +68,19 @@ def test_a_simulated_log_teaches_the_leak_and_the_report_shows_it(cli):
         "Alone, a class has the shared shape",
     ):
         assert words in text
+
+
+LOG = "unit,age,event,seat A,30,pass,fail A,60,fail,{0} B,40,pass,{0} B,40,overhaul, C,50,pass,{0}"
+LEARNT = "{name='leak', column='seat', Cp=15, Cr=10}"
+
+
+@pytest.mark.parametrize(("other", "is_said"), [("pass", False), ("", True)])
+def test_a_column_may_mark_only_the_leaks(with_data, other, is_said):
+    found = uqpipe.fit(with_data(LOG.format(other), f"modes=[{LEARNT}]"))
+    assert [found["modes"]["leak"][key] for key in ("tests", "failures")] == [4, 1]
+    assert ("an empty cell counts as a pass" in " ".join(found["warnings"])) == is_said
+
+
+def test_two_modes_cannot_share_a_column(with_data):
+    with pytest.raises(uqpipe.InputError, match="would count twice"):
+        with_data(LOG.format("pass"), f"modes=[{LEARNT}, {LEARNT.replace('leak', 'seep')}]")

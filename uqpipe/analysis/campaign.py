@@ -45,7 +45,8 @@ def simulate_log(study: Study, units: int, classes: int = 1, years: float | None
         [f"{SIMULATED}{unit + 1:0{len(str(units))}}", *map(_text, own), *names[unit % len(names)]]
         for unit, own in cells
     ]
-    return Log([*header, *["class"] * bool(scales)], rows, scales)
+    by = (study.evidence and study.evidence.table.by) or "class"
+    return Log([*header, *[by] * bool(scales)], rows, scales)
 
 
 def _text(cell: str | float) -> str:
@@ -82,10 +83,11 @@ def _dated(
     study: Study, simulator: Simulator, cells: _Cells, years: float, rng: Generator
 ) -> _Cells:
     """The events of the last `years`, of units that were installed at random times."""
-    if not study.units.per_year or simulator.columns != Simulator.columns:
-        cause = "needs a model with tests, and a time_unit of the calendar"
+    per_year, has_tests = study.units.per_year, simulator.columns == Simulator.columns
+    if not (per_year and has_tests and simulator.T * _DAYS_A_YEAR >= 2 * per_year):
+        cause = "needs a time_unit of the calendar, and tests that are two days or more apart"
         raise InputError(str(study.path), [Problem("--years", cause, "Leave it out.")])
-    days = _DAYS_A_YEAR / study.units.per_year * np.array([own[0] for _, own in cells], dtype=float)
+    days = _DAYS_A_YEAR / per_year * np.array([own[0] for _, own in cells], dtype=float)
     oldest = min(days.max(), (LAST_DAY - date(1900, 1, 1)).days)
     ages, dated = rng.uniform(0, oldest, cells[-1][0] + 1).round(), []
     for (unit, (_, *own)), day in zip(cells, days.round(), strict=True):

@@ -114,8 +114,6 @@ def notes(
 ) -> Iterator[Finding]:
     """How the study was understood, and what does not apply to it."""
     yield from study.notes
-    if study.evidence and study.evidence.table.by and not study.evidence.own_class:
-        yield Fact.NO_CLASS
     if not study.uncertain:
         yield Fact.NOTHING_UNCERTAIN
         return

@@ -14,8 +14,8 @@ from uqpipe.search.optima import Optimum
 class Fact(Enum):
     """The findings that carry no figures: of a study, and of a reanalysis."""
 
-    NOTHING_UNCERTAIN, NEGATIVE_REGRET, NO_CLASS = range(3)
-    NONE_COMPLIES, ONE_NOW_COMPLIES, CANNOT_BE_PRICED, RECORDS_GONE = range(3, 7)
+    NOTHING_UNCERTAIN, NEGATIVE_REGRET = range(2)
+    NONE_COMPLIES, ONE_NOW_COMPLIES, CANNOT_BE_PRICED, RECORDS_GONE = range(2, 6)
 
 
 class BetterOutside(Frozen):

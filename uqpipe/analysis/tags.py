@@ -11,6 +11,7 @@ from uqpipe.analysis.learning.fit import Fit, fit_study
 from uqpipe.analysis.stages import Assessment
 from uqpipe.core.frozen import Frozen
 from uqpipe.study import Study
+from uqpipe.study.loading import NO_CLASS_NOTE
 from uqpipe.study.register import Register
 
 ERROR = "error"
@@ -72,7 +73,11 @@ class Plant(Frozen):
 
     @property
     def notes(self) -> list[str]:
-        return [*self.register.base.notes, *self.register.notes]
+        all_have_one = all(
+            t.study.evidence and t.study.evidence.own_class for t in self.tags.values()
+        )
+        shared = (n for n in self.register.base.notes if not (all_have_one and n == NO_CLASS_NOTE))
+        return [*shared, *self.register.notes]
 
     def totals(self) -> Totals:
         decisions = self.decisions.values()

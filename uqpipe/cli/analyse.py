@@ -153,6 +153,8 @@ def simulate(
     from uqpipe.report.text.words import Words
 
     study = uqpipe.load_study(name, overrides or ())
+    if not log and (classes > 1 or years):
+        raise typer.BadParameter("--classes and --years shape a log, so give --log FILE too.")
     if log:
         write_log(records := simulate_log(study, units, classes, years), log)
     found = check_by_simulation(study, cycles)

@@ -137,6 +137,10 @@ def _lacking_columns(sources: Sequence[Source], settings: Settings) -> list[Prob
             problems.append(
                 Problem("data.by", f'{source.sheet.name} has no column "{settings.by}"', remedy)
             )
+        for role in {r for s in sources for r in s.roles if any(c is s.by for c in s.roles[r])}:
+            if role not in ("unit", "serial", "set_pressure", "installed"):
+                cause = f'"{settings.by}" gives the records\' {role}, and so cannot sort the units'
+                problems.append(Problem("data.by", cause, "Name a column such as the service."))
         try:
             name_classes(sources)
         except Invalid as invalid:

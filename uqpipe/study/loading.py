@@ -31,7 +31,7 @@ from uqpipe.study.toml_tables import as_table, read_table, sound_part
 
 # Follows the key of a problem that an override caused.
 BY_OVERRIDE = " (with --set)"
-_NO_CLASS = (
+NO_CLASS_NOTE = (
     "data.class is not set, so the results are for a class with no records, which could be as weak "
     "or as strong as any. Set it to one of the classes for a closer answer."
 )
@@ -116,7 +116,7 @@ def _build(
         notes += evidence.records.notes
         known |= evidence.marginals
         if evidence.table.by and not evidence.own_class:
-            notes.append(_NO_CLASS)
+            notes.append(NO_CLASS_NOTE)
         known = {each.name: known[each.name] for each in model.all_inputs() if each.name in known}
     elif model and head.data is None and any((model.modes or {}).values()):
         notes.append("A mode's column does nothing without [data].")

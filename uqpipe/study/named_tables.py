@@ -8,6 +8,7 @@ from uqpipe.errors import Problem, suggest
 from uqpipe.models import MODELS, CostModel
 from uqpipe.models.modes import KEYS
 from uqpipe.study.values import shown
+from uqpipe.tabular.cells import words
 
 Read = tuple[CostModel, dict[str, Any]]
 
@@ -44,6 +45,11 @@ def read_modes(
             cause = f"must be text, not {shown(column)}"
             problems.append(Problem(f"modes.{name}.column", cause, "Give the header, in quotes."))
     modes = {name: str(column).strip() for name, column in columns.items()}
+    owners: dict[str, str] = {}
+    for name, column in modes.items():
+        if column and (owner := owners.setdefault(words(column), name)) != name:
+            cause = f'"{column}" is the column of {owner} too, so its failures would count twice'
+            problems.append(Problem(f"modes.{name}.column", cause, "Give each mode its own."))
     return model.changed(modes=modes), {**given, **_inputs(tables)}
 
 

@@ -14,7 +14,7 @@ from uqpipe.core.digits import counted
 from uqpipe.data.classes import filled, possible_classes
 from uqpipe.data.gathered import Gathered
 from uqpipe.data.kinds import FAIL, PASS
-from uqpipe.data.log.modes import mode_results
+from uqpipe.data.log.modes import UNMARKED, mode_results
 from uqpipe.data.records import Count, Tally
 from uqpipe.inference.observations import NOT_LOOKED_FOR, Tests
 
@@ -109,6 +109,7 @@ def _first_gaps(
 
 def _results(log: Gathered, mode: str, is_test: BoolArray) -> IntArray:
     results = log.cells(partial(mode_results, mode=mode), NOT_LOOKED_FOR)
+    results = np.where(results == UNMARKED, np.where(is_test, 0, NOT_LOOKED_FOR), results)
     given = results != NOT_LOOKED_FOR
     if (lacking := is_test & ~given).any():
         first = log.place(int(lacking.argmax()))

@@ -2,6 +2,8 @@
 
 import re
 
+import numpy as np
+
 from uqpipe.core.arrays import IntArray
 from uqpipe.data import vocabulary as v
 from uqpipe.data.columns.headers import name_of
@@ -11,6 +13,8 @@ from uqpipe.inference.observations import NOT_LOOKED_FOR
 from uqpipe.tabular.cells import Cell, quoted, words
 
 _FOUND, _SOUND = "leak(s|ed|ing|y|age)?|undicht", "tight|no leak(s|age)?|dicht"
+# An empty cell, in a column that marks only what was found. At a test it is a pass.
+UNMARKED = -2
 
 
 def mode_results(source: Source, mode: str) -> IntArray | None:
@@ -30,7 +34,9 @@ def mode_results(source: Source, mode: str) -> IntArray | None:
             return 1
         if event == v.PASS or re.fullmatch(_SOUND, word):
             return 0
-        if event == v.NOT_TESTED or word in v.BLANK:
+        if word in v.BLANK:
+            return UNMARKED
+        if event == v.NOT_TESTED:
             return NOT_LOOKED_FOR
         remedy = "Write pass or fail, or list your own words under data.events."
         if yes is not None:
@@ -39,4 +45,11 @@ def mode_results(source: Source, mode: str) -> IntArray | None:
             )
         raise Invalid(f"{quoted(cell)} does not say whether {mode} was found", remedy)
 
-    return source.sheet.read(column, result, NOT_LOOKED_FOR)
+    results = source.sheet.read(column, result, NOT_LOOKED_FOR)
+    if (results == 0).any() or not {1, UNMARKED} <= set(results):
+        return np.where(results == UNMARKED, NOT_LOOKED_FOR, results)
+    source.warnings.append(
+        f'"{column.header}" in {source.sheet.name} marks only the tests that found {mode}, so an '
+        'empty cell counts as a pass. Write "not tested" where no one looked for it.'
+    )
+    return results

@@ -45,7 +45,8 @@ def about_data(finding: found.OfData | str) -> str:
         case found.Misfit():
             return (
                 "The fitted law does not predict the failures by age: they differ by more than "
-                "chance allows. Try another options.lifetime, or split mixed services with data.by."
+                "chance allows. Try another options.lifetime, or split any mixed services with "
+                "data.by."
             )
         case found.Contradicted(name, value, higher):
             return (

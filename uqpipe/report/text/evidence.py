@@ -126,16 +126,17 @@ def weakest_first(fit: Fit) -> list[str]:
 
 def classes_table(fit: Fit, most: int | None = None, apart: str = "\n") -> Grid:
     """The `most` weakest classes: their records, and their scales alone and pooled."""
-    rows = []
+    rows, has_tests = [], bool(fit.records.tally.tests)
     for name in weakest_first(fit)[:most]:
         each = fit.classes[name]
         ((scale, alone),) = each.alone.items()
-        counts = (f"{count:,}" for count in (each.units, each.tests, each.failures))
+        counts = (f"{count:,}" for count in (each.units, *[each.tests] * has_tests, each.failures))
         pooled = _estimate(*each.posterior[scale].points, apart)
         rows.append(
             [name, *counts, _estimate(*alone.points, apart) if each.failures else "–", pooled]
         )
-    return numeric(["Class", "Units", "Tests", "Failures", f"{scale} alone", "Pooled"], rows)
+    head = ["Class", "Units", *["Tests"] * has_tests, "Failures", f"{scale} alone", "Pooled"]
+    return numeric(head, rows)
 
 
 def about_classes(fit: Fit, words: Words | None) -> str:
@@ -146,6 +147,7 @@ def about_classes(fit: Fit, words: Words | None) -> str:
     said = f"Nine classes in ten have a scale within a factor of {factor}{span} of the typical one."
     if not (words and (evidence := words.study.evidence)):
         return said
+    said += " A scale's prior, fixed or not, is that of the typical class."
     if evidence.own_class:
         return f'{said} This study is about the class "{evidence.own_class}".'
     return f"{said} This study is about a class with no records, since it has no data.class."

@@ -21,8 +21,6 @@ _FACTS = {
     Fact.NEGATIVE_REGRET: "Regret is negative where the policy to adopt breaks policy.max_pfd, "
     "since complying would cost more. Knowing an input can then be worth more for safety than it "
     "saves.",
-    Fact.NO_CLASS: "The results are for a class with no records, and hold for none of the classes "
-    "in the data. Set data.class to pick one of those.",
     Fact.NONE_COMPLIES: "No policy meets the limits, so neither does the one in force.",
     Fact.ONE_NOW_COMPLIES: "A policy now meets the limits, where none did.",
     Fact.CANNOT_BE_PRICED: "The model or its units changed, so the previous decision cannot be "

@@ -19,6 +19,8 @@ _DOTTED = re.compile(r"[A-Za-z_]\w+(\.[^.\s][^.]*)+")
 def study_key(header: str, study: Study) -> str | None:
     """The key that a header sets, in the study's own letter case."""
     name, names = split_unit(header)[0].strip(), canonical_names(study.model.all_inputs())
+    if study.evidence and (by := study.evidence.table.by) and words(header) == words(by):
+        return "data.class"
     by_case = {alias.casefold(): own for alias, own in names.items()}
     if own := names.get(name) or by_case.get(name.casefold()):
         return key_of(own, study.model)
