@@ -1,6 +1,7 @@
 """Imperfect tests and classes: the reference tables, brute force, and what is said of them."""
 
 import csv
+from operator import itemgetter
 
 import numpy as np
 import pytest
@@ -9,8 +10,10 @@ from scipy import stats
 
 import uqpipe
 from tests.conftest import ROOT
+from tests.data.plants import as_csv, complete_log, day
 from tests.inference.test_fits import PUBLIC, lognormal, points, public
 from uqpipe.analysis.campaign import simulate_log
+from uqpipe.inference import chains, hierarchy, sampling
 from uqpipe.report.spreadsheets.simulated_log import write_log
 
 PRIORS = lognormal("alpha", 300, 3), lognormal("beta", 1.8, 1.5)
@@ -256,3 +259,26 @@ def test_a_register_gives_each_tag_its_class(study, tmp_path):
 def test_a_dated_log_needs_tests_on_different_days(simulated):
     with pytest.raises(uqpipe.InputError, match="two days or more apart"):
         simulated(5, "policy.T=0.02", years=1)
+
+
+@pytest.mark.parametrize("share", [0.05, 0.2])
+def test_merging_alike_lives_hardly_moves_the_fit(fit_of_a_large_log, monkeypatch, share):
+    monkeypatch.setattr(chains, "_ALIKE", (share, share))
+    merged = fit_of_a_large_log()
+    monkeypatch.setattr(chains, "_MERGED_FROM", 10**9)
+    assert merged == approx(fit_of_a_large_log(), rel=0.005)
+
+
+@pytest.fixture
+def fit_of_a_large_log(tmp_path):
+    log = complete_log(1200, 1)
+    (path := tmp_path / "log.csv").write_text(as_csv(log[log["date"] > day(2012)]))
+    return lambda: itemgetter("alpha", "beta")(uqpipe.fit(path, ["time_unit=month"])["mle"])
+
+
+def test_a_posterior_that_rests_on_few_points_says_so(study, simulated, monkeypatch):
+    path = simulated(15)
+    assert "of its points count" not in said(uqpipe.fit(study(path, COVERAGE)))
+    monkeypatch.setattr(hierarchy, "_POINTS", 64)
+    monkeypatch.setattr(sampling, "_TRIAL_POINTS", 32)
+    assert "of its points count" in said(uqpipe.fit(study(path, COVERAGE)))

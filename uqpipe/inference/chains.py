@@ -20,8 +20,10 @@ from uqpipe.lifetimes import Lifetime
 PERFECT: Mapping[str, float] = {"initial_failure": 0.0, "detection": 1.0, "coverage": 1.0, "q": 1.0}
 Effects = Mapping[str, float | Array]
 
-# Beyond this many tests, lives whose ages agree to within this share are merged at their means.
-_MERGED_FROM, _ALIKE = 1500, 0.05
+# Beyond this many tests, lives whose ages agree to within a share are merged at their means.
+_MERGED_FROM = 1500
+# That share, by the number of tests. The widest moves a hazard by about 0.3%.
+_TESTS, _ALIKE = (20_000, 200_000), (0.05, 0.2)
 _LEAST_CHANCE = 1e-300
 
 
@@ -148,8 +150,9 @@ def _failed(missed: Array, hazard: Array) -> Array:
 def _merged(tests: Tests, is_known: bool) -> Tests:
     """The tests, with lives that are nearly alike taken as one."""
     times = ("since", "gap") if is_known else ("gap", "usual", "oldest")
+    step = np.interp(len(tests.gap), _TESTS, _ALIKE)
     with np.errstate(divide="ignore"):
-        codes = [np.log(getattr(tests, name)).clip(-800, 800) // _ALIKE for name in times]
+        codes = [np.log(getattr(tests, name)).clip(-800, 800) // step for name in times]
     codes += [tests.result + 2.0, *([] if is_known else [tests.failed + 2.0 * tests.renewed])]
     # A random linear hash of a life's codes.
     place, starts = tests.place, np.flatnonzero(~tests.linked)

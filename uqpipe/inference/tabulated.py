@@ -28,7 +28,7 @@ _LEVELS = np.array(
 )
 _SHAPE_STEP, _WIDEST = 0.15, 600
 _CELLS_AT_ONCE, _TABULATED_FROM, _BINS = 2**15, 60, 256
-_FLOOR = -1e15
+_MOST_CELLS, _FLOOR = 2**21, -1e15
 
 
 class General(Frozen):
@@ -89,8 +89,9 @@ class General(Frozen):
         for chains in self.chains:
             for rows in batches(len(shape), _CELLS_AT_ONCE // (len(chains.gap) * scale.shape[1])):
                 own = {k: v[rows] if isinstance(v, np.ndarray) else v for k, v in effects.items()}
-                x = self.law.at(scale[rows], shape[rows, None])
-                result[rows] += chains.log_likelihood(self.law, x, own)
+                for part in batches(scale.shape[1], _MOST_CELLS // len(chains.gap)):
+                    x = self.law.at(scale[rows, part], shape[rows, None])
+                    result[rows, part] += chains.log_likelihood(self.law, x, own)
         return np.fmax(result, HOPELESS)
 
     @np.errstate(all="ignore")

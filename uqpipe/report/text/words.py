@@ -18,6 +18,7 @@ from uqpipe.core.units import HOURS_A_YEAR
 from uqpipe.models.policy import Policy
 from uqpipe.search.optima import AT_RISK_LIMIT
 from uqpipe.study import Study
+from uqpipe.study.evidence import MAIN
 from uqpipe.study.inputs import Uncertain
 
 SYMBOLS = {"T_opt": "T", "N_opt": "N"}
@@ -176,7 +177,9 @@ class Words:
         evidence = self.study.evidence
         if evidence and name in evidence.marginals:
             weak = "weak " if name in evidence.weak else ""
-            return f"learnt from the data\n{weak}prior {self._given(evidence.priors[name])}"
+            is_unmoved = name in evidence.learnings[MAIN].unmoved
+            how = "still the prior" if is_unmoved else "learnt from the data"
+            return f"{how}\n{weak}prior {self._given(evidence.priors[name])}"
         return self._given(self.study.given[name])
 
     def _given(self, given: float | Uncertain) -> str:
