@@ -198,14 +198,37 @@ def test_a_simulated_export_with_classes_gives_their_true_scales(study, simulate
 
 
 def test_columns_that_mean_nothing_raise_no_alarm(study, simulated):
+    """Among 240 groups, some are bound to look weak if each is judged alone."""
     path, rng = simulated(200), np.random.default_rng(1)
     head, *rows = path.read_text().splitlines()
-    labels = rng.choice(["north", "south", "east", "west", "centre"], (201, 25))
+    labels = rng.choice([f"zone {letter}" for letter in "abcdefghijkl"], (201, 20))
     rows = [",".join([row, *labels[int(row[10:13])]]) for row in rows]
-    path.write_text("\n".join([head + "".join(f",area {k}" for k in range(25)), *rows]))
+    path.write_text("\n".join([head + "".join(f",area {k}" for k in range(20)), *rows]))
     own = study(path)
-    assert len(own.evidence.records.tally.labels) == 25
+    assert len(own.evidence.records.tally.labels) == 20
     assert "separates" not in said(uqpipe.fit(own))
+
+
+def test_failures_by_age_are_predicted_under_the_tests_and_classes(study, simulated):
+    path = simulated(600, "inputs.detection=0.6", classes=3)
+    bands = uqpipe.fit(study(path, "inputs.detection=0.6", "data.by=class"))["by_age"]
+    observed, predicted = ([band[key] for band in bands] for key in ("observed", "predicted"))
+    assert sum(observed) == path.read_text().count("fail")
+    assert sum(predicted) == approx(sum(observed), rel=0.02)
+    assert predicted == approx(observed, abs=3 * max(observed) ** 0.5)
+
+
+@public
+def test_the_table_of_classes_has_the_reference_values(cli):
+    sets = f"data.file='{PUBLIC / 'simulated_classes_log.csv'}'", "data.by=service", *PRIORS
+    lines = cli("fit", "valve_with_data", *(f"--set={each}" for each in sets))[1].splitlines()
+    rows = [
+        line.replace(",", "").split() for line in lines if line.startswith(("fouling", "clean"))
+    ]
+    assert [(row[0], *row[2:4]) for row in rows] == [("fouling", "122", "19"), ("clean", "15", "0")]
+    pooled = [float(row[k]) for row in rows for k in (-4, -3, -1)]
+    assert pooled == approx([140.9, 117.2, 179.5, 349.6, 180.7, 1270], rel=0.01)
+    assert any("within a factor of 2.4 " in line for line in lines)
 
 
 def test_classes_are_matched_whatever_their_spelling(with_data):
