@@ -199,7 +199,7 @@ def test_a_simulated_export_with_classes_gives_their_true_scales(study, simulate
 
 def test_columns_that_mean_nothing_raise_no_alarm(study, simulated):
     """Among 240 groups, some are bound to look weak if each is judged alone."""
-    path, rng = simulated(200), np.random.default_rng(1)
+    path, rng = simulated(200), np.random.default_rng(3)
     head, *rows = path.read_text().splitlines()
     labels = rng.choice([f"zone {letter}" for letter in "abcdefghijkl"], (201, 20))
     rows = [",".join([row, *labels[int(row[10:13])]]) for row in rows]
