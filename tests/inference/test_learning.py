@@ -12,7 +12,7 @@ import uqpipe
 from tests.conftest import ROOT
 from tests.data.plants import as_csv, complete_log, day
 from tests.inference.test_fits import PUBLIC, lognormal, points, public
-from uqpipe.analysis.campaign import simulate_log
+from uqpipe.analysis.simulated_log import simulate_log
 from uqpipe.inference import chains, hierarchy, sampling
 from uqpipe.report.spreadsheets.simulated_log import write_log
 

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import uqpipe
-from uqpipe.analysis.campaign import simulate_log
+from uqpipe.analysis.simulated_log import simulate_log
 from uqpipe.models.periodic_check import PeriodicCheck
 from uqpipe.report.spreadsheets.simulated_log import write_log
 

@@ -144,7 +144,7 @@ def simulate(
 
     Example: uqpipe simulate relief_valve --log simulated_log.csv
     """
-    from uqpipe.analysis.campaign import simulate_log
+    from uqpipe.analysis.simulated_log import simulate_log
     from uqpipe.analysis.simulation import check_by_simulation
     from uqpipe.report.spreadsheets.simulated_log import write_log
     from uqpipe.report.summary import simulation_json

@@ -61,7 +61,8 @@ class Input(Frozen):
 
     A study must give it unless it has a `default` or is `optional`. An optional input that is
     left out is absent from the values that the model receives. A study may call it by any of its
-    `aliases`, and its values must lie in its `domain`.
+    `aliases`, and its values must lie in its `domain`. One that `is_loss` prices an expected loss,
+    such as an accident: what a model still costs with all of those at 0 is its spend.
 
     Example:
         >>> Input("Cd", "cost of disposal", Kind.MONEY, default=0).required
@@ -77,6 +78,7 @@ class Input(Frozen):
     aliases: tuple[str, ...] = ()
     # An extension does nothing at its default, and reports then pass over it.
     extension: bool = False
+    is_loss: bool = False
 
     @property
     def required(self) -> bool:

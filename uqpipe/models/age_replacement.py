@@ -93,20 +93,16 @@ class AgeReplacement(CostModel):
         "A replacement takes no time, and gives a unit like the last one when new.",
         "Costs are long-run averages for one unit, and are not discounted.",
     ]
-    cost_parts = {"planned": "Planned replacements", "failures": "Failures in service"}
+    cost_parts = {"planned": "Planned replacements", **v.FAILURE_PARTS}
+    loss_parts = ("failures",)
     renews_on_failure = True
     hints_type, description_type = _Hints, _Description
     simulator_type = single_unit.AgeReplacement
 
     def evaluate(self, x: Values, T: Array, N: IntArray) -> dict[str, Array]:
         failed, length = self.lifetime.failure(x, T), self.lifetime.mean_up_to(x, T)
-        planned, failures = x["Co"] * (1 - failed) / length, x["Cf"] * failed / length
-        return {
-            "cost_rate": planned + failures,
-            "failure_probability": failed,
-            "planned": planned,
-            "failures": failures,
-        }
+        parts = {"planned": x["Co"] * (1 - failed) / length, **v.failure_parts(x, failed / length)}
+        return self.with_totals(parts) | {"failure_probability": failed}
 
     def oldest_age(self, x: Mapping[str, float], policy: Policy) -> float:
         return policy.T

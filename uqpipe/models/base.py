@@ -4,10 +4,21 @@ from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 from typing import Self
 
+import numpy as np
+
 from uqpipe.core.arrays import Array, IntArray, Values
 from uqpipe.core.quantities import Input, Output
 from uqpipe.lifetimes import LIFETIMES, Lifetime
-from uqpipe.models.common import COST_RATE, LIFETIME, LOWEST_COST, Objective, Option, with_losses
+from uqpipe.models.common import (
+    COST_RATE,
+    LIFETIME,
+    LOSS_RATE,
+    LOWEST_COST,
+    SPEND_RATE,
+    Objective,
+    Option,
+    with_losses,
+)
 from uqpipe.models.description import Description
 from uqpipe.models.hints import Hints
 from uqpipe.models.modes import mode_inputs
@@ -22,7 +33,8 @@ class CostModel:
     `x[name]` are arrays with an element for each draw, and no element may depend on the others.
 
     Attributes:
-        inputs: The model's own inputs. The lifetime's need no declaring.
+        inputs: The model's own inputs. The lifetime's need no declaring. Mark those that price
+            a loss with `is_loss`, and reports give spend and expected loss apart.
         T: What the interval is, in a few words.
         N: What the whole number is, if the policy has one.
         assumptions: Sentences for the report.
@@ -50,6 +62,8 @@ class CostModel:
     objectives: tuple[Objective, ...] = (LOWEST_COST,)
     # Keys of `evaluate` that add up to the cost rate, with their labels.
     cost_parts: Mapping[str, str] = {}
+    # Those of them that are expected losses. The others are spend.
+    loss_parts: tuple[str, ...] = ()
     # Further choices of a policy, which are outputs too. One that is None is still to be chosen.
     settings: Mapping[str, float | None] = {}
     # The scenarios that take the place of the inputs p and Cp; None if the model takes none.
@@ -73,6 +87,7 @@ class CostModel:
         self.chosen = {o.name: chosen.get(o.name, o.choices[0]) for o in self.all_options}
         self.lifetime = LIFETIMES[self.chosen.get(LIFETIME.name, LIFETIME.choices[0])]
         self.hints, self.description = self.hints_type(self), self.description_type(self)
+        self.outputs = (*type(self).outputs, *(SPEND_RATE, LOSS_RATE) * bool(self.loss_parts))
         # The outputs that policy.max_pfd can limit, the default first.
         outputs = {output.name for output in self.outputs}
         self.risk_measures = [name for name in ("pfd_worst", "pfd", "pfd_peak") if name in outputs]
@@ -97,6 +112,13 @@ class CostModel:
     def evaluate(self, x: Values, T: Array, N: IntArray) -> dict[str, Array]:
         """The outputs, losses and cost parts of each draw under its own T and N."""
         return {"cost_rate": self.cost_rate(x, T, *([N] if self.N else []))}
+
+    def with_totals(self, parts: Values) -> dict[str, Array]:
+        """Results that hold the `cost_parts`, with the spend and the loss that those add up to."""
+        spend = sum(parts[key] for key in self.cost_parts if key not in self.loss_parts)
+        loss = sum(parts[key] for key in self.loss_parts)
+        totals = {SPEND_RATE.name: spend, LOSS_RATE.name: loss, COST_RATE.name: spend + loss}
+        return {**{key: np.asarray(each) for key, each in totals.items()}, **parts}
 
     def interval(self, x: Values, N: IntArray) -> Array:
         """The T that each N gives, if T follows from N."""

@@ -47,7 +47,20 @@ Tr = Input("Tr", "duration of a repair", Kind.TIME, default=0)
 Ca = Input("Ca", "cost of an accident", Kind.MONEY, default=0)
 demand_rate = Input("demand_rate", "demands per unit of time", Kind.RATE, default=0)
 
+FAILURE_PARTS = {"forced": "Replacements after a failure", "failures": "Further loss from failures"}
+
 COST_RATE = Output("cost_rate", "cost rate", Kind.MONEY_RATE, "long-run cost per unit of time")
+SPEND_RATE = Output(
+    "spend_rate", "spend", Kind.MONEY_RATE, "the part of the cost that is paid for work and parts"
+)
+LOSS_RATE = Output(
+    "loss_rate",
+    "expected loss",
+    Kind.MONEY_RATE,
+    "the rest: what failures and downtime lose on average, which is no budget line",
+)
+# The two shares of the cost rate.
+SHARES = SPEND_RATE.name, LOSS_RATE.name
 PFD = Output(
     "pfd",
     "average PFD",
@@ -78,7 +91,13 @@ def with_losses(inputs: Sequence[Input], names: Sequence[str]) -> Iterator[Input
             yield each
 
 
-def loss_rate(x: Values) -> Array:
+def downtime_loss(x: Values) -> Array:
     """The mean loss per unit of downtime: p·Cp, summed over any scenarios."""
     chances = (name for name in x if name == "p" or name.endswith(".p"))
     return sum((x[name] * x[f"{name[:-1]}Cp"] for name in chances), np.zeros(()))
+
+
+def failure_parts(x: Values, failures: Array) -> dict[str, Array]:
+    """What `failures` in service cost. As much of Cf as a planned replacement costs is spend."""
+    replacement = np.minimum(x["Co"], x["Cf"])
+    return {"forced": replacement * failures, "failures": (x["Cf"] - replacement) * failures}

@@ -151,8 +151,9 @@ class ImminentFailure(CostModel):
     cost_parts = {
         "inspections": "Inspections",
         "replacements": "Replacements in time",
-        "failures": "Failures in service",
+        **v.FAILURE_PARTS,
     }
+    loss_parts = ("failures",)
     renews_on_failure = True
     hints_type, description_type = _Hints, _Description
     simulator_type = single_unit.ImminentFailure
@@ -182,12 +183,9 @@ class ImminentFailure(CostModel):
         parts = {
             "inspections": x["Ci"] * np.maximum(inspections, 0) / length,
             "replacements": x["Co"] * (1 - missed) / length,
-            "failures": x["Cf"] * missed / length,
+            **v.failure_parts(x, missed / length),
         }
-        return parts | {
-            "cost_rate": sum(parts.values(), np.zeros(())),
-            "detection_probability": 1 - missed,
-        }
+        return self.with_totals(parts) | {"detection_probability": 1 - missed}
 
     def one_cycle(self, x: Values, T: Array) -> Array:
         """Eq 16. A failure foreseen at inspection k costs Ci/T + Co/(kT) per unit of time."""

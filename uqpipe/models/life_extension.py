@@ -12,7 +12,7 @@ from uqpipe.core.digits import percent
 from uqpipe.core.quantities import POSITIVE, Input, Kind, Output
 from uqpipe.models import common as v
 from uqpipe.models.base import CostModel
-from uqpipe.models.common import Objective, loss_rate
+from uqpipe.models.common import Objective, downtime_loss
 from uqpipe.models.description import Approximation, Description
 from uqpipe.models.hidden_failures import failed_at, sawtooth, share_failed
 from uqpipe.models.hints import Hints
@@ -36,7 +36,7 @@ def _parts(x: Values, N: IntArray, failures: Array, pfd: Array) -> dict[str, Arr
         "discard": x["Co"] / x["Tn"],
         "tests": N * (x["Ci"] / x["Tn"]),
         "repairs": failures * (x["Cr"] / x["Tn"]),
-        "stops": (N * x["Ti"] + failures * x["Tr"]) * (loss_rate(x) / x["Tn"]),
+        "stops": (N * x["Ti"] + failures * x["Tr"]) * (downtime_loss(x) / x["Tn"]),
         "accidents": pfd * (x["Ca"] * x["demand_rate"]),
     }
 
@@ -72,7 +72,7 @@ class _Description(Description):
 
     def approximations(self, x: Values, aim: Objective, T_opt: float) -> list[Approximation]:
         failures = self.lifetime.added_hazard(x, x["Tk"], x["Tn"])
-        testing = x["Ci"] + loss_rate(x) * x["Ti"]
+        testing = x["Ci"] + downtime_loss(x) * x["Ti"]
         T = np.sqrt(2 * x["Tn"] * testing / (x["Ca"] * x["demand_rate"] * failures))  # eq 16
         if not x["Tn"] / _MOST_TESTS < T < np.inf:
             return []
@@ -147,6 +147,7 @@ class LifeExtension(CostModel):
         "stops": "Loss during tests and repairs",
         "accidents": "Accidents",
     }
+    loss_parts = ("stops", "accidents")
 
     def interval(self, x: Values, N: IntArray) -> Array:
         return x["Tn"] / N
@@ -162,7 +163,7 @@ class LifeExtension(CostModel):
             worst[rows], peak[rows] = (np.maximum.reduceat(each, first) for each in (share, F))
         parts = _parts(x, N, failures, dead / N)
         risks = {"pfd": dead / N, "pfd_worst": worst, "pfd_peak": peak}
-        return parts | risks | {"cost_rate": sum(parts.values(), np.zeros(()))}
+        return self.with_totals(parts) | risks
 
     def oldest_age(self, x: Mapping[str, float], policy: Policy) -> float:
         return x["Tk"] + x["Tn"]

@@ -11,15 +11,17 @@ from typing import Any
 
 import numpy as np
 
-from uqpipe.core.arrays import Array, IntArray, Values, take
+from uqpipe.core.arrays import Array, IntArray, Span, Values, take
 from uqpipe.core.digits import plain
 from uqpipe.core.quantities import Input, Kind
 from uqpipe.errors import Invalid, suggest
 from uqpipe.models.base import CostModel
-from uqpipe.models.common import Objective
+from uqpipe.models.common import LOSS_RATE, SHARES, SPEND_RATE, Objective
 from uqpipe.models.hints import Hints
 
-_HALVINGS_AFTER_AN_ERROR = 6
+# After an error, the draws are tried again in halves, this many times.
+_HALVINGS = 6
+_FARTHER, _CLEARLY = 4.0 ** np.arange(11), 1e-6
 _RESERVED = ("T", "N", "T_opt", "N_opt", "cost_rate", "status", "regret")
 _UNCHECKED = "The cost rate is the study's own code, which uqpipe has optimised but not checked."
 
@@ -65,6 +67,7 @@ def _check_inputs(declared: object, taken: Sequence[str]) -> tuple[Input, ...]:
             'Declare them like: inputs = [Input("Co", "cost of a replacement", Kind.MONEY)].',
         )
     names = [*taken, *(each.name for each in declared)]
+    names += SHARES * any(each.is_loss for each in declared)
     for each in declared:
         if names.count(each.name) > 1 or not each.name.isidentifier():
             cause = f'the model\'s input "{each.name}" is reserved, repeated or not a plain name'
@@ -77,6 +80,29 @@ def _check_inputs(declared: object, taken: Sequence[str]) -> tuple[Input, ...]:
 
 class _Hints(Hints):
     model: "OwnModel"
+
+    def pick(self, x: Values, T: Array, N: IntArray, key: str) -> Array:
+        return self.model.cost(x, T, N) if key == "cost_rate" else super().pick(x, T, N, key)
+
+    def default_T(self, x: Values) -> Span:
+        """Past the age that no unit reaches, too, if the cost falls to a minimum out there.
+
+        That is common where failures are repaired as old.
+        """
+        low, high = super().default_T(x)
+        lenient = self.model.changed(strict=False)
+
+        def costs(rows: IntArray, factors: Array) -> Array:
+            own, N = take(x, rows), np.ones(len(rows), dtype=int)
+            return np.array([lenient.cost(own, factor * high[rows], N) for factor in factors])
+
+        before, at_the_end = costs(np.arange(len(high)), np.array([0.99, 1]))
+        if not len(falling := np.flatnonzero(at_the_end < before)):
+            return low, high
+        far = costs(falling, _FARTHER)
+        rises = far[1:] > (1 + _CLEARLY) * np.minimum.accumulate(far)[:-1]
+        high[falling] *= np.where(rises.any(axis=0), _FARTHER[1:][rises.argmax(axis=0)], 1)
+        return low, high
 
     def diagnose(self, x: Values, aim: Objective, search: Callable[[CostModel], object]) -> None:
         search(self.model.changed(strict=True))
@@ -99,9 +125,11 @@ class OwnModel(CostModel):
         self.T, self.N = str(own.T), str(own.N) if own.N else None
         self.uses_lifetime, self.__doc__ = bool(own.uses_lifetime), type(own).__doc__
         own.lifetime = self.configure(**chosen).lifetime
-        self.description.source = f"the code in {path.name}, which is stored with this run"
         taken = [each.name for each in self.lifetime.inputs if own.uses_lifetime]
         self.inputs = _check_inputs(getattr(own, "inputs", None), [*_RESERVED, *taken])
+        self.loss_parts = tuple(each.name for each in self.inputs if each.is_loss)
+        self.configure(**chosen)
+        self.description.source = f"the code in {path.name}, which is stored with this run"
         given = [own.assumptions] if isinstance(own.assumptions, str) else own.assumptions
         self.assumptions = [*map(str, given), _UNCHECKED]
 
@@ -109,9 +137,13 @@ class OwnModel(CostModel):
         return self._again, ()
 
     def evaluate(self, x: Values, T: Array, N: IntArray) -> dict[str, Array]:
-        return {"cost_rate": self._cost(x, T, N, _HALVINGS_AFTER_AN_ERROR)}
+        cost = self.cost(x, T, N)
+        if not self.loss_parts:
+            return {"cost_rate": cost}
+        spend = self.cost({**x, **{k: 0 * x[k] for k in self.loss_parts if k in x}}, T, N)
+        return {"cost_rate": cost, SPEND_RATE.name: spend, LOSS_RATE.name: cost - spend}
 
-    def _cost(self, x: Values, T: Array, N: IntArray, halvings: int) -> Array:
+    def cost(self, x: Values, T: Array, N: IntArray, halvings: int = _HALVINGS) -> Array:
         """The user's cost rate, or NaN where the code fails. A strict model raises there."""
         try:
             # Copies, so that code that changes an array in place changes nothing else.
@@ -137,9 +169,7 @@ class OwnModel(CostModel):
     ) -> Array:
         if len(T) > 1 and (halvings or self.strict):
             halves = slice(len(T) // 2), slice(len(T) // 2, None)
-            cost = np.concatenate(
-                [self._cost(take(x, h), T[h], N[h], halvings - 1) for h in halves]
-            )
+            cost = np.concatenate([self.cost(take(x, h), T[h], N[h], halvings - 1) for h in halves])
             if not np.isnan(cost).any():  # each half works, so the code cannot take arrays
                 self._raise(error, "when given several draws at once")
                 cost[:] = np.nan

@@ -106,6 +106,7 @@ class PeriodicCheck(CostModel):
         "Costs are long-run averages for one unit, and are not discounted.",
     ]
     cost_parts = {"checks": "Checks", "hidden": "Loss while failed unnoticed"}
+    loss_parts = ("hidden",)
     renews_on_failure = True
     hints_type, description_type = _Hints, _Description
     simulator_type = single_unit.PeriodicCheck
@@ -113,11 +114,9 @@ class PeriodicCheck(CostModel):
     def evaluate(self, x: Values, T: Array, N: IntArray) -> dict[str, Array]:
         hidden = periodic_sums.overshoot(self.lifetime, x, T, np.zeros(len(T)))
         length = self.lifetime.mean(x) + hidden
-        parts = {"checks": x["Ci"] / T, "hidden": x["Cp"] * hidden / length}
-        cost_rate = parts["checks"] + parts["hidden"]
-        return parts | {
-            "cost_rate": cost_rate,
-            "cycle_cost": cost_rate * length,
+        costs = self.with_totals({"checks": x["Ci"] / T, "hidden": x["Cp"] * hidden / length})
+        return costs | {
+            "cycle_cost": costs["cost_rate"] * length,
             "hidden_time": hidden,
             "pfd": hidden / length,
         }

@@ -25,6 +25,12 @@ class Cycles(NamedTuple):
     failures: int
 
 
+def money(spend: Array, loss: Array, length: Array) -> dict[str, tuple[Array, Array]]:
+    """The ratios for the cost rate and its two shares, from each cycle's."""
+    amounts = {"cost_rate": spend + loss, "spend_rate": spend, "loss_rate": loss}
+    return {name: (amount, length) for name, amount in amounts.items()}
+
+
 class Simulator(ABC):
     """A simulation of one policy, at one set of inputs `x`, with the model's `options`."""
 
@@ -59,7 +65,7 @@ class Simulator(ABC):
         spent = self.lifetime.cumulative_hazard(self._life, np.array([working_at]))
         return self.lifetime.age_at(self._life, spent + rng.exponential(size=count) / share)
 
-    def loss_rate(self) -> float:
+    def downtime_loss(self) -> float:
         chances = (name for name in self.x if name.rpartition(".")[2] == "p")
         return sum(self.x[name] * self.x[f"{name[:-1]}Cp"] for name in chances)
 
@@ -127,22 +133,23 @@ class TestAndOverhaul(Simulator):
 
     def cycles(self, count: int, rng: Generator) -> Cycles:
         x, failures = self.x, 0
-        cost, stopped, dead, served = np.zeros((4, count))
+        spend, loss, stopped, dead, served = np.zeros((5, count))
         for test in self.tests(count, rng):
             number, units, found, failed_for = test
-            cost[units] += self.price("Ci", number) + found * self.price("Cr", number)
+            spend[units] += self.price("Ci", number) + found * self.price("Cr", number)
             for mode in self.modes:
                 time = self.time_with(mode, test, rng)
-                cost[units] += x[f"{mode}.Cp"] * time + x[f"{mode}.Cr"] * (time > 0)
+                spend[units] += x[f"{mode}.Cr"] * (time > 0)
+                loss[units] += x[f"{mode}.Cp"] * time
             if number == self.N:
-                cost[units] += x["Co"] * ~(found & self.as_new)
+                spend[units] += x["Co"] * ~(found & self.as_new)
             stopped[units] += x["Ti"] + found * x["Tr"]
             dead[units] += failed_for
             served[units] += self.T
             failures += int(np.count_nonzero(failed_for))
-        cost += self.loss_rate() * (stopped + dead) + x["Ca"] * x["demand_rate"] * dead
+        loss += self.downtime_loss() * (stopped + dead) + x["Ca"] * x["demand_rate"] * dead
         ratios = {
-            "cost_rate": (cost, served + stopped),
+            **money(spend, loss, served + stopped),
             "availability": (served - dead, served + stopped),
             "pfd": (dead, served),
         }
@@ -180,10 +187,10 @@ class LifeExtension(Simulator):
             repairs += test.found
             dead += test.dead
         stopped = self.N * x["Ti"] + repairs * x["Tr"]
-        cost = x["Co"] + self.N * x["Ci"] + repairs * x["Cr"] + self.loss_rate() * stopped
-        cost += x["Ca"] * x["demand_rate"] * dead
+        spend = x["Co"] + self.N * x["Ci"] + repairs * x["Cr"]
+        loss = self.downtime_loss() * stopped + x["Ca"] * x["demand_rate"] * dead
         length = np.full(count, x["Tn"])
-        return Cycles({"cost_rate": (cost, length), "pfd": (dead, length)}, int(repairs.sum()))
+        return Cycles({**money(spend, loss, length), "pfd": (dead, length)}, int(repairs.sum()))
 
     def records(self, units: int, rng: Generator) -> Iterator[Record]:
         """Each unit is tested at age Tk too, which is how it is known to work then."""
@@ -202,10 +209,10 @@ class PeriodicCheck(Simulator):
         life = self.failure_ages(count, rng)
         checks = np.floor(life / self.T) + 1
         length = checks * self.T
-        cost, once = self.x["Ci"] * checks + self.x["Cp"] * (length - life), np.ones(count)
+        spend, loss, once = self.x["Ci"] * checks, self.x["Cp"] * (length - life), np.ones(count)
         ratios = {
-            "cost_rate": (cost, length),
-            "cycle_cost": (cost, once),
+            **money(spend, loss, length),
+            "cycle_cost": (spend + loss, once),
             "hidden_time": (length - life, once),
             "pfd": (length - life, length),
         }
@@ -236,8 +243,9 @@ class ImminentFailure(Simulator):
         life, inspection, seen = self._lives(count, rng)
         x, length, once = self.x, np.where(seen, inspection * self.T, life), np.ones(count)
         cost = x["Ci"] * (inspection - 1) + np.where(seen, x["Ci"] + x["Co"], x["Cf"])
+        loss = ~seen * max(x["Cf"] - x["Co"], 0)
         ratios = {
-            "cost_rate": (cost, length),
+            **money(cost - loss, loss, length),
             "one_cycle_rate": (cost / length, once),
             "detection_probability": (1.0 * seen, once),
         }
@@ -256,9 +264,10 @@ class AgeReplacement(Simulator):
 
     def cycles(self, count: int, rng: Generator) -> Cycles:
         life = self.failure_ages(count, rng)
-        failed = life < self.T
+        x, failed = self.x, life < self.T
+        cost, loss = np.where(failed, x["Cf"], x["Co"]), failed * max(x["Cf"] - x["Co"], 0)
         ratios = {
-            "cost_rate": (np.where(failed, self.x["Cf"], self.x["Co"]), np.minimum(life, self.T)),
+            **money(cost - loss, loss, np.minimum(life, self.T)),
             "failure_probability": (1.0 * failed, np.ones(count)),
         }
         return Cycles(ratios, int(failed.sum()))

@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from uqpipe.core.arrays import BoolArray
 from uqpipe.lifetimes import Lifetime
-from uqpipe.simulation.single_unit import Cycles, TestAndOverhaul
+from uqpipe.simulation.single_unit import Cycles, TestAndOverhaul, money
 
 _OWN, _OWN_HIDDEN, _COMMON, _COMMON_HIDDEN = range(4)
 _PERFECT = {"q": 1.0, "detection": 1.0, "initial_failure": 0.0}
@@ -35,7 +35,7 @@ class VotingEvents(TestAndOverhaul):
         own, common, seen = 1 - x["common_cause"], x["common_cause"] / n, x["coverage"]
         shares = own * seen, own * (1 - seen), common * seen, common * (1 - seen)
         fails_at, born = np.full((4, n, count), np.inf), np.zeros(n)
-        cost, stopped, down, dead = np.zeros((4, count))
+        spend, stopped, down, dead = np.zeros((4, count))
         failures, before, spare = 0, 0.0, n - self.needed
 
         def restart(clock: int, channel: int, groups: BoolArray) -> None:
@@ -59,8 +59,8 @@ class VotingEvents(TestAndOverhaul):
                 stop = x["Ti"] * (not shares_outage) + repairs * x["Tr"]
                 stopped += stop
                 down += stop * ((others < self.needed) | (shock < now))
-                cost += self.price("Ci", number) + repairs * self.price("Cr", number)
-                cost += x["Co"] * (number == N)
+                spend += self.price("Ci", number) + repairs * self.price("Cr", number)
+                spend += x["Co"] * (number == N)
             restart(_OWN, j, found_own)
             for clock in (_COMMON, _COMMON_HIDDEN) if number == N else (_COMMON,):
                 for channel in range(n):
@@ -71,10 +71,10 @@ class VotingEvents(TestAndOverhaul):
                     restart(clock, j, np.ones(count, dtype=bool))
             before = now
 
-        cost += self.loss_rate() * (down + dead) + x["Ca"] * x["demand_rate"] * dead
+        loss = self.downtime_loss() * (down + dead) + x["Ca"] * x["demand_rate"] * dead
         served = np.full(count, N * T)
         ratios = {
-            "cost_rate": (cost, served + stopped),
+            **money(spend, loss, served + stopped),
             "availability": (served + stopped - down - dead, served + stopped),
             "pfd": (dead, served),
         }

@@ -23,7 +23,7 @@ def _so_far(terms: Array) -> Array:
 class Cycles:
     """Cycles of every length, computed on demand. `x["loss"]` is the loss per unit of downtime.
 
-    `modes` gives what each other mode of failure costs in each interval.
+    `modes` gives the parts of what the other modes of failure cost in each interval.
     """
 
     def __init__(

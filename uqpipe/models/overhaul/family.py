@@ -75,6 +75,7 @@ class OverhaulModel(CostModel):
         "hidden": "Loss while failed unnoticed",
         "accidents": "Accidents",
     }
+    loss_parts: tuple[str, ...] = ("stops", "hidden", "accidents")
 
     def inputs_with(self, extensions: Sequence[Input]) -> tuple[Input, ...]:
         growth = Kind.MONEY if self.chosen["growth"] == "linear" else Kind.NUMBER
@@ -89,8 +90,8 @@ class OverhaulModel(CostModel):
         )
 
     def evaluate(self, x: Values, T: Array, N: IntArray) -> dict[str, Array]:
-        keys = [*self.cost_parts, "unavailability", *(output.name for output in self.outputs)]
-        return dict(zip(keys, self.at_own_N(x, T, N, keys), strict=True))
+        keys = [*self.cost_parts, "unavailability", *(o.name for o in type(self).outputs)]
+        return self.with_totals(dict(zip(keys, self.at_own_N(x, T, N, keys), strict=True)))
 
     @abstractmethod
     def at_own_N(self, x: Values, T: Array, N: IntArray, keys: Sequence[str]) -> Array:

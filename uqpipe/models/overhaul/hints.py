@@ -3,7 +3,7 @@
 import numpy as np
 
 from uqpipe.core.arrays import Array, IntArray, Span, Values
-from uqpipe.models.common import loss_rate
+from uqpipe.models.common import downtime_loss
 from uqpipe.models.hints import Goal, Shortcut
 from uqpipe.models.modes import LAW, of_mode
 from uqpipe.models.overhaul import series
@@ -19,7 +19,7 @@ class UnitHints(OverhaulHints):
         """
         if key in self.model.risk_measures:
             return T_range
-        loss, law = loss_rate(x), self.lifetime
+        loss, law = downtime_loss(x), self.lifetime
         costs = (x["Ci"] + loss * x["Ti"], loss + x["Ca"] * x["demand_rate"])
         test, dead = costs if key == "cost_rate" else (x["Ti"], np.ones_like(loss))
         guess, stop = np.sqrt(2 * test / dead * law.age_at(x, 1.0)), x["Ti"] + x["Tr"]
@@ -52,7 +52,7 @@ class UnitHints(OverhaulHints):
             return None
         inputs = {name: weibull[name] for name in ("alpha", "beta", "Ti", "Tr")}
         if goal.key == "cost_rate":
-            loss = loss_rate(x)
+            loss = downtime_loss(x)
             inputs |= {
                 name: x[name] for name in ("Ci", "Ci_growth", "Cr", "Cr_growth", "Co") if name in x
             }

@@ -10,7 +10,7 @@ import numpy as np
 
 from uqpipe.core.arrays import Array, IntArray, Values, batches, take
 from uqpipe.models import common as v
-from uqpipe.models.common import Option, loss_rate
+from uqpipe.models.common import Option, downtime_loss
 from uqpipe.models.hidden_failures import sawtooth
 from uqpipe.models.modes import LAW, of_mode
 from uqpipe.models.overhaul.cycle import Cycles
@@ -40,8 +40,10 @@ class TestAndOverhaul(OverhaulModel):
     def configure(self, **chosen: str) -> Self:
         super().configure(**chosen)
         self.inputs = self.inputs_with(IMPERFECTIONS)
-        of_modes = {f"{name}.cost": f"Loss and repairs: {name}" for name in self.modes}
-        self.cost_parts = {**OverhaulModel.cost_parts, **of_modes}
+        repairs = {f"{name}.repairs": f"Repairs: {name}" for name in self.modes}
+        losses = {f"{name}.loss": f"Loss: {name}" for name in self.modes}
+        self.cost_parts = {**OverhaulModel.cost_parts, **repairs, **losses}
+        self.loss_parts = (*OverhaulModel.loss_parts, *losses)
         self.renews_on_failure = self.chosen["repair"] == "as_new"
         return self
 
@@ -74,13 +76,11 @@ class TestAndOverhaul(OverhaulModel):
                 own, perfect = of_mode(x, name), np.ones(len(T))
                 with np.errstate(all="ignore"):
                     found = intervals(LAW, {**own, "q": perfect, "coverage": perfect}, T, longest)
-                yield (
-                    f"{name}.cost",
-                    own["Cp"] * T * found.share - own["Cr"] * np.expm1(-found.seen),
-                )
+                yield f"{name}.repairs", -own["Cr"] * np.expm1(-found.seen)
+                yield f"{name}.loss", own["Cp"] * T * found.share
 
         as_new = self.renews_on_failure
-        return Cycles({**x, "loss": loss_rate(x)}, T, each, as_new, self.grown, mode_costs())
+        return Cycles({**x, "loss": downtime_loss(x)}, T, each, as_new, self.grown, mode_costs())
 
     def failed_through_cycle(self, x: Values, T: float, N: int) -> tuple[Array, Array]:
         age, t = sawtooth(T, N)

@@ -12,7 +12,7 @@ from uqpipe.core.arrays import Array, IntArray, Span, Values, batches, running, 
 from uqpipe.core.quantities import Kind, Output
 from uqpipe.errors import Invalid
 from uqpipe.models import common as v
-from uqpipe.models.common import Option, loss_rate
+from uqpipe.models.common import Option, downtime_loss
 from uqpipe.models.overhaul import family
 from uqpipe.models.voting_group.description import GroupDescription
 from uqpipe.models.voting_group.spans import Group, Spans
@@ -124,7 +124,7 @@ class VotingGroup(family.OverhaulModel):
             np.maximum(first[k], running(np.maximum, later[k])[counts - 1]) for k in (0, -1)
         )
         tests = running(np.add, self.grown(x, "Ci", np.arange(1, counts[-1] + 1)[:, None]))
-        served, loss = counts[:, None] * T, loss_rate(x)
+        served, loss = counts[:, None] * T, downtime_loss(x)
         costs = {
             "overhauls": self.channels * x["Co"],
             "tests": self.channels * tests[counts - 1],

@@ -3,7 +3,7 @@
 import csv
 from pathlib import Path
 
-from uqpipe.analysis.campaign import SIMULATED, Log
+from uqpipe.analysis.simulated_log import SIMULATED, Log
 from uqpipe.errors import InputError, OutputError, Problem
 
 
