@@ -10,6 +10,7 @@ NAMES = (
     "whole_run",
     "scaling",
     "decision",
+    "audit",
     "coverage",
     "posterior",
     "calibration",

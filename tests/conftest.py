@@ -3,9 +3,12 @@ from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from pypdf import PdfReader
 
 import uqpipe
 from uqpipe.cli import main
+from uqpipe.report.text.answer import answer
+from uqpipe.report.text.words import Words
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=40)
 settings.load_profile("seeded")
@@ -32,6 +35,32 @@ def valve_run(valve):
 @pytest.fixture(scope="session")
 def small_run(valve):
     return uqpipe.run(valve("sampling.samples=256"), jobs=1)
+
+
+@pytest.fixture(scope="session")
+def plain_valve(valve):
+    """plain_valve("alpha=240, beta=2, Cp=1000", *sets): those inputs, with a shop's usual costs."""
+
+    def load(inputs, *sets):
+        return valve(f"inputs={{Ci=1200, Cr=3000, Co=4500, {inputs}}}", "policy={}", *sets)
+
+    return load
+
+
+def lognormal(median, factor):
+    return f"{{dist='lognormal', median={median}, error_factor={factor}}}"
+
+
+def said(result):
+    """The headline, and each section of the answer as text."""
+    found = answer(Words(result.study), result.analysis)
+    return {"headline": found.headline, **dict(found.paragraphs)}
+
+
+def pdf_pages(folder):
+    """Each page's text, with single spaces."""
+    pages = PdfReader(folder / "report.pdf").pages
+    return [" ".join(page.extract_text().split()) for page in pages]
 
 
 @pytest.fixture

@@ -47,7 +47,7 @@ def overhaul_cycles(x, T, most, growth="linear"):
         layers = LAYERS if i == 1 or F(1) > 0.9 else None
         dead = T * quad(F, 0, 1, epsabs=0, epsrel=1e-11, points=layers, limit=200)[0]
         stop = x["Ti"] + x["Tr"] * F(1)
-        Ci, Cr = (x[c] + GROWTH[growth](x[f"{c}_growth"], i) for c in ("Ci", "Cr"))
+        Ci, Cr = (x[c] + GROWTH[growth](x.get(f"{c}_growth", 0), i) for c in ("Ci", "Cr"))
         cost += Ci + Cr * F(1) + x["p"] * x["Cp"] * (stop + dead)
         down, length = down + stop + dead, length + T + stop
         deads.append(dead)

@@ -69,7 +69,7 @@ def test_when_overhauls_do_not_pay(valve):
 
 
 def test_a_floor_on_N_that_binds_is_pointed_out(summary):
-    assert "T = 51.1 months and N = 2" in summary("policy.N.min=5")["warnings"][0]
+    assert "T = 49.8 months and N = 2" in summary("policy.N.min=5")["warnings"][0]
 
 
 def test_too_few_samples_are_pointed_out(summary):

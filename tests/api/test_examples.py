@@ -33,7 +33,8 @@ def test_a_public_function_describes_each_parameter(name):
 def test_results_print_in_a_few_lines(valve_run, cli):
     assert repr(valve_run).splitlines() == [
         "<Result of 'Safety relief valve'",
-        " policy: T = 49.8 months, N = 2 (optimal); expected cost: $901 per month",
+        " policy: T = 49.8 months, N = 2 (optimal); expected cost: $901 per month, of which "
+        "spend 213 and loss 688",
         " 32,768 draws; warnings: 0>",
     ]
     Path("r.csv").write_text("tag,Ci\nA,1\nB,2")

@@ -27,18 +27,21 @@ TAGS = {
     "new": (300, (45, 1), None),
     "hopeless": (500, (50, 2), (50, 2)),
 }
+SHARES = ("spend_rate", "loss_rate")
 COMPARED = ("often", "seldom", "risky")
 
 
-def formula(tag, key, today=False):
+def formula(tag, key, today=False, **changed):
     Ci, proposed, current = TAGS[tag]
-    return slow.overhaul_cycles(EXACT | FIXED | {"Ci": Ci}, *(current if today else proposed))[-1][
-        key
-    ]
+    if key in ("spend_rate", "loss_rate"):  # with no loss from downtime, the spend is left
+        spend = formula(tag, "cost_rate", today, Cp=0)
+        return spend if key == "spend_rate" else formula(tag, "cost_rate", today) - spend
+    x = EXACT | FIXED | {"Ci": Ci} | changed
+    return slow.overhaul_cycles(x, *(current if today else proposed))[-1][key]
 
 
-def saving(tag):
-    return formula(tag, "cost_rate", today=True) - formula(tag, "cost_rate")
+def saving(tag, key="cost_rate"):
+    return formula(tag, key, today=True) - formula(tag, key)
 
 
 @pytest.fixture(scope="module")
@@ -73,6 +76,9 @@ def test_each_cell(written, output):
             "saving_per_year": 12 * saving(tag),
             "probability_of_saving": float(saving(tag) > 0),
             "evpi": 0,
+            "T_rounded": T,
+            **{key: formula(tag, key) for key in SHARES},
+            **{f"current_{key}": formula(tag, key, today=True) for key in SHARES},
         }
         assert {key: rows[tag][key] for key in expected} == approx(expected, rel=1e-7)
     assert [rows[tag]["current_breaks"] for tag in COMPARED[1:]] == ["max_interval", "max_pfd"]
@@ -92,6 +98,10 @@ def test_the_totals_leave_out_what_cannot_be_adopted_or_compared(written):
         "compared": 3,
         "current_cost_rate": approx(sum(formula(tag, "cost_rate", True) for tag in COMPARED)),
         "saving": approx(sum(map(saving, COMPARED))),
+        **{key: approx(sum(formula(tag, key) for tag in (*COMPARED, "new"))) for key in SHARES},
+        **{f"current_{k}": approx(sum(formula(t, k, True) for t in COMPARED)) for k in SHARES},
+        "spend_saving": approx(sum(saving(tag, "spend_rate") for tag in COMPARED)),
+        "loss_saving": approx(sum(saving(tag, "loss_rate") for tag in COMPARED)),
         "breaking_limits": 3,
         "worth_learning": {},
     }
@@ -105,14 +115,18 @@ def test_the_report_gives_the_same_money_and_risks(written):
     total = sum(formula(tag, "cost_rate") for tag in (*COMPARED, "new"))
     today = sum(formula(tag, "cost_rate", today=True) for tag in COMPARED)
     risks = " ".join(f"{formula('seldom', 'pfd', now):.2g}" for now in (True, False))
+    spend, loss = (yearly(sum(saving(tag, key) for tag in COMPARED)) for key in SHARES)
+    often = " ".join(yearly(saving("often", key)) for key in (*SHARES, "cost_rate"))
     for words in (
-        f"Changing the policies of 3 tags saves ${yearly(sum(map(saving, COMPARED)))} a year.",
+        f"Changing the policies of 3 tags saves ${yearly(sum(map(saving, COMPARED)))} a year: "
+        f"it cuts the spend by ${spend} and cuts the expected loss by ${loss}, but raises the "
+        "average PFD of 1 tag.",
         "For 1 tag, there is no policy to adopt.",
         f"expected to cost ${yearly(total)} a year in all, for 4 tags",
         f"The 3 tags that can be compared cost ${yearly(today)} a year today",
         "Changing raises the average PFD of 1 tag (often)",
         "breaks a limit for 3 tags (seldom, risky and hopeless)",
-        f"often 12, N = 1 50, N = 2 {yearly(saving('often'))} over 99%",
+        f"often 12, N = 1 50, N = 2 {often} over 99%",
         f"Today breaks seldom 120, N = 3 40, N = 2 {risks} max_interval",
     ):
         assert words in text

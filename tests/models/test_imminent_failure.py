@@ -66,7 +66,8 @@ def test_an_infinite_one_cycle_rate_is_named_and_has_no_number(guo, lifetime, pa
     sets = (f"options.lifetime={lifetime}", f"inputs={{{parameters}, {COSTS}}}")
     summary = uqpipe.run(guo(*sets)).summary
     assert summary["nominal"]["one_cycle_rate"] is summary["outputs"]["one_cycle_rate"] is None
-    assert "one_cycle_rate is infinite" in summary["warnings"][0]
+    assert "one_cycle_rate is infinite" in str(summary["notes"])
+    assert "one_cycle_rate" not in str(summary["warnings"])
     with pytest.raises(uqpipe.InputError, match="one_cycle_rate is infinite"):
         uqpipe.solve(guo(*sets, "policy.objective=one_cycle_rate"))
 
@@ -75,6 +76,6 @@ def test_a_one_cycle_rate_that_is_infinite_in_some_draws(guo):
     sets = ("inputs.beta.low=0.5", "sampling.samples=64")
     summary = uqpipe.run(guo(*sets)).summary
     assert summary["outputs"]["one_cycle_rate"] is summary["sobol"]["one_cycle_rate"] is None
-    assert any("one_cycle_rate is infinite in" in warning for warning in summary["warnings"])
+    assert any("one_cycle_rate is infinite in" in note for note in summary["notes"])
     with pytest.raises(uqpipe.InputError, match="one_cycle_rate is infinite"):
         uqpipe.run(guo(*sets, "policy.objective=one_cycle_rate"))

@@ -40,3 +40,15 @@ def test_a_heading_never_ends_a_page():
 def test_a_spare_figure_stands_once_and_on_page_one_if_it_fits(height, pages):
     end = Measured(END_OF_PAGE_ONE, 0, 0)
     assert texts([text(height), figure(200), end, text(50), figure(200)]) == pages
+
+
+def test_a_long_table_fills_the_page_and_continues():
+    table = Measured({"kind": "table", "text": "long"}, 600, 0)
+    ((_, continued, _),) = arrange([text(300), table, text(400)], PAGE)
+    assert continued["continues"]
+    assert texts([text(300), table._replace(height=150), text(600)]) == [["300", "long"], ["600"]]
+
+
+def test_the_sign_off_takes_its_room_from_page_one():
+    foot = Measured({"kind": "sign_off", "text": "sign"}, 100, 0)
+    assert texts([foot, text(330), text(320)]) == [["sign", "330"], ["320"]]

@@ -161,7 +161,7 @@ def test_many_inputs_fit_on_the_page(valve, tmp_path):
     [
         ("relief_valve", "policy.T.max=20 policy.current={T=50,N=2}", "Keep today's policy"),
         ("relief_valve", "policy.T=20 policy.N=2 policy.current={T=50,N=2}", "Keep today's"),
-        ("relief_valve", "policy.current={T=12,N=1}", "Changing raises the average PFD from"),
+        ("relief_valve", "policy.current={T=12,N=1}", "and raises the average PFD from"),
         ("redundant_pair", "options.channels=1", "Test every"),
     ],
 )
@@ -183,7 +183,7 @@ def test_no_printed_interval_breaks_its_limit(valve):
         study = valve("sampling.samples=16", f"policy.max_pfd={most}")
         decision = Brief.of(uqpipe.run(study, jobs=1).summary).decision
         assert decision.status == "at_risk_limit"
-        pair = pair_text(Words(study), decision.policy, decision.status)
+        pair = pair_text(Words(study), decision.policy)
         for said in (pair, policy_in_brief(decision, study.units)):
             assert decision.policy.T - 0.1 < float(said.split()[2]) <= decision.policy.T
 

@@ -68,7 +68,7 @@ def test_a_change_that_costs_money_and_lowers_the_risk(study, tmp_path):
     assert ("It breaks the limits." in text, "Keep" in text) == (True, False)
     assert number(text, "per month (") == approx(12 * SHARES @ new, rel=0.02)
     assert number(text, "Changing costs ") == approx(12 * SHARES @ (new - old), rel=0.2)
-    assert number(text, "Changing lowers the average PFD from ") == approx(mean("pfd", 60, 2), 0.1)
+    assert number(text, " lowers the average PFD from ") == approx(mean("pfd", 60, 2), 0.1)
 
     pdf, pfd = " ".join(pages(result.write(tmp_path))), mean("pfd", 30, 1)
     assert number(pdf, "This is PFDavg. ") == approx(pfd, rel=0.05)
@@ -126,16 +126,13 @@ def test_a_risk_limit_is_priced_and_no_interval_is_rounded_over_it(study, most):
     [
         (450, []),
         (700, ["In 12% of draws the best policy leaves the unit failed, unnoticed, over 10%"]),
-        (
-            1245,
-            ["Under the best policy the unit is failed, unnoticed, {mean} of", "In 12% of draws"],
-        ),
-        (1400, ["Under the best policy the unit is failed, unnoticed, {nominal} of the time"]),
+        (1245, ["Under the best policy the unit is failed, unnoticed, {mean} of the time"]),
+        (1400, ["Under the best policy the unit is failed, unnoticed, {mean} of the time"]),
     ],
 )
 def test_a_high_pfd_is_warned_of_even_beside_another_caution(study, T, warned):
     pfds = formula("pfd", T, 1)
-    shares = {"mean": f"{SHARES @ pfds:.0%}", "nominal": f"{pfds[1]:.0%}"}
+    shares = {"mean": f"{SHARES @ pfds:.0%}"}
     result, text = said(study(f"policy.T={T}", "policy.N=1", Ca=1000))
     assert "Accidents cost nothing unless" in text
     found = [each for each in result.summary["warnings"] if "failed, unnoticed" in each]
@@ -151,7 +148,8 @@ def test_a_limit_of_the_search_is_not_called_an_optimum(study):
     best = minimize_scalar(lambda T: mean("cost_rate", T, 2), bounds=(10, 200)).x
     result, text = said(study("policy.N=2", f"policy.T.min={best + 0.5}"))
     assert result.summary["nominal"]["status"] == "optimal"
-    assert "The policy to adopt lies on the shortest interval searched" in text
+    assert "the best policy on average lies on the shortest interval searched" in text
+    assert result.summary["decision"]["beyond"]["T_opt"] == approx(best, rel=1e-4)
 
 
 def test_a_fleets_row_has_means_bounds_and_chances(study, tmp_path):
@@ -181,7 +179,8 @@ def test_a_fleet_that_must_spend_more_says_so_and_ranks_its_tags(study, tmp_path
         mean("cost_rate", new, 2) - mean("cost_rate", old, 2) for new, old in ((12, 50), (10, 60))
     )
     assert number(pdf, "policies of 2 tags costs ") == approx(12 * more, rel=0.005)
-    dearest = number(pdf, "Worth learning B 60, N = 2 10, N = 2 ")
+    dearest = re.search(r"Worth learning B 60, N = 2 10, N = 2 \S+ \S+ (\S+)", pdf)[1]
+    dearest = float(dearest.replace(",", ""))
     assert dearest == approx(12 * mean("cost_rate", 10, 2), rel=0.005)
     assert "Today breaks B 60" in pdf
 

@@ -65,3 +65,25 @@ def test_bad_distributions(valve, given, words):
         valve(f"inputs.Ci={{dist={given}}}")
     assert words in str(error.value)
     assert "inputs.Ci" in str(error.value)
+
+
+@pytest.mark.parametrize("dist", ["pert", "triangular"])
+@pytest.mark.parametrize("mode", [20_000, 24_000, 30_000])
+def test_a_three_point_estimate_takes_percentiles(valve, dist, mode):
+    given = valve(f"inputs.Co={{dist='{dist}', p05=20_000, mode={mode}, p95=30_000}}").inputs["Co"]
+    low, high = given.distribution.limits()
+    peak = (mode - low) / (high - low)
+    shapes = {"pert": (stats.beta, 1 + 4 * peak, 5 - 4 * peak), "triangular": (stats.triang, peak)}
+    law, *shape = shapes[dist]
+    assert law(*shape, low, high - low).cdf([20_000, 30_000]) == pytest.approx([0.05, 0.95])
+    assert given.ppf(np.array([0.05, 0.95])) == pytest.approx([20_000, 30_000])
+    assert given.nominal == mode
+
+
+def test_percentiles_that_reach_below_zero_must_be_truncated(valve):
+    wide = "dist='triangular', p05=1000, mode=2500, p95=10_000"
+    with pytest.raises(uqpipe.InputError, match="truncate it with low = 0"):
+        valve(f"inputs.Co={{{wide}}}")
+    assert valve(f"inputs.Co={{{wide}, low=0}}").inputs["Co"].ppf(np.array(1e-9)) < 1
+    with pytest.raises(uqpipe.InputError, match="p95 is missing"):
+        valve("inputs.Co={dist='pert', p05=1, mode=2, high=3}")

@@ -13,6 +13,7 @@ from uqpipe.core.arrays import Array, BoolArray, Values
 from uqpipe.core.frozen import Frozen
 
 Z95 = 1.959963984540054
+_MANY = 30
 
 
 class Estimate(NamedTuple):
@@ -53,8 +54,26 @@ def bounds(
     scale = float(ordered[-1] - ordered[0]) or 1.0
     offsets = (ordered - point(0.5)) / scale
     sd = scale * float(offsets.std(ddof=1)) if n > 1 else 0.0
-    mean = Estimate(point(0.5) + scale * float(offsets.mean()), Z95 * sd / n**0.5)
+    mean = Estimate(point(0.5) + scale * float(offsets.mean()), scale * mean_error(offsets))
     return Bounds(mean, sd, estimate(tails[0]), estimate(0.5), estimate(tails[1]))
+
+
+def has_heavy_tail(values: Array) -> bool:
+    """Whether a few of the values hold their variance, so that it cannot be trusted."""
+    squares = ((values - values.mean()) / (np.ptp(values) or 1)) ** 2
+    return bool(squares.sum() ** 2 < min(_MANY, len(values) / 10) * (squares**2).sum())
+
+
+def mean_error(values: Array) -> float:
+    """The sampling error of a mean.
+
+    A sample tends to miss the far end of a heavy tail. So, as in Wilson's interval, this allows
+    for z² unseen draws as far out as the farthest that was seen.
+    """
+    if (n := len(values)) < 2:
+        return 0.0
+    unseen = Z95**2 * np.abs(values - values.mean()).max() / n if has_heavy_tail(values) else 0
+    return float(Z95 * values.std(ddof=1) / n**0.5 + unseen)
 
 
 def output_bounds(outputs: Values, tails: tuple[float, float]) -> dict[str, Bounds]:

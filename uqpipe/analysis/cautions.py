@@ -6,58 +6,84 @@ from collections.abc import Iterator
 import numpy as np
 
 from uqpipe.analysis import findings as found
+from uqpipe.analysis.bounds import has_heavy_tail
 from uqpipe.analysis.decision import Decision
+from uqpipe.analysis.decision.beyond import Beyond
 from uqpipe.analysis.draws import Draws
 from uqpipe.analysis.findings import Fact, Finding
 from uqpipe.analysis.learning.fit import Fit, of_fit
-from uqpipe.analysis.limits import outside_the_range
+from uqpipe.analysis.limits import AtNominal, outside_the_range
 from uqpipe.analysis.nominal import Nominal
 from uqpipe.analysis.sensitivity import Sensitivity
 from uqpipe.analysis.sobol import departures
 from uqpipe.analysis.spread import Spread
-from uqpipe.search.optima import AT_N_MAX, INFEASIBLE, SEARCH_LIMITS
+from uqpipe.models.common import SHARES
+from uqpipe.search.optima import INFEASIBLE, SEARCH_LIMITS
 from uqpipe.study import Study
 
 _HIGH_PFD, _MANY_DRAWS = 0.1, 0.05
-_FAR_BEYOND = 1.5
+_FAR_BEYOND, _FAR_OVER = 1.5, 3
 _FEW_CHANGES, _FEW_IN_A_TAIL = 100, 10
 _WIDE_INTERVAL = 0.15
 
 
-def _has_high_pfd(nominal: Nominal | None) -> bool:
-    return bool(nominal and nominal.outputs.get("pfd", 0) > _HIGH_PFD)
+def _asked(study: Study) -> set[str]:
+    """The outputs that the study is about. The others earn a note at most."""
+    return {each.name for each in study.optimiser.headline}
+
+
+def _of_inputs(study: Study, nominal: Nominal | None) -> Iterator[Finding]:
+    yield from study.model.description.cautions(study.nominal)
+    if nominal:
+        formulas = (e.formula for e in (*nominal.approximate_T, *nominal.approximate_outputs))
+        yield from (each.warning for each in formulas if each.warning)
 
 
 def of_nominal(study: Study, nominal: Nominal) -> Iterator[Finding]:
+    """The warnings about the nominal optimum, where that is the answer."""
     if nominal.wider or nominal.status == INFEASIBLE:
         yield nominal
-    if better := outside_the_range(study, nominal):
+    if better := outside_the_range(AtNominal(study), nominal):
         yield found.BetterOutside(better)
-    if _has_high_pfd(nominal):
+    if nominal.outputs.get("pfd", 0) > _HIGH_PFD:
         yield found.HighPFD(nominal.outputs["pfd"])
-    yield from study.model.description.cautions(study.nominal)
-    formulas = (each.formula for each in (*nominal.approximate_T, *nominal.approximate_outputs))
-    yield from (each.warning for each in formulas if each.warning)
-    yield from (found.Infinite(name) for name, v in nominal.outputs.items() if math.isinf(v))
+    yield from _of_inputs(study, nominal)
+    yield from (each for each in infinite_outputs(nominal) if each.output in _asked(study))
+
+
+def infinite_outputs(nominal: Nominal) -> list[found.Infinite]:
+    return [found.Infinite(name) for name, value in nominal.outputs.items() if math.isinf(value)]
+
+
+def _of_policy(study: Study, decision: Decision, past: Beyond | None) -> Iterator[Finding]:
+    if past and past.wider:
+        yield past
+    elif limit := decision.limit(study.optimiser):
+        yield found.OnSearchLimit(limit)
+    if past and past.outside:
+        yield found.BetterOutside(past.outside)
+    if (pfd := decision.best.pfd or 0) > _HIGH_PFD:
+        yield found.HighPFD(pfd)
+    risk, compliance = study.optimiser.risk, decision.best.compliance
+    if risk and (compliance.pfd_if_broken or 0) > _FAR_OVER * risk.most:
+        yield found.FarOverLimit(compliance)
 
 
 def of_decision(
-    study: Study, decision: Decision, fit: Fit | None, nominal: Nominal | None = None
+    study: Study,
+    decision: Decision,
+    fit: Fit | None,
+    nominal: Nominal | None = None,
+    past: Beyond | None = None,
 ) -> Iterator[Finding]:
-    """The warnings about a decision and its data, less any that the `nominal` optimum raises."""
-    search, policy, status = study.optimiser, decision.policy, decision.status
-    known = nominal.status if nominal else None
-    if policy is None:
-        if study.uncertain or known != INFEASIBLE:
-            yield found.OutOfReach(decision.best)
+    """The warnings about a decision and its data. `nominal` may say why none complies."""
+    if policy := decision.policy:
+        yield from _of_policy(study, decision, past)
     else:
-        if status not in SEARCH_LIMITS and search.searches_N and policy.N == search.N_max:
-            status = AT_N_MAX
-        if status in SEARCH_LIMITS and status != known:
-            yield found.OnSearchLimit(status)
-        if (pfd := decision.best.pfd or 0) > _HIGH_PFD and not _has_high_pfd(nominal):
-            yield found.HighPFD(pfd)
-        yield from () if nominal else study.model.description.cautions(study.nominal)
+        explains = nominal and nominal.status == INFEASIBLE
+        yield from [found.OutOfReach(decision.best)] if study.uncertain or not explains else ()
+        yield from [nominal] if nominal and explains else ()
+    yield from _of_inputs(study, nominal) if policy or nominal else ()
     if (today := decision.today) and today.compliance.breaks:
         yield found.BreaksLimits(today.policy, today.compliance)
     elif today and decision.saving and decision.today_is_better:
@@ -70,27 +96,44 @@ def of_decision(
 
 
 def of_draws(
-    study: Study, draws: Draws, nominal: Nominal, spread: Spread, sobol: Sensitivity
+    study: Study,
+    draws: Draws,
+    decision: Decision,
+    nominal: Nominal,
+    spread: Spread,
+    sobol: Sensitivity,
 ) -> Iterator[Finding]:
     search, outputs = study.optimiser, draws.optima.outputs
     lost = set(search.listed.tolist()) - {each.N for each in spread.by_N}
     if lost and study.model.N and not search.has_rules:
         yield found.Overflow(min(lost))
+    yield from _without_numbers(study, draws, nominal, spread, sobol, asked=True)
     if not study.uncertain:
         return
     share = float(np.mean(outputs.get("pfd", np.zeros(1)) > _HIGH_PFD))
-    if share >= _MANY_DRAWS and not _has_high_pfd(nominal):
+    if share >= _MANY_DRAWS and (decision.best.pfd or 0) <= _HIGH_PFD:
         yield found.HighPFD(_HIGH_PFD, share)
     for status in filter(spread.status.get, (INFEASIBLE, *SEARCH_LIMITS)):
         yield found.OnSearchLimit(status, spread.status[status], len(draws))
-    infinite = {name: float(np.isinf(draws.table(name)).mean()) for name in outputs}
+    yield from _imprecise(study, draws, sobol)
+
+
+def _without_numbers(
+    study: Study, draws: Draws, nominal: Nominal, spread: Spread, sobol: Sensitivity, asked: bool
+) -> Iterator[Finding]:
+    """The infinite and the constant outputs, among those that were `asked` about or the others."""
+    names = [name for name in draws.optima.outputs if (name in _asked(study)) == asked]
+    yield from (each for each in infinite_outputs(nominal) if each.output in names)
+    if not study.uncertain:
+        return
+    infinite = {name: float(np.isinf(draws.table(name)).mean()) for name in names}
     for name, share in infinite.items():
         if share and math.isfinite(nominal.outputs[name]):
             yield found.Infinite(name, share)
-    excused = {*sobol.single, *study.model.settings, *(each.name for each in search.fixed)}
-    if constant := [name for name in outputs if name not in excused and not infinite[name]]:
+    fixed = (each.name for each in study.optimiser.fixed)
+    excused = {*sobol.single, *study.model.settings, *fixed, *SHARES}
+    if constant := [name for name in names if name not in excused and not infinite[name]]:
         yield found.Constant({name: spread.outputs[name].median.value for name in constant})
-    yield from _imprecise(study, draws, sobol)
 
 
 def _imprecise(study: Study, draws: Draws, sobol: Sensitivity) -> Iterator[Finding]:
@@ -98,22 +141,30 @@ def _imprecise(study: Study, draws: Draws, sobol: Sensitivity) -> Iterator[Findi
         yield found.Tolerance(False, sobol.samples, sobol.half_width)
     if int(len(draws) * study.sampling.tails[0]) < _FEW_IN_A_TAIL:
         yield found.ThinTails(len(draws), _FEW_IN_A_TAIL)
-    widest = 0.0
+    errors: dict[str, float] = {}
     for name in sobol.varying(study):
         changes = departures(draws.optima.outputs[name])
         if len(sobol.single[name]) > 1 and changes < min(_FEW_CHANGES, len(draws) / 10):
             yield found.RarelyChanges(name, changes, len(draws))
         else:
-            widest = max(widest, *(total.error for _, total in sobol.ranked(name)))
-    if widest > _WIDE_INTERVAL:
-        yield found.RoughIndices(widest)
+            errors[name] = max(total.error for _, total in sobol.ranked(name))
+    if errors and errors[worst := max(errors, key=errors.__getitem__)] > _WIDE_INTERVAL:
+        is_heavy = worst not in sobol.of_log and has_heavy_tail(draws.optima.outputs[worst])
+        yield found.RoughIndices(errors[worst], is_heavy)
 
 
 def notes(
-    study: Study, decision: Decision, spread: Spread, sobol: Sensitivity
+    study: Study,
+    decision: Decision,
+    draws: Draws,
+    nominal: Nominal,
+    spread: Spread,
+    sobol: Sensitivity,
 ) -> Iterator[Finding]:
     """How the study was understood, and what does not apply to it."""
     yield from study.notes
+    yield from () if study.model.loss_parts else [Fact.NO_SHARES]
+    yield from _without_numbers(study, draws, nominal, spread, sobol, asked=False)
     if not study.uncertain:
         yield Fact.NOTHING_UNCERTAIN
         return

@@ -90,9 +90,9 @@ def _load(content: bytes) -> list[Optima]:
     return [Optima(table(), table(), np.load(file), np.load(file)) for _ in range(2)]
 
 
-def independent_draws(study: Study) -> Draws:
+def independent_draws(study: Study, points: int | None = None) -> Draws:
     """The design without its crosses: all that bounds and the decision need."""
-    inputs = Design.of(study).independent() if study.uncertain else {}
+    inputs = Design.of(study, points).independent() if study.uncertain else {}
     x = study.draws(size(inputs) if inputs else 1, **inputs)
     return Draws(inputs, optimise_or_refuse(study, x, "draws"), {}, ())
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from enum import Enum
 
+from uqpipe.analysis.decision.beyond import Beyond
 from uqpipe.analysis.decision.pricing import Compliance, Priced
 from uqpipe.analysis.learning.findings import OfData
 from uqpipe.analysis.nominal import Nominal
@@ -14,8 +15,8 @@ from uqpipe.search.optima import Optimum
 class Fact(Enum):
     """The findings that carry no figures: of a study, and of a reanalysis."""
 
-    NOTHING_UNCERTAIN, NEGATIVE_REGRET = range(2)
-    NONE_COMPLIES, ONE_NOW_COMPLIES, CANNOT_BE_PRICED, RECORDS_GONE = range(2, 6)
+    NOTHING_UNCERTAIN, NEGATIVE_REGRET, NO_SHARES = range(3)
+    NONE_COMPLIES, ONE_NOW_COMPLIES, CANNOT_BE_PRICED, RECORDS_GONE = range(3, 7)
 
 
 class BetterOutside(Frozen):
@@ -43,6 +44,12 @@ class HighPFD(Frozen):
 
     pfd: float
     share: float = 0.0
+
+
+class FarOverLimit(Frozen):
+    """The policy to adopt meets the risk limit as surely as asked, but else misses it by far."""
+
+    compliance: Compliance
 
 
 class BreaksLimits(Frozen):
@@ -107,6 +114,7 @@ class RoughIndices(Frozen):
     """The total indices have errors of up to this, which leaves their order in doubt."""
 
     half_width: float
+    heavy_tail: bool = False
 
 
 class FewCycles(Frozen):
@@ -123,9 +131,9 @@ class Extrapolation(Frozen):
     seen: float
 
 
-# A `Nominal` is one that is no true optimum. Text is a remark by a model or by a file's reader.
+# A `Nominal` or a `Beyond` is of no true optimum. Text is a remark by a model or a file's reader.
 Finding = (
     Fact | Nominal | BetterOutside | OutOfReach | OnSearchLimit | HighPFD | BreaksLimits | Excess
     | Infinite | Constant | Overflow | Tolerance | ThinTails | RarelyChanges | RoughIndices
-    | FewCycles | Extrapolation | OfData | str
+    | FewCycles | Beyond | FarOverLimit | Extrapolation | OfData | str
 )  # fmt: skip

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from uqpipe.analysis.failures import optimise_or_refuse
-from uqpipe.analysis.limits import Wider, obstacle, search_wider, without_rules
+from uqpipe.analysis.limits import AtNominal, Wider, obstacle, search_wider, without_rules
 from uqpipe.core.frozen import Frozen
 from uqpipe.models.description import Approximation
 from uqpipe.search.optima import OPTIMAL, RULES, Optimum
@@ -62,7 +62,7 @@ def nominal_optimum(study: Study) -> Nominal:
         found = {name: table[row, 0].item() for name, table in optima.by_N.items()}
         at_limit = found.pop("at_limit")
         by_N += [AtN(N, found, at_limit)] if np.isfinite([*found.values()]).all() else []
-    limits = search_wider(study, best), without_rules(study, best), obstacle(study, best)
+    limits = search_wider(AtNominal(study), best), without_rules(study, best), obstacle(study, best)
     with np.errstate(all="ignore"):
         formulas = study.model.description.approximations(x, search.objective, best.policy.T)
         compared = [_compared(study, best, each) for each in formulas]

@@ -9,13 +9,15 @@ from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
+from scipy import special
 
-from uqpipe.analysis.bounds import Z95, Estimate
+from uqpipe.analysis.bounds import Z95, Estimate, mean_error
 from uqpipe.core.arrays import Array
 from uqpipe.core.frozen import Frozen
 
 # The search finds T to about this share of its value, so a smaller range is rounding.
 _CONSTANT = 1e-6
+_IN_A_TAIL = 16
 
 
 def is_constant(y: Array, probability: bool = False) -> bool:
@@ -79,3 +81,20 @@ class Indices:
             (one, other): self._index(self._BA[j] * self._AB[k] - both - first(j) - first(k))
             for (j, one), (k, other) in combinations(enumerate(self._groups), 2)
         }
+
+
+def first_order_alone(scores: Array, y: Array) -> Estimate:
+    """Var E[y given x] / Var y, for an input that depends on others, from A and B in turns.
+
+    The draws are put in narrow bands of x's normal `scores`. The product of A's and B's means in a
+    band has the square of the true mean as its own, since their errors are independent.
+    """
+    y, reach = (y - y.mean()) / y.std(), -special.ndtri(min(_IN_A_TAIL / len(y), 0.25))
+    width = 2 * len(y) ** -0.3
+    _, band = np.unique((scores.clip(-reach, reach) / width).round(), return_inverse=True)
+    cell, count = 2 * band + np.arange(len(y)) % 2, 2 * band.max() + 2
+    means = np.bincount(cell, y, count) / np.maximum(np.bincount(cell, None, count), 1)
+    A, B = means[2 * band], means[2 * band + 1]
+    index, mean = float((A * B).mean()), (A + B) / 2
+    influence = 2 * y * mean - mean**2 - index * y**2
+    return Estimate(index, mean_error(influence))

@@ -9,14 +9,17 @@ import numpy as np
 from uqpipe.analysis import cautions
 from uqpipe.analysis.bounds import Bounds, output_bounds
 from uqpipe.analysis.decision import Decision, decide
+from uqpipe.analysis.decision.beyond import Beyond, beyond
 from uqpipe.analysis.decision.pool import Pool
 from uqpipe.analysis.decision.pricing import Priced, Saving, compare, price
+from uqpipe.analysis.decision.rare import Rare, rare_outcomes
 from uqpipe.analysis.design import Design
 from uqpipe.analysis.draws import Draws, independent_draws
 from uqpipe.analysis.findings import Finding
 from uqpipe.analysis.learning.fit import Fit, fit_study
 from uqpipe.analysis.nominal import Nominal, nominal_optimum
-from uqpipe.analysis.sensitivity import Sensitivity, Step, convergence, sample
+from uqpipe.analysis.scenarios import Judged, judge
+from uqpipe.analysis.sensitivity import Members, Sensitivity, Step, convergence, members, sample
 from uqpipe.analysis.spread import Spread, spread
 from uqpipe.analysis.what_if import Aim, OneInput, compare_objectives, one_at_a_time
 from uqpipe.core.arrays import Array
@@ -37,9 +40,14 @@ class Assessment(Frozen):
 class Analysis(Assessment):
     """All that a single study finds. `regret` has an element for each of the `draws`."""
 
+    beyond: Beyond | None
+    rare: Mapping[str, Rare]
+    scenarios: Sequence[Judged]
     nominal: Nominal
     spread: Spread
     sobol: Sensitivity
+    members: Members
+    members_of_log: Members
     convergence: Sequence[Step]
     one_at_a_time: Sequence[OneInput]
     aims: Sequence[Aim]
@@ -53,9 +61,9 @@ class Analysis(Assessment):
         return f"<Analysis with {', '.join(vars(self))}>"
 
 
-def assess(study: Study, draws: Draws) -> tuple[Assessment, Array]:
+def assess(study: Study, draws: Draws, thorough: bool = False) -> tuple[Assessment, Array]:
     """Decide on a policy for the draws. Gives each draw's regret too."""
-    decision, regret = decide(study, draws)
+    decision, regret = decide(study, draws, thorough)
     optima = {name: draws.counted(name) for name in ("T_opt", "cost_rate")}
     return Assessment(decision, output_bounds(optima, study.sampling.tails)), regret
 
@@ -82,23 +90,29 @@ def analyse(study: Study, execute: Workers) -> Analysis:
     """Run every stage. `execute` carries out the optimisation of the draws."""
     nominal = nominal_optimum(study)
     draws, sobol = sample(study, execute)
-    (found, regret), optima = assess(study, draws), spread(study, draws)
+    (found, regret), optima = assess(study, draws, thorough=True), spread(study, draws)
+    decision, policy = found.decision, found.decision.policy
     fit = fit_study(study, study.evidence) if study.evidence else None
+    past = beyond(study, draws.inputs, decision, nominal)
     return Analysis(
-        found.decision,
+        decision,
         found.bounds,
-        nominal,
-        optima,
-        sobol,
-        convergence(study, draws),
-        one_at_a_time(study),
-        compare_objectives(study),
-        fit,
-        notes=list(cautions.notes(study, found.decision, optima, sobol)),
+        beyond=past,
+        rare=rare_outcomes(study, draws, policy, regret) if policy else {},
+        scenarios=[judge(each, policy) for each in study.scenarios],
+        nominal=nominal,
+        spread=optima,
+        sobol=sobol,
+        members=members(study, draws, sobol, log=False),
+        members_of_log=members(study, draws, sobol, log=True),
+        convergence=convergence(study, draws, sobol),
+        one_at_a_time=one_at_a_time(study),
+        aims=compare_objectives(study),
+        fit=fit,
+        notes=list(cautions.notes(study, decision, draws, nominal, optima, sobol)),
         warnings=[
-            *cautions.of_decision(study, found.decision, fit, nominal),
-            *cautions.of_nominal(study, nominal),
-            *cautions.of_draws(study, draws, nominal, optima, sobol),
+            *cautions.of_decision(study, decision, fit, nominal, past),
+            *cautions.of_draws(study, draws, decision, nominal, optima, sobol),
         ],
         draws=replace(draws, crossed={}),
         regret=regret,

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from math import fsum
 from typing import NamedTuple
 
 from uqpipe.analysis.cautions import of_decision
@@ -44,9 +45,15 @@ class Totals(Frozen):
     tags: int
     status: Mapping[str, int]
     expected_cost_rate: float
+    spend_rate: float
+    loss_rate: float
     compared: int
     current_cost_rate: float
+    current_spend_rate: float
+    current_loss_rate: float
     saving: float
+    spend_saving: float
+    loss_saving: float
     breaking_limits: int
     worth_learning: Mapping[str, int]
 
@@ -81,14 +88,21 @@ class Plant(Frozen):
 
     def totals(self) -> Totals:
         decisions = self.decisions.values()
-        compared = [(each.today, each.saving) for each in decisions if each.today and each.saving]
+        adopted = [each.best for each in decisions if each.policy]
+        compared = [(d.today, d.best, d.saving) for d in decisions if d.today and d.saving]
         return Totals(
             tags=len(self.tags),
             status=_by_count(tag.status for tag in self.tags.values()),
-            expected_cost_rate=sum((d.best.cost.value for d in decisions if d.policy), 0.0),
+            expected_cost_rate=fsum(each.cost.value for each in adopted),
+            spend_rate=fsum(each.spend.value for each in adopted),
+            loss_rate=fsum(each.loss.value for each in adopted),
             compared=len(compared),
-            current_cost_rate=sum(today.cost.value for today, _ in compared),
-            saving=sum(saving.bounds.mean.value for _, saving in compared),
+            current_cost_rate=fsum(today.cost.value for today, _, _ in compared),
+            current_spend_rate=fsum(today.spend.value for today, _, _ in compared),
+            current_loss_rate=fsum(today.loss.value for today, _, _ in compared),
+            saving=fsum(saving.bounds.mean.value for _, _, saving in compared),
+            spend_saving=fsum(old.spend.value - new.spend.value for old, new, _ in compared),
+            loss_saving=fsum(old.loss.value - new.loss.value for old, new, _ in compared),
             breaking_limits=sum(bool(d.today and d.today.compliance.breaks) for d in decisions),
             worth_learning=_by_count(filter(None, (d.worth_learning for d in decisions))),
         )

@@ -44,7 +44,7 @@ def solve(study: Study) -> Solution:
 
     Example:
         >>> uqpipe.solve(uqpipe.load_study("relief_valve"))
-        <Solution: T_opt=51.0732, N_opt=2, cost_rate=868.805, status=optimal; 9 keys>
+        <Solution: T_opt=51.0732, N_opt=2, cost_rate=868.805, status=optimal; 11 keys>
     """
     return Solution(nominal_json(study, nominal_optimum(study)))
 

@@ -28,6 +28,7 @@ def run(
     from uqpipe.report import fonts
     from uqpipe.report.terminal import console, screens
     from uqpipe.report.text.answer import answer
+    from uqpipe.report.text.scenarios import scenario_table
     from uqpipe.report.text.words import Words
     from uqpipe.runs.folder import REPORT, RUN_FILES, SUMMARY
 
@@ -40,6 +41,8 @@ def run(
         print_json(result.summary)
     elif result.analysis:
         screens.show_answer(study.title, answer(Words(study), result.analysis))
+        if judged := result.analysis.scenarios:
+            screens.show_table(scenario_table(Words(study), judged))
     glyphs = [] if no_report else fonts.coverage(fonts.study_text(study)).warnings
     console.remark(result.summary["notes"], result.summary["warnings"] + glyphs)
     where = f"Results: {folder / SUMMARY}" if no_report else f"Report: {folder / REPORT}"
@@ -102,7 +105,7 @@ def solve(
 
     Example: uqpipe solve relief_valve --set policy.N=10
     """
-    from uqpipe.analysis.cautions import of_nominal
+    from uqpipe.analysis.cautions import infinite_outputs, of_nominal
     from uqpipe.analysis.nominal import nominal_optimum
     from uqpipe.report.summary import nominal_json
     from uqpipe.report.terminal import console, screens
@@ -115,7 +118,9 @@ def solve(
         print_json(nominal_json(study, best))
     else:
         screens.show_solution(Words(study), best)
-    console.remark(study.notes, say(Words(study), of_nominal(study, best)))
+    warnings = list(of_nominal(study, best))
+    others = say(Words(study), (each for each in infinite_outputs(best) if each not in warnings))
+    console.remark([*study.notes, *others], say(Words(study), warnings))
 
 
 def simulate(

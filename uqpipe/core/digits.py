@@ -1,57 +1,61 @@
 """Numbers and lists as text, with no more digits than they deserve."""
 
-import decimal
 import math
 from collections.abc import Sequence
 
 _SMALLEST_PLAIN, _LARGEST_PLAIN = 1e-6, 1e12
-_MOST_NINES = 9
+_MOST_NINES, _LAST_BITS = 9, 1e-13
 
 
 def _magnitude(value: float) -> int:
     return math.floor(math.log10(abs(value))) if value else 0
 
 
-def _at_place(value: float, place: int) -> str:
-    """`value` rounded to a multiple of 10^place."""
+def _at_place(value: float, place: int, most: float = math.inf) -> str:
+    """`value` rounded to the nearest multiple of 10^place, or down if that would pass `most`."""
     rounded = round(value, -place) + 0.0  # adding zero turns −0 into 0
+    if rounded > max(most, value) * (1 + _LAST_BITS):
+        rounded = round(rounded - 10.0**place, -place)
     if rounded and not _SMALLEST_PLAIN <= abs(rounded) < _LARGEST_PLAIN:
         return f"{rounded:.{max(_magnitude(rounded) - place, 0)}e}"
     return f"{rounded:,.{max(-place, 0)}f}"
 
 
-def plain(value: float, digits: int = 6) -> str:
-    """A number as one would type it: up to `digits` digits, and no trailing zeros."""
-    text = _at_place(value, min(_magnitude(value) - digits + 1, 0))
+def plain(value: float, digits: int = 6, most: float = math.inf) -> str:
+    """A number as one would type it: up to `digits` digits, and no trailing zeros.
+
+    Here and below, rounding takes no number over `most`.
+    """
+    text = _at_place(value, min(_magnitude(value) - digits + 1, 0), most)
     if "e" in text:
-        return f"{value:.{digits}g}"
+        return f"{float(_at_place(value, _magnitude(value) - digits + 1, most)):.{digits}g}"
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
-def significant(value: float, digits: int = 3) -> str:
+def significant(value: float, digits: int = 3, most: float = math.inf) -> str:
     """A computed number, to `digits` significant digits."""
     if not value:
         return "0"
-    return _at_place(value, _magnitude(float(f"{value:.{digits - 1}e}")) - digits + 1)
+    nearest = float(f"{value:.{digits - 1}e}")
+    return _at_place(value, _magnitude(value if nearest > most else nearest) - digits + 1, most)
 
 
-def rounded(value: float, digits: int = 3, down: bool = False) -> str:
-    """A number to `digits` digits, without trailing zeros. `down` keeps it within its limit."""
-    rounding = decimal.ROUND_DOWN if down else decimal.ROUND_HALF_EVEN
-    return plain(float(decimal.Context(digits, rounding).create_decimal(f"{value:.12g}")))
+def rounded(value: float, digits: int = 3, most: float = math.inf) -> str:
+    """A number to `digits` digits, without trailing zeros."""
+    return plain(float(significant(value, digits, most).replace(",", "")))
 
 
-def supported(value: float, error: float, most: int = 4) -> str:
+def supported(value: float, error: float, digits: int = 4, most: float = math.inf) -> str:
     """An estimate, down to the place of its sampling error's first digit.
 
-    It keeps at least one significant digit, and at most `most`.
+    It keeps at least one significant digit, and no more than `digits`.
     """
     if not error:
-        return plain(value, most)
+        return plain(value, digits, most)
     place = _magnitude(float(f"{error:.0e}"))
     if value:
-        place = min(max(place, _magnitude(value) - most + 1), _magnitude(value))
-    return _at_place(value, place)
+        place = min(max(place, _magnitude(value) - digits + 1), _magnitude(value))
+    return _at_place(value, place, most)
 
 
 def near_one(probability: float, digits: int) -> int:

@@ -54,6 +54,7 @@ class _Hints(Hints):
 class _Description(Description):
     source = "Barlow and Proschan's age replacement model"
     quoted = plotted = ("failure_probability",)
+    hopes = ("every failure is seen at once", "a replacement takes no time and never fails early")
     verdicts = {
         "at_T_min": ("earlier replacement keeps paying", "Give Co its real value."),
         "at_T_max": (

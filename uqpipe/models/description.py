@@ -36,6 +36,8 @@ class Description:
     plotted: tuple[str, ...] = ()
     # Inputs that bear on what tests find, and that the likelihood leaves out.
     unfitted: tuple[str, ...] = ()
+    # What flatters the result, whatever the inputs.
+    hopes: tuple[str, ...] = ()
     # Inputs and options of a like model that this one lacks, and why.
     refused: Mapping[str, str] = {}
     # By the status of a search limit: what an optimum there means, and what to do about it.
@@ -54,6 +56,10 @@ class Description:
         count = f", and the {self.model.N} to {N}" if self.model.N else ""
         return f"Set the {self.model.T} to {interval}{count}"
 
+    def arrangement(self) -> str:
+        """How several units work together, as a sentence; or nothing, for a single one."""
+        return ""
+
     def settings(self) -> str:
         """How the tests are spread, to follow "tested"; or nothing, if it makes no difference."""
         return ""
@@ -61,6 +67,10 @@ class Description:
     def assumptions(self, used: Set[str]) -> list[str]:
         """What must hold of the real equipment."""
         return list(self.model.assumptions)
+
+    def optimistic(self, x: Mapping[str, float]) -> list[str]:
+        """What flatters the result at the nominal inputs `x`. Each is a clause."""
+        return list(self.hopes)
 
     def formulas(self, used: Set[str]) -> list[tuple[str, str]]:
         """Pairs of a description and a formula in Typst's mathematics."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from uqpipe.core.arrays import Array, IntArray, Values, take
+from uqpipe.core.arrays import Array, IntArray, Values, size, take
 from uqpipe.lifetimes import Lifetime, weibull_downtime
 from uqpipe.numerics.quadrature import integrate
 
@@ -30,3 +30,12 @@ def share_failed(lifetime: Lifetime, x: Values, age: Array, T: Array) -> Array:
 def sawtooth(T: float, N: int) -> tuple[Array, Array]:
     """The start of each interval, as a column, and the times within one at which to plot."""
     return T * np.arange(N, dtype=float)[:, None], T * np.linspace(1e-5, 1, max(600 // N, 8)) ** 2
+
+
+def fails_first_test(lifetime: Lifetime, x: Values, age: float) -> Array:
+    """The chance that a unit's first test, at this age, finds it failed."""
+    hazard = x.get("coverage", 1) * lifetime.added_hazard(
+        x, np.zeros(size(x)), np.full(size(x), age)
+    )
+    initial = x.get("initial_failure", 0)
+    return x.get("detection", 1) * (initial - (1 - initial) * np.expm1(-hazard))

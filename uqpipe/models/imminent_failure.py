@@ -88,6 +88,7 @@ class _Hints(Hints):
 class _Description(Description):
     source = "Guo, Szidarovszky, Gerokostopoulos and Niu (2015), equations 6, 16 and 19"
     quoted = plotted = ("detection_probability",)
+    hopes = ("no sign of a coming failure is missed", "there are no false alarms")
     verdicts = {
         "at_T_min": ("more frequent inspection keeps paying", "Give Ci its real value."),
         "at_T_max": (

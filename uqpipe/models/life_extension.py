@@ -63,6 +63,7 @@ class _Hints(Hints):
 class _Description(Description):
     source = "Ahmadi, Garmabaki, Ghodrati and Kumar, equations 6 to 9 and 15 to 17"
     quoted = plotted = ("pfd_worst",)
+    hopes = ("the unit works when the extension starts", "every test finds every failure")
     verdicts = {
         "at_N_max": (
             "more frequent testing keeps paying",

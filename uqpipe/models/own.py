@@ -137,7 +137,10 @@ class OwnModel(CostModel):
         return self._again, ()
 
     def evaluate(self, x: Values, T: Array, N: IntArray) -> dict[str, Array]:
-        cost = self.cost(x, T, N)
+        cost, lenient = self.cost(x, T, N), self.changed(strict=False)
+        # A cost that the least step in T changes by more than itself is 0 but for rounding.
+        steps = [np.abs(lenient.cost(x, T * (1 + s), N) - cost) for s in (-_CLEARLY, _CLEARLY)]
+        cost = np.where(np.abs(cost) < np.min(steps, axis=0), 0.0, cost)
         if not self.loss_parts:
             return {"cost_rate": cost}
         spend = self.cost({**x, **{k: 0 * x[k] for k in self.loss_parts if k in x}}, T, N)

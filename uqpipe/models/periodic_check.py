@@ -40,6 +40,7 @@ class _Hints(Hints):
 class _Description(Description):
     source = "Rodrigues Dias (2006), equations 1.2 and 2.1"
     quoted = ("hidden_time", "pfd")
+    hopes = ("every check finds every failure", "a repair is free, and makes the unit new")
     verdicts = {
         "at_T_min": ("more frequent checking keeps paying", "Give Ci the real cost of a check."),
         "at_T_max": (

@@ -12,15 +12,18 @@ from uqpipe.analysis.decision.pricing import Priced, Saving
 from uqpipe.analysis.learning.adequacy import AgeBand
 from uqpipe.analysis.learning.fit import Fit, Maximum, of_fit
 from uqpipe.analysis.nominal import AtN, Compared, Nominal
-from uqpipe.analysis.sensitivity import Sensitivity
+from uqpipe.analysis.scenarios import Judged
+from uqpipe.analysis.sensitivity import Members, Sensitivity
 from uqpipe.analysis.simulation import CONFIDENCE, Simulation
 from uqpipe.analysis.sobol import Shares
 from uqpipe.analysis.stages import Analysis
 from uqpipe.analysis.tags import Plant, Tag
 from uqpipe.core.frozen import Frozen
 from uqpipe.data.records import FileRead, Records
+from uqpipe.models.common import SHARES
 from uqpipe.report.spreadsheets.fleet import fields
 from uqpipe.report.text import limits
+from uqpipe.report.text.doubts import optimistic
 from uqpipe.report.text.sentences import say
 from uqpipe.report.text.words import Words
 from uqpipe.runs.briefs import Adopted
@@ -90,7 +93,14 @@ def _keys(value: Frozen) -> Mapping[str, object]:
             same = {k: getattr(value, k) for k in ("columns", "ignored", "empty_cells", "sha256")}
             return {"file": value.name, "tags": len(value.tags), **same}
         case Adopted(choices, cost, window, status):
-            return {**choices, "expected_cost_rate": cost, "window": window, "status": status}
+            shares = {key: getattr(value, key) for key in SHARES}
+            return {
+                **choices,
+                "expected_cost_rate": cost,
+                **shares,
+                "window": window,
+                "status": status,
+            }
         case Changes(before, after):
             return {
                 "since": before.time,
@@ -118,13 +128,26 @@ def _yearly(study: Study, key: str, rate: float) -> dict[str, float]:
     return {key: rate * study.units.per_year} if study.units.per_year else {}
 
 
+def _as_printed(study: Study, T: float) -> float:
+    return float(Words(study).interval(T).replace(",", ""))
+
+
 def priced_json(study: Study, priced: Priced, saving: Saving | None = None) -> dict[str, Any]:
     """A policy over the draws; and, of today's, what changing it would save."""
     compliance, outputs = priced.compliance, {o.name: None for o in study.model.outputs}
-    found = {**priced.policy.named(), "expected_cost_rate": priced.cost}
+    found: dict[str, Any] = {
+        **priced.policy.named(),
+        "T_rounded": _as_printed(study, priced.policy.T),
+    }
+    found |= {
+        "expected_cost_rate": priced.cost,
+        "spend_rate": priced.spend,
+        "loss_rate": priced.loss,
+    }
     found |= {"outputs": {**outputs, **priced.outputs}, "breaks": compliance.breaks}
     if compliance.assurance:
         found |= {"assurance": compliance.assurance, "assured_pfd": compliance.assured_pfd}
+        found["pfd_if_broken"] = compliance.pfd_if_broken
     if saving:
         found |= {"saving": saving.bounds.mean, "saving_bounds": saving.bounds}
         found |= _yearly(study, "saving_per_year", saving.bounds.mean.value)
@@ -141,9 +164,14 @@ def decision_json(study: Study, decision: Decision) -> dict[str, Any]:
         found |= {"evpi": worth.evpi.value, "evppi": {k: v.value for k, v in worth.evppi.items()}}
         errors = {group: each.error for group, each in worth.evppi.items()}
         found["error"] |= {"evpi": worth.evpi.error, "evppi": errors}
+        found["evppi_members"] = {name: each.value for name, each in worth.members.items()}
+        found["error"]["evppi_members"] = {name: each.error for name, each in worth.members.items()}
+        if tests := worth.campaigns:
+            found["evsi"] = [{"units": n, "age": tests.age, **e._asdict()} for n, e in tests.values]
     else:
-        empty = "expected_cost_rate", "window", "regret", "evpi", "evppi"
+        empty = "expected_cost_rate", *SHARES, "window", "regret", "evpi", "evppi"
         found = dict.fromkeys([*decision.best.policy.named(), *empty]) | {"closest": found}
+        found |= {"evsi": None} if study.campaign else {}
     today = decision.today and {"current": priced_json(study, decision.today, decision.saving)}
     return to_json({**found, "status": decision.status, **(today or {})})
 
@@ -236,7 +264,45 @@ def _sensitivity(study: Study, sobol: Sensitivity) -> dict[str, object]:
     if tolerance:
         sampling |= {"tolerance": tolerance, "reached": sobol.half_width <= tolerance}
     second = {"sobol_pairs": {**none, **pairs}} if study.sampling.second_order else {}
-    return {"sobol": {**none, **sobol.single}, **second, "sampling": sampling}
+    return {
+        "sobol": {**none, **sobol.single},
+        "sobol_of_log": sobol.of_log,
+        **second,
+        "sampling": sampling,
+    }
+
+
+def _members(found: Members) -> dict[str, object]:
+    return {out: {name: _index("S1", e) for name, e in each.items()} for out, each in found.items()}
+
+
+def _scenario(found: Judged) -> dict[str, object]:
+    study, best, priced = found.scenario.study, found.best, found.adopted
+    empty = dict.fromkeys(["T", *["N"] * bool(study.model.N), "expected_cost_rate", *SHARES])
+    own = (priced_json(study, best) if best else empty) | {"status": found.status}
+    adopted = priced and {"assurance": None, **priced_json(study, priced)}
+    return {
+        "name": found.scenario.name,
+        "set": found.scenario.changes,
+        "decision": own,
+        "adopted": priced and {**(adopted or {}), "excess": found.excess, "pfd": priced.pfd},
+        "holds": found.holds,
+    }
+
+
+def _audit(study: Study, found: Analysis) -> dict[str, object]:
+    past = found.beyond
+    wider = past and past.wider
+    better = wider.beyond if wider and wider.verdict == "better" else past and past.outside
+    decision = decision_json(study, found.decision) | {"rare": found.rare}
+    decision |= {k: v for k, v in {"wider": wider and wider.verdict, "beyond": better}.items() if v}
+    return {
+        "decision": decision,
+        "scenarios": [_scenario(each) for each in found.scenarios],
+        "members": _members(found.members),
+        "members_of_log": _members(found.members_of_log),
+        "optimistic": optimistic(study),
+    }
 
 
 def _what_if(study: Study, found: Analysis) -> dict[str, object]:
@@ -264,7 +330,7 @@ def study_json(study: Study, found: Analysis, provenance: Provenance) -> dict[st
     return to_json(
         {
             **_heading(study, found.sobol.samples),
-            "decision": decision_json(study, found.decision),
+            **_audit(study, found),
             "nominal": nominal_json(study, found.nominal),
             **_spread(study, found),
             **_sensitivity(study, found.sobol),
@@ -309,11 +375,14 @@ def tag_row(tag: Tag) -> dict[str, object]:
         met, group = best.compliance.assurance, decision.worth_learning
         row |= {**best.policy.named(), "window_low": window.low, "window_high": window.high}
         row |= {"expected_cost_rate": best.cost.value, "assurance": met and met.value}
+        row |= {"spend_rate": best.spend.value, "loss_rate": best.loss.value}
+        row["T_rounded"] = _as_printed(tag.study, best.policy.T)
         row |= {"evpi": worth.evpi.value, "worth_learning": group}
         row["evppi"] = group and worth.evppi[group].value
     if today:
         row |= {"current_T": today.policy.T, "current_N": today.policy.N, "current_pfd": today.pfd}
         row["current_cost_rate"] = today.cost.value
+        row |= {"current_spend_rate": today.spend.value, "current_loss_rate": today.loss.value}
         row["current_breaks"] = " ".join(today.compliance.breaks)
     if saving := decision.saving:
         row["saving"] = saving.bounds.mean.value

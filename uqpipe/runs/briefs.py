@@ -23,6 +23,10 @@ class Adopted(Frozen):
     expected_cost_rate: float | None
     window: Sequence[float] | None
     status: str
+    # T as its report printed it, and the two shares of the cost. Older runs lack them.
+    T_rounded: float | None = None
+    spend_rate: float | None = None
+    loss_rate: float | None = None
 
     @property
     def policy(self) -> Policy | None:
@@ -55,6 +59,7 @@ class Brief(Frozen):
         if summary["format"] > FORMAT or not all(v is None or v >= 0 for v in numbers):
             raise ValueError("not a summary that this release can read")
         about = summary["study"]
+        later = (decision.get(key) for key in ("T_rounded", "spend_rate", "loss_rate"))
         model, time_unit, currency = (str(about[k]) for k in ("model", "time_unit", "currency"))
         return cls(
             id,
@@ -66,7 +71,7 @@ class Brief(Frozen):
             model,
             time_unit,
             currency,
-            Adopted(choices, numbers[-1], decision["window"], decision["status"]),
+            Adopted(choices, numbers[-1], decision["window"], decision["status"], *later),
             {name: _points(summary["outputs"][name]) for name in ("T_opt", "cost_rate")},
             fit and {key: int(fit[key]) for key in ("units", "records", "tests", "failures")},
             {name: _points(each) for name, each in (fit["posterior"] if fit else {}).items()},

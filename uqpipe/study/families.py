@@ -2,6 +2,8 @@
 
 import math
 from abc import abstractmethod
+from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 from scipy import special
@@ -14,6 +16,7 @@ from uqpipe.study.distribution import Distribution
 from uqpipe.study.toml_tables import Amount, Number
 
 _Z95 = float(special.ndtri(0.95))
+_TAILS = np.array([0.05, 0.95])
 
 
 class Normal(Distribution):
@@ -209,48 +212,90 @@ class Loguniform(Distribution):
 
 
 class _ThreePoint(Distribution):
-    low: Amount
-    mode: Amount
-    high: Amount
+    """A mode, and either the extremes or two percentiles. With those, low and high truncate."""
 
-    @property
-    def _peak(self) -> float:
-        """The mode's place in the range, from 0 to 1."""
-        return (self.mode - self.low) / (self.high - self.low)
+    low: Amount | None = None
+    mode: Amount
+    high: Amount | None = None
+    p05: Amount | None = None
+    p95: Amount | None = None
+
+    @staticmethod
+    @abstractmethod
+    def standard_ppf(peak: float, u: Array) -> Array:
+        """The quantiles over a range from 0 to 1, with the mode at `peak`."""
+
+    def _range_and_peak(self) -> tuple[float, float, float]:
+        """The extremes, and the mode's place between them from 0 to 1."""
+        if self.p05 is None or self.p95 is None:
+            assert self.low is not None and self.high is not None
+            return self.low, self.high, (self.mode - self.low) / (self.high - self.low)
+        peak = _peak_for(self.standard_ppf, (self.mode - self.p05) / (self.p95 - self.p05))
+        width = (self.p95 - self.p05) / np.ptp(self.standard_ppf(peak, _TAILS)).item()
+        return self.mode - peak * width, self.mode + (1 - peak) * width, peak
 
     def check(self) -> None:
-        if not self.low <= self.mode <= self.high:
+        names = ("low", "high") if self.p05 is None and self.p95 is None else ("p05", "p95")
+        first, last = (getattr(self, name) for name in names)
+        if first is None or last is None:
+            cause = f"{names[first is not None]} is missing"
+            raise Invalid(cause, "Give low, mode and high; or p05, mode and p95.")
+        if not first <= self.mode <= last:
             raise Invalid(
-                f"mode ({plain(self.mode)}) is not between low ({plain(self.low)}) and "
-                f"high ({plain(self.high)})",
+                f"mode ({plain(self.mode)}) is not between {names[0]} ({plain(first)}) and "
+                f"{names[1]} ({plain(last)})",
                 "Move the mode, or widen the range.",
             )
+
+    def limits(self) -> tuple[float, float]:
+        (low, high, _), cut = self._range_and_peak(), Distribution.limits(self)
+        return max(low, cut[0]), min(high, cut[1])
+
+    def ppf(self, u: Array) -> Array:
+        low, high, peak = self._range_and_peak()
+        return low + (high - low) * self.standard_ppf(peak, u)
 
     def centre(self) -> float:
         return self.mode
 
 
+@lru_cache
+def _peak_for(standard_ppf: Callable[[float, Array], Array], place: float) -> float:
+    """The peak that lies this share of the way from the 5% point to the 95% point."""
+    from scipy.optimize import brentq  # here, since it is slow to import and seldom needed
+
+    def gap(peak: float) -> float:
+        first, last = standard_ppf(peak, _TAILS)
+        return float((peak - first) / (last - first)) - place
+
+    return float(brentq(gap, 0, 1, xtol=1e-15))
+
+
 class Triangular(_ThreePoint):
+    @staticmethod
+    def standard_ppf(peak: float, u: Array) -> Array:
+        return np.where(u < peak, np.sqrt(u * peak), 1 - np.sqrt((1 - u) * (1 - peak)))
+
     def cdf(self, value: float) -> float:
-        v = min(max((value - self.low) / (self.high - self.low), 0.0), 1.0)
+        low, high, peak = self._range_and_peak()
+        v = min(max((value - low) / (high - low), 0.0), 1.0)
         if v in (0, 1):
             return v
-        return v * v / self._peak if v < self._peak else 1 - (1 - v) ** 2 / (1 - self._peak)
-
-    def ppf(self, u: Array) -> Array:
-        peak = self._peak
-        v = np.where(u < peak, np.sqrt(u * peak), 1 - np.sqrt((1 - u) * (1 - peak)))
-        return self.low + (self.high - self.low) * v
+        return v * v / peak if v < peak else 1 - (1 - v) ** 2 / (1 - peak)
 
     def log_density(self, value: Array) -> Array:
-        below = value < self.mode
-        end = np.where(below, self.low, self.high)
+        end = np.where(value < self.mode, *self._range_and_peak()[:2])
         return np.log((value - end) / (self.mode - end))
 
 
 class Pert(_ThreePoint, _ScaledBeta):
+    @staticmethod
+    def standard_ppf(peak: float, u: Array) -> Array:
+        return special.betaincinv(1 + 4 * peak, 1 + 4 * (1 - peak), u)
+
     def _shapes_and_range(self) -> tuple[float, float, float, float]:
-        return 1 + 4 * self._peak, 1 + 4 * (1 - self._peak), self.low, self.high
+        low, high, peak = self._range_and_peak()
+        return 1 + 4 * peak, 1 + 4 * (1 - peak), low, high
 
 
 class Discrete(Distribution):

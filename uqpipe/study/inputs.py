@@ -149,7 +149,10 @@ def _confined(distribution: Distribution, declared: Input, notes: list[str]) -> 
     if uncertain.outside >= _MOST_TRUNCATED:
         hint = fraction_hint(uncertain.nominal) if declared.kind is Kind.PROBABILITY else ""
         remedy = "Keep its values within that."
-        if distribution.dist in ("normal", "lognormal", "gamma"):
+        if (
+            distribution.dist in ("normal", "lognormal", "gamma")
+            or "p05" in distribution.model_fields_set
+        ):
             edges = {"low": domain.low, "high": domain.high}
             cuts = ", ".join(
                 f"{end} = {edge:g}" for end, edge in edges.items() if np.isfinite(edge)

@@ -95,7 +95,9 @@ def json_schema() -> Schema:
             **{"class": _AMOUNT},
         ),
         reanalysis=_table(schema.Reanalysis),
-        report=_table(schema.Report),
+        scenarios={"type": "array", "items": _table(schema.Scenario)},
+        campaign=_table(schema.Campaign, units={"type": ["array", "number"]}),
+        report=_table(schema.Report, document=_AMOUNT, revision=_AMOUNT),
     )
     families = [_table(family, dist={"const": name}) for name, family in DISTRIBUTIONS.items()]
     return {

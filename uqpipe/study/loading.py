@@ -1,7 +1,10 @@
 """From a study file to a `Study`, or to an error that lists all of the file's mistakes."""
 
 import os
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -21,16 +24,15 @@ from uqpipe.study.inputs import Varying, canonical_names, nominal_values, read_i
 from uqpipe.study.memory import Memory
 from uqpipe.study.model_choice import read_model
 from uqpipe.study.named_tables import read_losses, read_modes
-from uqpipe.study.overrides import Overrides, overridden, parse_overrides
-from uqpipe.study.schema import Data, Document, Policy, Reanalysis, Report, Sampling
+from uqpipe.study.overrides import BY_OVERRIDE, Overrides, overridden, parse_overrides
+from uqpipe.study.scenarios import read_scenarios, without_leftovers
+from uqpipe.study.schema import Campaign, Data, Document, Policy, Reanalysis, Report, Sampling
 from uqpipe.study.search_range import read_policy
 from uqpipe.study.spelling import parse, respelt
 from uqpipe.study.study import Study
 from uqpipe.study.terms import read_terms
 from uqpipe.study.toml_tables import as_table, read_table, sound_part
 
-# Follows the key of a problem that an override caused.
-BY_OVERRIDE = " (with --set)"
 NO_CLASS_NOTE = (
     "data.class is not set, so the results are for a class with no records, which could be as weak "
     "or as strong as any. Set it to one of the classes for a closer answer."
@@ -63,6 +65,29 @@ class StudyFile:
             raise InputError(str(self.path), [invalid.at("")]) from None
 
     def load(self, overrides: Overrides = ()) -> Study:
+        return self._load(overrides, lambda document: None)
+
+    def load_alone(self, overrides: Overrides = ()) -> Study:
+        """The study without its scenarios and its campaign."""
+        return self._load(overrides, _alone)
+
+    def _scenario(self, base: Study, changes: dict[str, Any]) -> Study | None:
+        """The study with a scenario's changes; or None, if only its overrides rule them out."""
+
+        def edit(document: dict[str, Any]) -> None:
+            _alone(document)
+            without_leftovers(document, base, changes)
+
+        try:
+            return self._load([*base.overrides, *changes.items()], edit)
+        except InputError:
+            if base.overrides and "scenarios" not in base.overridden:
+                with suppress(InputError):
+                    self._scenario(self.load_alone(), changes)
+                    return None
+            raise
+
+    def _load(self, overrides: Overrides, edit: Callable[[dict[str, Any]], None]) -> Study:
         problems: list[Problem] = []
         path, pairs = self.path, parse_overrides(overrides, problems)
         # The model says which names are aliases, and an override may itself choose the model.
@@ -71,11 +96,19 @@ class StudyFile:
         names = canonical_names(model.all_inputs()) if model else {}
         document = overridden(respelt(self._document, names), pairs, names, problems)
         document = respelt(document, names)  # for the tables that overrides brought
+        edit(document)
         built = _build(path, document, model, pairs, problems, [*self._notes], self._memory)
-        if built is None:
+        varied = partial(self._scenario, built) if built else None
+        scenarios, notes = read_scenarios(document.get("scenarios", []), varied, problems)
+        if built is None or problems:
             keys, inputs = tuple(dict(pairs)), [*names.values()]
             raise InputError(str(path), [_placed(problem, keys, inputs) for problem in problems])
-        return built
+        return replace(built, scenarios=scenarios, notes=(*built.notes, *notes))
+
+
+def _alone(document: dict[str, Any]) -> None:
+    for key in ("scenarios", "campaign"):
+        document.pop(key, None)
 
 
 def _build(
@@ -130,6 +163,7 @@ def _build(
     sampling = read_table(Sampling, document.get("sampling", {}), "sampling", problems)
     report = read_table(Report, document.get("report", {}), "report", problems)
     alert = sound_part(Reanalysis, document.get("reanalysis", {}), "reanalysis", problems)
+    campaign = None if head.campaign is None else _campaign(head.campaign, model, units, problems)
     if sampling:
         problems += _too_large(
             sum(not isinstance(each, float) for each in known.values()), sampling
@@ -159,7 +193,17 @@ def _build(
         report=report,
         overrides=tuple(overrides),
         notes=tuple(notes),
+        campaign=campaign,
     )
+
+
+def _campaign(
+    raw: object, model: CostModel | None, units: Units, problems: list[Problem]
+) -> Campaign | None:
+    if model and "pfd" not in model.risk_measures:
+        cause = f"{model.name} has no tests for hidden failures, so a campaign would find none"
+        problems.append(Problem("campaign", cause, "Remove [campaign]."))
+    return read_table(Campaign, raw, "campaign", problems, units)
 
 
 def _too_large(uncertain: int, sampling: Sampling) -> list[Problem]:
@@ -202,8 +246,11 @@ def _placed(problem: Problem, keys: tuple[str, ...], inputs: list[str]) -> Probl
         "under [sampling]": Sampling.names(),
         "under [data]": Data.names(),
         "under [reanalysis]": Reanalysis.names(),
+        "under [campaign]": Campaign.names(),
         "under [report]": Report.names(),
     }
+    if problem.key.startswith("scenarios"):
+        return problem
     if problem.cause.startswith("unknown") and problem.key.count(".") <= 1:
         name = problem.key.rpartition(".")[2]
         for home, names in homes.items():

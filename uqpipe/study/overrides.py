@@ -9,7 +9,16 @@ from uqpipe.errors import Problem, suggest
 
 Overrides = Mapping[str, Any] | Iterable[str | tuple[str, Any]]
 
-_ALWAYS_TEXT = ("title", "description", "currency", "time_unit")
+# Follows the key of a problem that an override caused.
+BY_OVERRIDE = " (with --set)"
+_ALWAYS_TEXT = (
+    "title",
+    "description",
+    "currency",
+    "time_unit",
+    "report.document",
+    "report.revision",
+)
 # Lists of tables that are reached by their names.
 _NAMED = {
     "losses": ("a scenario", "losses.NAME.p or losses.NAME.Cp"),

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from uqpipe.core.digits import plain
-from uqpipe.core.size_limits import LARGEST_N, MOST_SAMPLES
+from uqpipe.core.size_limits import LARGEST_N, MOST_CAMPAIGNS, MOST_SAMPLES, MOST_UNITS_TESTED
 from uqpipe.core.units import UNNAMED_TIME, time_unit_named
 from uqpipe.errors import Invalid, suggest
 from uqpipe.study.toml_tables import Amount, Number, Table
@@ -100,6 +100,14 @@ def _date(raw: object) -> str:
     return day.isoformat()
 
 
+def _sizes(raw: object) -> list[int]:
+    given = raw if isinstance(raw, list) else [raw]
+    if not 0 < len(given) <= MOST_CAMPAIGNS:
+        remedy = f"Give from 1 to {MOST_CAMPAIGNS} numbers of units, such as [10, 30, 100]."
+        raise Invalid(f"has {len(given)} numbers", remedy)
+    return sorted({whole(each, 1, MOST_UNITS_TESTED) for each in given})
+
+
 def _alert(value: float) -> float:
     return value and _share(0.02)(value)
 
@@ -115,6 +123,8 @@ Count = Annotated[int, BeforeValidator(lambda raw: whole(raw, 1, LARGEST_N))]
 Samples = Annotated[int, BeforeValidator(lambda raw: whole(raw, 2, MOST_SAMPLES))]
 PastDate = Annotated[str, BeforeValidator(_date)]
 Text = Annotated[str, BeforeValidator(_text)]
+Label = Annotated[str, BeforeValidator(lambda raw: "" if raw == "" else _text(raw).strip())]
+Sizes = Annotated[list[int], BeforeValidator(_sizes)]
 Texts = Annotated[list[str], BeforeValidator(_texts)]
 FigureFormats = Annotated[
     list[Annotated[str, BeforeValidator(_figure_format)]],
@@ -138,6 +148,8 @@ class Document(Table):
     policy: Any = None
     sampling: Any = None
     data: Any = None
+    scenarios: Any = []
+    campaign: Any = None
     reanalysis: Any = None
     report: Any = None
 
@@ -228,3 +240,18 @@ class Reanalysis(Table):
 
 class Report(Table):
     formats: FigureFormats = ["pdf"]
+    document: Label = ""
+    revision: Label = ""
+    prepared_by: Label = ""
+    checked_by: Label = ""
+    approved_by: Label = ""
+
+
+class Scenario(Table):
+    name: Text
+    changes: dict[str, Any] = Field(alias="set")
+
+
+class Campaign(Table):
+    units: Sizes = [10, 30, 100]
+    age: Interval | None = None

@@ -18,7 +18,7 @@ _PLAIN = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u200b": "", "“": '"', 
 _DEEPEST = 3
 _TABLES: tuple[type[Table], ...] = (
     *(schema.Document, schema.Policy, schema.Range, schema.Correlation, schema.Sampling),
-    *(schema.Data, schema.Reanalysis, schema.Report),
+    *(schema.Data, schema.Reanalysis, schema.Report, schema.Scenario, schema.Campaign),
     *DISTRIBUTIONS.values(),
 )
 _KEYS = {

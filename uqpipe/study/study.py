@@ -18,10 +18,18 @@ from uqpipe.study.correlations import Group, Ranks, copulas
 from uqpipe.study.evidence import Evidence
 from uqpipe.study.files import folder_name
 from uqpipe.study.inputs import Uncertain, Varying, nominal_values
-from uqpipe.study.schema import Reanalysis, Report, Sampling
+from uqpipe.study.schema import Campaign, Reanalysis, Report, Sampling
 from uqpipe.study.terms import Terms
 
 _NO_MEANING = ("title", "description", "data", "reanalysis")
+
+
+class Scenario(Frozen):
+    """Other assumptions: the `changes` to a study's keys, and the `study` that they give."""
+
+    name: str
+    changes: dict[str, Any]
+    study: "Study"
 
 
 class Study(Frozen):
@@ -50,6 +58,8 @@ class Study(Frozen):
     # Each key that was overridden with its value, and remarks on how the file was understood.
     overrides: tuple[tuple[str, Any], ...]
     notes: tuple[str, ...]
+    campaign: Campaign | None = None
+    scenarios: tuple[Scenario, ...] = ()
 
     def __repr__(self) -> str:
         uncertain = ", ".join(self.uncertain) or "none"
@@ -132,6 +142,7 @@ class Study(Frozen):
             for name, column in (self.model.modes or {}).items()
         ]
         ranks = [{"inputs": list(pair), "rank": rank} for pair, rank in self.ranks.items()]
+        scenarios = [{"name": each.name, "set": each.changes} for each in self.scenarios]
         return {
             "title": self.title,
             "description": self.description,
@@ -147,7 +158,9 @@ class Study(Frozen):
             "sampling": self.sampling.model_dump(exclude_none=True),
             **({"data": self.evidence.resolved()} if self.evidence else {}),
             "reanalysis": self.reanalysis.model_dump(),
-            "report": self.report.model_dump(),
+            **({"scenarios": scenarios} if scenarios else {}),
+            **({"campaign": self.campaign.model_dump(exclude_none=True)} if self.campaign else {}),
+            "report": {key: v for key, v in self.report.model_dump().items() if v != ""},
         }
 
     def _policy(self) -> dict[str, Any]:
@@ -179,9 +192,10 @@ class Study(Frozen):
     def digest(self) -> str:
         """The SHA-256 of what the study means, and of any model's code.
 
-        Layout, comments and titles are no part, and the data has a digest of its own.
+        Layout, comments, titles and signatures are no part, and the data has a digest of its own.
         """
         meant = {k: v for k, v in self.resolved().items() if k not in _NO_MEANING}
+        meant["report"] = {"formats": self.report.formats}
         code = [ast.unparse(ast.parse(source)) for source in self.model.files.values()]
         classes = self.evidence.meaning() if self.evidence else []
         return hashlib.sha256(

@@ -9,12 +9,24 @@ from uqpipe.analysis.decision.pool import Pool
 from uqpipe.analysis.decision.survey import Survey
 from uqpipe.analysis.draws import Draws
 from uqpipe.core.arrays import Array
+from uqpipe.search.optima import first_of_the_best
 
 PILOT = 64
 _RARE, _FEW_DRAWS, _CLOSE = 0.001, 10, 1.005
 
 
-def contending(pools: list[Pool], whole: Region, draws: Draws) -> tuple[list[Pool], list[Choice]]:
+def search_all(pools: list[Pool], whole: Region, draws: Draws) -> tuple[Pool, Choice, list[Survey]]:
+    """The best of the settings and its policy, with the surveys that led there.
+
+    The optima of `draws` show where to look. They may be fewer than the pools' own.
+    """
+    pools, pilots = _contending(pools, whole, draws)
+    settled = [_settle(*pair, whole, draws) for pair in zip(pools, pilots, strict=True)]
+    (k,) = first_of_the_best(np.array([[choice.loss] for choice, _ in settled]))
+    return pools[k], settled[k][0], [survey for _, survey in settled if survey]
+
+
+def _contending(pools: list[Pool], whole: Region, draws: Draws) -> tuple[list[Pool], list[Choice]]:
     """The best policy for a few draws; and of several settings, those that may be chosen."""
     study, optima = pools[0].study, draws.optima.outputs
     key, risk = study.optimiser.objective.loss, study.optimiser.risk
@@ -37,7 +49,7 @@ def contending(pools: list[Pool], whole: Region, draws: Draws) -> tuple[list[Poo
     return [pools[k] for k in kept], [pilots[k] for k in kept]
 
 
-def settle(pool: Pool, pilot: Choice, whole: Region, draws: Draws) -> tuple[Choice, Survey | None]:
+def _settle(pool: Pool, pilot: Choice, whole: Region, draws: Draws) -> tuple[Choice, Survey | None]:
     """The best policy for all draws, found by surveying around the `pilot` with more of them."""
     search = pool.study.optimiser
     key = pool.study.optimiser.objective.loss

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from uqpipe.core.arrays import Array, IntArray, Span, Values, batches, join, take
+from uqpipe.core.arrays import Array, IntArray, Span, Values, batches, join, size, take
 from uqpipe.core.frozen import Frozen
 from uqpipe.models.policy import Policy
 from uqpipe.study import Study
@@ -21,6 +22,12 @@ class Pool(Frozen):
     study: Study
     inputs: Values
     count: int
+
+    @classmethod
+    def each_variant(cls, study: Study, inputs: Values) -> list["Pool"]:
+        """A pool for each value of the model's settings. With no inputs, there is one draw."""
+        count = size(inputs) if inputs else 1
+        return [cls(replace(study, optimiser=e), inputs, count) for e in study.optimiser.variants]
 
     def policy(self, T: float, N: int) -> Policy:
         """The policy with these, and with the settings that the pool's model is held at."""

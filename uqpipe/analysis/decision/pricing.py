@@ -11,18 +11,21 @@ from uqpipe.core.arrays import Values
 from uqpipe.core.digits import plain
 from uqpipe.core.frozen import Frozen
 from uqpipe.errors import InputError, Problem
+from uqpipe.models.common import LOSS_RATE, SPEND_RATE
 from uqpipe.models.policy import Policy
 
 
 class Compliance(Frozen):
     """The keys of the limits that a policy `breaks`.
 
-    Under a risk limit: the probability that it is met, and the PFD that is met as surely as asked.
+    Under a risk limit: the probability that it is met, the PFD that is met as surely as asked, and
+    the mean PFD of the draws that break it, if any do.
     """
 
     breaks: Sequence[str]
     assurance: Estimate | None = None
     assured_pfd: float = 0.0
+    pfd_if_broken: float | None = None
 
 
 class Priced(Frozen):
@@ -35,6 +38,17 @@ class Priced(Frozen):
     @property
     def cost(self) -> Estimate:
         return self.outputs["cost_rate"].mean
+
+    @property
+    def spend(self) -> Estimate:
+        """All of the cost, if the model does not say what is loss."""
+        return self.outputs.get(SPEND_RATE.name, self.outputs["cost_rate"]).mean
+
+    @property
+    def loss(self) -> Estimate:
+        return (
+            self.outputs[LOSS_RATE.name].mean if LOSS_RATE.name in self.outputs else Estimate(0.0)
+        )
 
     @property
     def pfd(self) -> float | None:
@@ -69,7 +83,8 @@ def price(pool: Pool, policy: Policy) -> tuple[Priced, Values]:
         risks, most = results[search.risk.measure], search.risk.most * (1 + 1e-9)
         pfd = assured(risks, study.terms.assurance).item()
         met = share_of(risks <= most, bool(pool.inputs))
-        compliance = Compliance(breaks + ["max_pfd"] * (pfd > most), met, pfd)
+        if_broken = float(risks[risks > most].mean()) if met.value < 1 else None
+        compliance = Compliance(breaks + ["max_pfd"] * (pfd > most), met, pfd, if_broken)
     outputs = {output.name: results[output.name] for output in study.model.outputs}
     return Priced(policy, output_bounds(outputs, study.sampling.tails), compliance), results
 

@@ -100,6 +100,25 @@ class Survey(Frozen):
         better = (loss < least) & (loss > 0) & np.isfinite(least)
         return np.where(better, np.exp(place), self.T[node]), np.where(better, loss, least)
 
+    def at(self, losses: Array, T: Array, row: IntArray) -> Array:
+        """The loss of each case's own T and row of N, from `losses` by N, T and case."""
+        s, place, case = np.log(self.T), np.log(T), np.arange(len(T))
+        node = np.abs(s[:, None] - place).argmin(axis=0)
+        if len(s) < 3:
+            return losses[row, node, case]
+        k = node.clip(1, len(s) - 2)
+        (s0, s1, s2), (f0, f1, f2) = s[[k - 1, k, k + 1]], losses[row, [k - 1, k, k + 1], case]
+        slope = (f1 - f0) / (s1 - s0)
+        bend = ((f2 - f1) / (s2 - s1) - slope) / (s2 - s0)
+        between = f0 + (place - s0) * (slope + bend * (place - s1))
+        return np.where(np.isfinite(between), between, losses[row, node, case])
+
+    def choices(self, values: Array) -> tuple[Array, IntArray, Array]:
+        """Each case's best T, its row of N and its loss, which is infinite if none complies."""
+        T, loss = self.best(values)
+        row, case = loss.argmin(axis=0), np.arange(loss.shape[1])
+        return T[row, case], row, loss[row, case]
+
     def contenders(self) -> tuple[Array, IntArray]:
         """The policies that are about best for either half, with the unsurveyed N beside them."""
         assurance = self.pool.study.terms.assurance

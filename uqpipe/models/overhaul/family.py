@@ -140,6 +140,20 @@ class OverhaulDescription(Description):
         ),
     }
 
+    def optimistic(self, x: Mapping[str, float]) -> list[str]:
+        perfect = [name for name in ("coverage", "detection") if x.get(name, 1) == 1]
+        flattering = {
+            "no failure is beyond a test's reach": perfect == ["coverage"],
+            "no test misses a failure within its reach": perfect == ["detection"],
+            "every test finds every failure": len(perfect) == 2,
+            "a test makes the unit younger": x.get("q", 1) < 1,
+            "a repair makes the unit new": self.model.renews_on_failure,
+            "an overhaul makes the unit new": not self.model.renews_on_failure,
+            "no unit is failed from the start": not x.get("initial_failure"),
+            "a failed demand costs nothing beyond the downtime": not x["Ca"] * x["demand_rate"],
+        }
+        return [clause for clause, holds in flattering.items() if holds]
+
     def cautions(self, x: Mapping[str, float]) -> list[str]:
         if bool(x["Ca"]) == bool(x["demand_rate"]):
             return []

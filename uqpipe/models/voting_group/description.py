@@ -28,6 +28,14 @@ class GroupDescription(OverhaulDescription):
         if self.channels > 1:
             self.quoted = ("pfd", "common_cause_share")
 
+    def arrangement(self) -> str:
+        needed, channels = self.needed, self.channels
+        how = f"at least {needed} of its {channels} channels {'work' if needed > 1 else 'works'}"
+        said = (
+            f"{needed}oo{channels}: the group protects while {how}. Costs are for the whole group."
+        )
+        return said * (channels > 1)
+
     def settings(self) -> str:
         if self.channels == 1:
             return ""
@@ -49,6 +57,10 @@ class GroupDescription(OverhaulDescription):
                 "redundant group's PFD. Give it a value or a distribution."
             )
         return found
+
+    def optimistic(self, x: Mapping[str, float]) -> list[str]:
+        independent = self.needed < self.channels and not x["common_cause"]
+        return ["channels never fail together"] * independent + super().optimistic(x)
 
     def assumptions(self, used: Set[str]) -> list[str]:
         if self.channels == 1:  # it is then test_and_overhaul

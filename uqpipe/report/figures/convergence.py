@@ -25,10 +25,12 @@ def convergence(view: View) -> Plate | None:
     if len(totals) > 1:
         known = [step.sobol for step in steps if name in step.sobol.single]
         for k, (group, _) in enumerate(totals[: len(DASHES)]):
-            track = [each.single[name][group].total for each in known]
+            track = [each.shown(name)[group].total for each in known]
             _track(all_axes[1], [each.samples for each in known], track, k, group, PALETTE[k])
         all_axes[1].set_ylim(0, min(all_axes[1].get_ylim()[1], 1.2))
-        label(all_axes[1].yaxis, "Total index", 5)
+        label(
+            all_axes[1].yaxis, "Total index" + " of the log" * (name in view.found.sobol.of_log), 5
+        )
     for axes in all_axes:
         axes.set(xscale="log", xlim=(sizes[0], sizes[-1]))
         label(axes.xaxis, "Base points", log=True)

@@ -98,3 +98,24 @@ def value_of_information(view: View) -> Plate | None:
     axes.set_xlim(0, 1.15 * (lengths + reach).max())
     label(axes.xaxis, f"Expected saving from knowing it ({words.gain_unit})", 8)
     return plate(axes, captions.value_of_information(words, worth, len(groups)))
+
+
+def campaign(view: View) -> Plate | None:
+    words, worth = view.words, view.found.decision.information
+    if not worth or not (tests := worth.campaigns) or not tests.curve:
+        return None
+    (axes,), scale = panels("The value of a test campaign", 1.8), words.gain_scale
+    sizes, values = np.transpose(tests.curve)
+    axes.axhline(
+        scale * worth.evpi.value, color=INK, lw=0.9, ls=DASHES[1], label="Knowing all (EVPI)"
+    )
+    axes.plot(sizes, scale * values, color=BLUE, label="Testing (EVSI)")
+    asked, errors = scale * np.transpose([each for _, each in tests.values])
+    units = [count for count, _ in tests.values]
+    axes.errorbar(units, asked, errors, fmt="o", ms=4, color=INK, lw=0.7, label="As in the table")
+    axes.set(xscale="log", xlim=(0.9, sizes[-1]), ylim=(0, 1.1 * scale * worth.evpi.value))
+    label(axes.xaxis, "Units tested", 8, log=True)
+    label(axes.yaxis, f"Value ({words.gain_unit})", 5)
+    axes.grid(axis="y")
+    legend(axes)
+    return plate(axes, captions.campaign(words, worth, tests))

@@ -17,8 +17,9 @@ _BINS = 12
 
 
 def sobol(view: View) -> Plate | None:
-    words, indices = view.words, view.found.sobol.single
-    names = view.found.sobol.varying(view.study)
+    words, found = view.words, view.found.sobol
+    indices = {name: found.shown(name) for name in found.varying(view.study)}
+    names = list(indices)
     if not names or len(first := indices[names[0]]) < 2:
         return None
     groups = sorted(view.leading(first, MOST_BARS), key=lambda group: first[group].total.value)
@@ -30,7 +31,7 @@ def sobol(view: View) -> Plate | None:
             y = np.arange(len(groups)) + shift
             axes.barh(y, values, 0.38, xerr=errors, color=colour, label=text, error_kw=WHISKERS)
         name_rows(axes, groups if axes is all_axes[0] else [])
-        axes.set(xlim=(-0.03, 1.03), title=capital(words.label(name)))
+        axes.set(xlim=(-0.03, 1.03), title=capital(words.indexed(name, found)))
         label(axes.xaxis, "Share of variance", 5)
         axes.grid(axis="x")
     shared_legend(all_axes[0])

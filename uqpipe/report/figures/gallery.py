@@ -14,7 +14,7 @@ from uqpipe.report.fonts import Coverage
 from uqpipe.report.pdf.blocks import Block
 
 _FIGURES: tuple[Callable[[View], Plate | None], ...] = (
-    *(decision.expected_cost, decision.regret, decision.value_of_information),
+    *(decision.expected_cost, decision.regret, decision.value_of_information, decision.campaign),
     *(histograms.inputs, histograms.T_opt_distribution, histograms.N_opt_frequency),
     *(evidence.prior_and_posterior, evidence.failures_by_age, evidence.classes),
     *(history, convergence),

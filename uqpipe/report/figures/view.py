@@ -37,7 +37,7 @@ class View(Frozen):
     def leading(self, names: Iterable[str], most: int) -> list[str]:
         """The `most` inputs or groups with the largest Sobol index for any output, in order."""
         sobol = self.found.sobol
-        indices = [sobol.single[output] for output in sobol.varying(self.study)]
+        indices = [sobol.shown(output) for output in sobol.varying(self.study)]
         weights = {
             name: max((each[group].total.value for each in indices), default=0)
             for group, members in self.study.groups.items()

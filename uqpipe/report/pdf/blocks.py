@@ -6,12 +6,14 @@ from typing import Any
 
 from uqpipe.report.text.answer import Answer
 from uqpipe.report.text.grid import Grid
+from uqpipe.runs.provenance import Provenance
+from uqpipe.study.schema import Report
 
 Block = dict[str, Any]
 # Gives the blocks of those named figures that the study has.
 Figures = Callable[..., list[Block]]
 
-_LONG_NAME = 32
+_LONG_NAME, _FINGERPRINT = 32, 16
 
 
 def heading(text: str, level: int = 1) -> Block:
@@ -61,7 +63,25 @@ def opening(
         {"kind": "title", "text": title, "lines": lines},
         {"kind": "headline", "text": said.headline, "is_optimum": said.is_optimum},
     ]
+    top += [{"kind": "compared", **said.compared._asdict()}] if said.compared else []
     if not warnings:
         return [*top, labelled([*sections, ("Warnings", "None.")], prominent=True)]
     box = {"kind": "warnings", "title": "Warnings", "items": warnings}
     return [*top, labelled(sections, prominent=True), box]
+
+
+def sign_off(report: Report, record: Provenance, register_sha256: str = "") -> Block:
+    """The foot of page one. A field that the study leaves empty is a line to write on."""
+    prints = {"Study": record.study_sha256, "Data": record.data_sha256, "Register": register_sha256}
+    return {
+        "kind": "sign_off",
+        "fields": [["Document", report.document], ["Revision", report.revision]],
+        "people": [
+            ["Prepared by", report.prepared_by],
+            ["Checked by", report.checked_by],
+            ["Approved by", report.approved_by],
+        ],
+        "prints": [
+            f"{name} SHA-256 {digest[:_FINGERPRINT]}" for name, digest in prints.items() if digest
+        ],
+    }

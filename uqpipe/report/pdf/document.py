@@ -7,7 +7,16 @@ from uqpipe.core.digits import capital, listed
 from uqpipe.report.figures.gallery import write_figures
 from uqpipe.report.figures.view import View
 from uqpipe.report.fonts import coverage, study_text
-from uqpipe.report.pdf.blocks import Block, bullets, heading, labelled, opening, paragraph, table
+from uqpipe.report.pdf.blocks import (
+    Block,
+    bullets,
+    heading,
+    labelled,
+    opening,
+    paragraph,
+    sign_off,
+    table,
+)
 from uqpipe.report.pdf.decision import decision_section
 from uqpipe.report.pdf.evidence import evidence_section, history_section
 from uqpipe.report.pdf.method import method, provenance
@@ -16,6 +25,7 @@ from uqpipe.report.pdf.sensitivity import sensitivity_section
 from uqpipe.report.pdf.typesetting import typeset
 from uqpipe.report.text import tables, understood
 from uqpipe.report.text.answer import answer
+from uqpipe.report.text.doubts import optimism
 from uqpipe.report.text.history import what_moved
 from uqpipe.report.text.sentences import say
 from uqpipe.runs.provenance import Provenance
@@ -38,6 +48,7 @@ class _Document:
     def blocks(self, record: Provenance, warnings: list[str]) -> list[Block]:
         words, found = self._words, self._found
         return [
+            sign_off(self._study.report, record),
             *self._first_page(record.time, say(words, found.warnings) + warnings),
             END_OF_PAGE_ONE,
             *self._inputs(),
@@ -56,14 +67,13 @@ class _Document:
 
     def _first_page(self, time: str, warnings: list[str]) -> list[Block]:
         said, study = answer(self._words, self._found), self._study
-        sections = said.paragraphs
+        sections = said.paragraphs + [("Optimistic", each) for each in optimism(study)]
         if (moved := self._view.moved) and moved.causes:
             sections.insert(1, ("What changed", " ".join(what_moved(self._words, moved, False))))
         blocks = opening(study.title, study.description, time, said, sections, warnings)
-        blocks += self._figures("expected_cost") or self._figures("cost_against_T")
-        # This one stays in its section too. Paging keeps it here if there is room.
-        spare = self._unplaced.get("value_of_information")
-        return [*blocks, spare] if spare else blocks
+        # These stay in their sections too. Paging keeps each here if there is room.
+        main = self._unplaced.get("expected_cost") or self._unplaced.get("cost_against_T")
+        return [*blocks, *filter(None, [main, self._unplaced.get("value_of_information")])]
 
     def _inputs(self) -> list[Block]:
         dependent = self._study.has_dependence

@@ -1,23 +1,31 @@
 """A fleet's report. It has the same few pages for any number of tags."""
 
-from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 
-from uqpipe.analysis.decision import Decision
+from uqpipe.analysis.bounds import Estimate
 from uqpipe.analysis.tags import Plant
-from uqpipe.core.digits import chance, plain, shortened, significant
+from uqpipe.core.digits import chance, shortened, significant
 from uqpipe.models.policy import Policy
 from uqpipe.report.figures import fleet as figures
 from uqpipe.report.figures.files import save
 from uqpipe.report.fonts import coverage, fleet_text
-from uqpipe.report.pdf.blocks import Block, bullets, heading, labelled, opening, paragraph, table
+from uqpipe.report.pdf.blocks import (
+    Block,
+    bullets,
+    heading,
+    labelled,
+    opening,
+    paragraph,
+    sign_off,
+    table,
+)
 from uqpipe.report.pdf.method import assumptions, provenance
 from uqpipe.report.pdf.typesetting import typeset
 from uqpipe.report.text import understood
+from uqpipe.report.text.comparison import money_cells, money_columns
 from uqpipe.report.text.fleet import fleet_answer, fleet_warnings, tags_text
 from uqpipe.report.text.grid import numeric
-from uqpipe.report.text.phrases import interval_text
 from uqpipe.report.text.words import Words
 from uqpipe.runs.provenance import Provenance
 
@@ -33,9 +41,10 @@ def write_fleet_report(plant: Plant, record: Provenance, path: Path) -> None:
     said, title = fleet_answer(words, plant), f"{study.title}: {tags_text(len(plant.tags))}"
     warnings = fleet_warnings(plant) + fonts.warnings
     blocks = [
+        sign_off(study.report, record, plant.register.sha256),
         *opening(title, study.description, record.time, said, said.paragraphs, warnings),
         *filter(None, drawn),
-        *_rankings(words, decisions),
+        *_rankings(words, plant),
         *_what_was_read(words, plant),
         heading("Method and assumptions"),
         paragraph(
@@ -50,28 +59,30 @@ def write_fleet_report(plant: Plant, record: Provenance, path: Path) -> None:
     typeset(blocks, title, record, fonts, path)
 
 
-def _policy(policy: Policy | None, status: str = "") -> str:
-    """A policy for a cell. Today's has no `status`, and is given as it was typed."""
+def _policy(words: Words, policy: Policy | None) -> str:
     if policy is None:
         return "–"
-    T = interval_text(policy.T, status) if status else plain(policy.T, 4)
-    return f"{T}, N = {policy.N}" if policy.N else T
+    return words.interval(policy.T) + (f", N = {policy.N}" if policy.N else "")
 
 
-def _rankings(words: Words, decisions: Mapping[str, Decision]) -> list[Block]:
-    times, money = words.units.times, words.yearly_unit
+def _rankings(words: Words, plant: Plant) -> list[Block]:
+    times = words.units.times
     # For each ranking: the number that ranks a tag, and the tag's cells.
     savings: list[tuple[float, list[str]]] = []
     costs, risks = savings.copy(), savings.copy()
-    for tag, each in decisions.items():
+    for tag, each in plant.decisions.items():
         today, best, learn = each.today, each.best, each.worth_learning or "–"
-        start = [shortened(tag, _LONGEST_TAG), _policy(today.policy if today else None)]
-        start.append(_policy(each.policy, each.status))
-        if each.saving:
+        policies, own = (today.policy if today else None, each.policy), Words(plant.tags[tag].study)
+        start = [shortened(tag, _LONGEST_TAG), *(_policy(own, policy) for policy in policies)]
+        if today and each.saving:
             amount, likely = each.saving.bounds.mean.value, chance(each.saving.probability.value)
-            savings.append((amount, [*start, words.yearly_number(amount), likely, learn]))
+            saved = today.spend.value - best.spend.value, today.loss.value - best.loss.value, amount
+            savings.append(
+                (amount, [*start, *money_cells(words, *map(Estimate, saved)), likely, learn])
+            )
         if each.policy:
-            costs.append((best.cost.value, [*start, words.yearly_number(best.cost.value), learn]))
+            cells = money_cells(words, best.spend, best.loss, best.cost)
+            costs.append((best.cost.value, [*start, *cells, learn]))
         if best.pfd is not None:
             before, breaks = (today.pfd, " ".join(today.compliance.breaks)) if today else (0, "")
             after = best.pfd if each.policy else None
@@ -86,12 +97,10 @@ def _rankings(words: Words, decisions: Mapping[str, Decision]) -> list[Block]:
         grid = numeric(["Tag", f"Today\nT in {times}", f"To adopt\nT in {times}", *more], top)
         return [heading(title), table(grid, f"The tags with the {which}.")] if top else []
 
-    columns = f"Saving\n{money}", "Chance to save", "Worth learning"
-    blocks = ranked("Most to save", "largest expected saving", savings, *columns)
+    money, which = money_columns(words), "largest expected saving, and what each would save"
+    blocks = ranked("Most to save", which, savings, *money, "Chance to save", "Worth learning")
     if not blocks:
-        blocks = ranked(
-            "Highest cost", "highest expected cost", costs, f"Cost\n{money}", columns[-1]
-        )
+        blocks = ranked("Highest cost", "highest expected cost", costs, *money, "Worth learning")
     which = "highest mean average PFD: today, or else under the policy to adopt"
     return blocks + ranked("Most risk", which, risks, "PFD today", "PFD if adopted", "Today breaks")
 

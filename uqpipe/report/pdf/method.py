@@ -3,8 +3,9 @@
 import re
 from datetime import datetime
 
-from uqpipe.core.digits import listed, plain
+from uqpipe.core.digits import capital, listed, plain
 from uqpipe.report.pdf.blocks import Block, bullets, heading, labelled, paragraph
+from uqpipe.report.text.doubts import optimistic
 from uqpipe.report.text.words import Words
 from uqpipe.runs.provenance import Provenance
 from uqpipe.study import Study
@@ -34,6 +35,14 @@ def _defaults(study: Study, formulas: list[tuple[str, str]]) -> str:
     return f"This study has {listed(values)}." if values else ""
 
 
+def _optimistic(study: Study) -> list[Block]:
+    if not (clauses := optimistic(study)):
+        return []
+    lead = "Real equipment tends to do worse than these, so the true cost and risk may be higher."
+    items = bullets(f"{capital(each)}." for each in clauses)
+    return [heading("What is optimistic", 2), paragraph(lead, leads=True), items]
+
+
 def method(words: Words, draws: int) -> list[Block]:
     study, model, used = words.study, words.study.model, words.study.in_use.keys()
     formulas = [("Cumulative hazard", model.lifetime.formula)] if model.uses_lifetime else []
@@ -42,6 +51,7 @@ def method(words: Words, draws: int) -> list[Block]:
         heading("Method and assumptions"),
         heading("What must hold", 2),
         bullets(assumptions(study) + ([] if study.optimiser.has_rules else [_NO_RULES])),
+        *_optimistic(study),
         heading("The model", 2),
         paragraph(
             f"The formulas follow {model.description.source}.",

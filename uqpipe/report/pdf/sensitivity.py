@@ -3,6 +3,7 @@
 from uqpipe.analysis.sensitivity import Sensitivity
 from uqpipe.analysis.stages import Analysis
 from uqpipe.core.digits import capital
+from uqpipe.models.common import SHARES
 from uqpipe.report.pdf.blocks import Block, Figures, heading, paragraph, table
 from uqpipe.report.text.grid import Grid, numeric
 from uqpipe.report.text.tables import one_at_a_time
@@ -19,11 +20,11 @@ def sensitivity_section(words: Words, found: Analysis, figures: Figures) -> list
 
 
 def _indices(words: Words, sobol: Sensitivity, figures: Figures) -> list[Block]:
-    if not sobol.single or len(words.study.groups) < 2:
+    if sobol.single.keys() <= {*SHARES} or len(words.study.groups) < 2:
         return []
     grouped = (
-        "Inputs that depend on each other form one group, since separate indices for them would "
-        "be wrong."
+        "Inputs that depend on each other form one group, since separate total indices for them "
+        "would be wrong."
     )
     blocks = [
         paragraph(
@@ -67,11 +68,14 @@ def _single_changes(words: Words, found: Analysis, figures: Figures) -> list[Blo
 
 
 def _sobol(words: Words, sobol: Sensitivity) -> Grid:
-    rows = []
+    names, rows = [name for name in sobol.single if name not in SHARES], []
     for group in words.study.groups:
-        shares = (each[group] for each in sobol.single.values())
+        shares = (sobol.shown(name)[group] for name in names)
         rows.append([group, *(f"{index_text(e.first)} / {index_text(e.total)}" for e in shares)])
-    return numeric(["Input", *(capital(words.label(name)) for name in sobol.single)], rows)
+    head = (
+        capital(words.label(name)) + "\nits logarithm" * (name in sobol.of_log) for name in names
+    )
+    return numeric(["Input", *head], rows)
 
 
 def _sobol_pairs(words: Words, sobol: Sensitivity, names: list[str]) -> Grid:

@@ -1,5 +1,5 @@
-// Lays out the blocks of report/document.py. They arrive as JSON, so all text stays literal.
-// It runs twice: to `measure` the blocks for report/paging.py, and then to set its `pages`.
+// Lays out the blocks of document.py. They arrive as JSON, so all text stays literal.
+// It runs twice: to `measure` the blocks for paging.py, and then to set its `pages`.
 #let report = json(bytes(sys.inputs.report))
 
 #let ink = rgb("#1b1f24")
@@ -48,7 +48,7 @@
     inset: (x: if b.widths.sum() == 0 { 16pt } else { 4pt }, y: 3.6pt),
     stroke: (x, y) => (bottom: if y == 0 { 0.6pt + ink } else { rule }),
     table.header(..b.head.map(title => text(weight: "semibold", cell(title)))),
-    ..b.rows.flatten().map(cell),
+    ..b.rows.flatten().map(each => table.cell(breakable: false, cell(each))),
   )
 }
 
@@ -64,15 +64,30 @@
     block(text(fill: quiet, b.lines.join(linebreak())))
   },
   headline: b => bar(if b.is_optimum { accent } else { alert }, text(size: 15pt, weight: "semibold", b.text)),
-  labelled: b => block(breakable: b.prominent, grid(
+  labelled: b => block(grid(
     columns: (b.width * 1mm, 1fr),
     column-gutter: 3mm,
-    row-gutter: if b.prominent { 1.15em } else { 0.65em },
+    row-gutter: if b.prominent { 0.95em } else { 0.65em },
     ..b.rows.map(((label, lines)) => (
       text(weight: "semibold", fill: if b.prominent { accent } else { ink }, label),
       lines.join(linebreak()),
     )).flatten(),
   )),
+  compared: b => {
+    show table.cell.where(x: 0): set text(weight: "semibold", fill: accent)
+    cells(b + (widths: (0,) + (1,) * (b.head.len() - 1)))
+  },
+  sign_off: b => {
+    set text(size: 8.5pt)
+    let field(label, value) = [#text(fill: quiet, label) #h(0.4em) #value]
+    let line-for(label, value) = if value == "" { field(label, box(width: 1fr, stroke: (bottom: rule))) } else { field(label, value) }
+    table(
+      columns: (1fr, 1fr, 1fr), stroke: 0.4pt + quiet, inset: 4.5pt,
+      ..b.fields.map(each => line-for(..each)),
+      text(size: 7.5pt, b.prints.join(linebreak())),
+      ..b.people.map(each => stack(spacing: 1.5em, block(line-for(..each)), block(line-for("Signed and dated", "")))),
+    )
+  },
   warnings: b => bar(alert, {
     block(sticky: true, text(weight: "semibold", fill: alert, b.title))
     text(size: 9.5pt, list(..b.items))
@@ -81,7 +96,7 @@
   paragraph: b => par(b.text),
   bullets: b => list(..b.items),
   table: b => {
-    show figure: set block(breakable: b.rows.len() > 14)
+    show figure: set block(breakable: b.at("continues", default: false))
     set figure.caption(position: top)
     show figure.caption: set block(sticky: true)
     figure(cells(b), caption: b.caption, kind: table)
@@ -116,8 +131,12 @@
   for page in report.pages {
     pagebreak(weak: true)
     for b in page {
-      v(b.gap * 1pt, weak: true)
-      draw(b)
+      if b.kind == "sign_off" {
+        place(bottom, float: true, clearance: b.gap * 1pt, draw(b))
+      } else {
+        v(b.gap * 1pt, weak: true)
+        draw(b)
+      }
     }
   }
 }

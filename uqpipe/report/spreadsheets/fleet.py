@@ -11,6 +11,7 @@ from uqpipe.report.text.words import Words
 from uqpipe.study import Study
 
 _SHARE, _SMALL, _SHOWN = "0%", "0.00E+00", "shown"
+_INTERVALS = ("T", "window_low", "window_high", "T_opt_lower", "T_opt_upper")
 
 
 def fields(study: Study, rows: Sequence[Mapping[str, Any]]) -> list[Field]:
@@ -25,7 +26,7 @@ def fields(study: Study, rows: Sequence[Mapping[str, Any]]) -> list[Field]:
         ("tag", "The row of the register", "@", True),
         (
             "T",
-            f"The interval to adopt ({time}), if one complies. On a limit, round it down",
+            f"The interval to adopt ({time}), if one complies. To copy it, take T_rounded",
             _SHOWN,
             True,
         ),
@@ -58,10 +59,25 @@ def fields(study: Study, rows: Sequence[Mapping[str, Any]]) -> list[Field]:
             "@",
             mixed,
         ),
+        (
+            "T_rounded",
+            f"T to about three digits, which meets every limit that T does ({time})",
+            "General",
+            True,
+        ),
+        (
+            "spend_rate",
+            f"The part of expected_cost_rate that is paid for work ({rate})",
+            _SHOWN,
+            True,
+        ),
+        ("loss_rate", f"The rest, which is expected loss ({rate})", _SHOWN, True),
+        ("current_spend_rate", f"The spend of today's policy ({rate})", _SHOWN, True),
+        ("current_loss_rate", f"The expected loss of today's policy ({rate})", _SHOWN, True),
         ("warnings", "What to check for this tag", "@", True),
     ]
     return [
-        Field(key, meaning, _digits(key, rows) if style == _SHOWN else style)
+        Field(key, meaning, _digits(key, rows) if style == _SHOWN else style, key in _INTERVALS)
         for key, meaning, style, applies in listed
         if applies
     ]

@@ -4,6 +4,7 @@ import csv
 import io
 from collections.abc import Mapping, Sequence
 from datetime import datetime
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,11 +14,23 @@ _WIDEST = 45
 
 
 class Field(NamedTuple):
-    """A column: its key in a row, what it means, and Excel's format for it."""
+    """A column: its key in a row, what it means, and Excel's format for it.
+
+    A cell of a column that is `never_up` shows as many more decimals as keep it from rounding up.
+    """
 
     key: str
     meaning: str
     format: str = "@"
+    never_up: bool = False
+
+    def format_of(self, value: float) -> str:
+        if not self.never_up:
+            return self.format
+        least = 6 if "E" in self.format else len(self.format.partition(".")[2])
+        # Excel rounds halves up.
+        shown = (d for d in range(least, 15) if value * 10**d * (1 + 1e-13) % 1 < 0.5)
+        return f"#,##0.{'0' * next(shown, 15)}".rstrip(".")
 
 
 def _inert(value: Any) -> Any:
@@ -50,7 +63,7 @@ def write_workbook(
     book = xlsxwriter.Workbook(content := io.BytesIO(), {"constant_memory": True})
     book.set_properties({"created": time.replace(tzinfo=None)})
     bold = book.add_format({"bold": True, "font_color": "white", "bg_color": "#0B5D92"})
-    formats = [book.add_format({"num_format": field.format}) for field in fields]
+    style = cache(lambda code: book.add_format({"num_format": code}))
     sheet, key = book.add_worksheet("Fleet"), book.add_worksheet("Columns")
     sheet.freeze_panes(1, 1)
     sheet.autofilter(0, 0, len(rows), len(fields) - 1)
@@ -66,9 +79,9 @@ def write_workbook(
     for number, row in enumerate(rows, 1):
         for k, field in enumerate(fields):
             if isinstance(value := row.get(field.key), str):
-                sheet.write_string(number, k, value, formats[k])
+                sheet.write_string(number, k, value, style(field.format))
             elif value is not None:
-                sheet.write_number(number, k, value, formats[k])
+                sheet.write_number(number, k, value, style(field.format_of(value)))
     try:
         book.close()
     except xlsxwriter.exceptions.FileCreateError as error:

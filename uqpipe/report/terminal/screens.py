@@ -18,6 +18,7 @@ from uqpipe.report.text.evidence import (
     history_table,
     what_was_read,
 )
+from uqpipe.report.text.grid import Grid
 from uqpipe.report.text.history import policy_in_brief, what_moved
 from uqpipe.report.text.words import Words
 from uqpipe.runs.changes import Reviewed
@@ -28,8 +29,14 @@ def _show_headline(title: str, line: str, is_good: bool) -> None:
     show(text(title, "bold"), "", text(line, "bold green" if is_good else "bold yellow"), "")
 
 
+def show_table(grid: Grid) -> None:
+    show("", table(*grid), *filter(None, [text(grid.footnote)]))
+
+
 def show_answer(title: str, said: Answer) -> None:
     _show_headline(title, said.headline, said.is_optimum)
+    if said.compared:
+        show(table(*said.compared), "")
     show(labelled(said.paragraphs), "")
 
 
@@ -44,7 +51,7 @@ def show_solution(words: Words, best: Nominal) -> None:
     formulas = filter(None, (best.approximate_T, best.approximate_outputs))
     grids += [tables.approximations(words, each) for each in formulas]
     for grid in grids:
-        show("", table(*grid), *filter(None, [text(grid.footnote)]))
+        show_table(grid)
 
 
 def show_simulation(words: Words, found: Simulation) -> None:
@@ -56,7 +63,7 @@ def show_simulation(words: Words, found: Simulation) -> None:
     # With few failures the intervals are so wide that agreement shows little.
     agree = None if found.findings else found.agree
     _show_headline(words.study.title, verdict[agree], bool(agree))
-    order, rows = words.policy(found.best.policy, found.best.status), []
+    order, rows = words.policy(found.best.policy), []
     for name, each in found.outputs.items():
         values = (words.number(name, v, 5) for v in (each.computed, each.simulated))
         interval = " to ".join(words.number(name, end, 5) for end in each.interval)
@@ -75,6 +82,7 @@ def show_study(words: Words) -> None:
         if sampling.tolerance:
             design += f", doubled until indices are within ±{sampling.tolerance:g}"
         rows.append(("Sampling", f"{design}; {words.confidence} bounds"))
+    rows += [(f"Scenario {k}", each.name) for k, each in enumerate(study.scenarios, 1)]
     say(f"{study.path} is valid.", "bold green")
     show("", labelled(rows), "", table(*understood.inputs(words)))
     if study.evidence:

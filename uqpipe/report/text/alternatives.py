@@ -2,10 +2,14 @@
 
 from collections.abc import Mapping
 
+from uqpipe.analysis.bounds import Estimate
+from uqpipe.analysis.limits import Wider
 from uqpipe.analysis.nominal import Nominal
 from uqpipe.analysis.spread import Spread
 from uqpipe.analysis.stages import Analysis
 from uqpipe.core.digits import listed, lower_first, percent
+from uqpipe.models.common import SHARES
+from uqpipe.report.text.comparison import money_effects, with_effects
 from uqpipe.report.text.phrases import optimum_text, pair_text, rules_text
 from uqpipe.report.text.words import Words, index_text
 from uqpipe.search.optima import AT_N_MAX, AT_T_MAX, AT_T_MIN, INFEASIBLE
@@ -16,18 +20,22 @@ _DRIVERS_NAMED, _NEGLIGIBLE_INDEX, _TOO_ROUGH = 3, 0.05, 0.4
 
 def headline(words: Words, nominal: Nominal) -> str:
     if nominal.is_optimum:
-        return f"{words.policy(nominal.policy, nominal.status)}."
+        return f"{words.policy(nominal.policy)}."
     if not nominal.wider:
         return "No policy meets the limits."
-    if nominal.wider.verdict == "better":
+    return no_optimum(words, nominal.status, nominal.wider)
+
+
+def no_optimum(words: Words, status: str, wider: Wider) -> str:
+    if wider.verdict == "better":
         return "The optimum lies beyond the range searched."
-    return f"No optimum: {words.study.model.description.verdicts[nominal.status][0]}."
+    return f"No optimum: {words.study.model.description.verdicts[status][0]}."
 
 
 def policy(words: Words, nominal: Nominal) -> list[str]:
     optimiser, outputs = words.study.optimiser, nominal.outputs
     at = " at the nominal inputs" if words.study.uncertain else ""
-    to = f"is to {lower_first(words.policy(nominal.policy, nominal.status))}"
+    to = f"is to {lower_first(words.policy(nominal.policy))}"
     if nominal.status == INFEASIBLE:
         first = f"The policy that comes closest{at}, and does not comply, {to}."
     elif not optimiser.searches:
@@ -41,16 +49,26 @@ def policy(words: Words, nominal: Nominal) -> list[str]:
         first = f"This gives {optimiser.objective.goal}{at}{within}{given}."
     others = [f"{words.label(name)} {words.amount(name, outputs[name])}" for name in words.quoted]
     extra = f", with {listed(others)}" if others else ""
-    return [first, f"It costs {words.cost(outputs['cost_rate'])}{extra}.", *_rules(words, nominal)]
+    costs = [f"It costs {words.cost(outputs['cost_rate'])}{extra}."]
+    if words.study.model.loss_parts:
+        spend, loss = (words.yearly(outputs[name]) for name in SHARES)
+        costs.append(f"Of that, {spend} is spend and {loss} is expected loss.")
+    return [first, *costs, *_rules(words, nominal)]
 
 
 def _rules(words: Words, nominal: Nominal) -> list[str]:
     if not (free := nominal.without_rules):
         return []
-    change = nominal.cost_of_rules
+    change, shares = nominal.cost_of_rules, [name for name in SHARES if name in free.outputs]
+    spend, loss = [Estimate(free.outputs[n] - nominal.outputs[n]) for n in shares] or [
+        Estimate(0)
+    ] * 2
+    lead = f"Complying {'costs' if change >= 0 else 'saves'} {words.yearly(abs(change))}"
     return [
-        f"Complying {'costs' if change >= 0 else 'saves'} {words.yearly(abs(change))}: without "
-        f"the limits, the best policy is {optimum_text(words, free)}."
+        with_effects(
+            lead, change < 0, money_effects(words, spend, loss, free.outputs["cost_rate"])
+        ),
+        f"Without the limits, the best policy is {optimum_text(words, free)}.",
     ]
 
 
@@ -58,7 +76,7 @@ def at_nominal_inputs(words: Words, nominal: Nominal) -> list[str]:
     """The nominal optimum in brief, to set beside the decision."""
     if nominal.status == INFEASIBLE:
         return ["If every input had its nominal value, no policy would meet the limits."]
-    best = pair_text(words, nominal.policy, nominal.status)
+    best = pair_text(words, nominal.policy)
     within = "" if nominal.is_optimum else " in the range searched"
     return [
         f"If every input had its nominal value, the best{within} would be {best}, at "
@@ -135,5 +153,6 @@ def drivers(words: Words, found: Analysis) -> list[str]:
             rest = [e for e in rest[: _DRIVERS_NAMED - 1] if e[1].value >= _NEGLIGIBLE_INDEX]
             leaders = listed([f"{group} ({index_text(total)})" for group, total in (first, *rest)])
             what = {"T_opt": "best T", "N_opt": "best N"}.get(name, words.label(name))
+            what = f"logarithm of the {what}" if name in found.sobol.of_log else what
             said.append(f"the {what} {'on' if said else 'depends most on'} {leaders}")
     return [f"By total Sobol index, {'; '.join(said)}."] if said else []

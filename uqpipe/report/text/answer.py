@@ -2,28 +2,37 @@
 
 from collections.abc import Mapping
 
-from uqpipe.analysis.bounds import Estimate
-from uqpipe.analysis.decision import Decision, Information
-from uqpipe.analysis.decision.pricing import Priced, Saving
+from uqpipe.analysis.decision import Decision
+from uqpipe.analysis.decision.pricing import Priced
 from uqpipe.analysis.decision.window import NEAR, Window
 from uqpipe.analysis.stages import Analysis
-from uqpipe.core.digits import chance, exact_percent, listed, lower_first, percent, plain, supported
+from uqpipe.core.digits import (
+    exact_percent,
+    listed,
+    lower_first,
+    percent,
+    plain,
+    rounded,
+    supported,
+)
 from uqpipe.core.frozen import Frozen
 from uqpipe.core.quantities import Kind
-from uqpipe.report.text import alternatives
+from uqpipe.report.text import alternatives, doubts, scenarios
+from uqpipe.report.text.comparison import change, side_by_side
+from uqpipe.report.text.grid import Grid
 from uqpipe.report.text.phrases import breaches, rules_text
 from uqpipe.report.text.words import Words
-from uqpipe.search.optima import AT_RISK_LIMIT, AT_T_MAX, INFEASIBLE, SEARCH_LIMITS
+from uqpipe.search.optima import AT_T_MAX, INFEASIBLE, SEARCH_LIMITS
 
 TO_ADOPT = "Policy to adopt"
-_INPUTS_NAMED = 3
 
 
 class Answer(Frozen):
-    """One line, and then sentences under headings."""
+    """One line, a small table of today against the proposal, and sentences under headings."""
 
     headline: str
     is_optimum: bool
+    compared: Grid | None
     sections: Mapping[str, list[str]]
 
     @property
@@ -32,18 +41,18 @@ class Answer(Frozen):
 
 
 def answer(words: Words, found: Analysis) -> Answer:
-    return Answer(*_headline(words, found), _sections(words, found))
+    compared = side_by_side(words, found.decision, title_of(found))
+    return Answer(*_headline(words, found), compared, _sections(words, found))
 
 
 def title_of(found: Analysis) -> str:
     """What to call the decision's policy, which is not always one to adopt."""
-    nominal, decision = found.nominal, found.decision
+    decision, wider = found.decision, found.beyond and found.beyond.wider
     if decision.status == INFEASIBLE:
         return "Closest policy"
     if decision.today_is_better:
         return "Best allowed"
-    is_endless = nominal.wider and nominal.wider.verdict == "no_optimum"
-    if is_endless and decision.status == nominal.status:
+    if decision.status in SEARCH_LIMITS and wider and wider.verdict == "no_optimum":
         return "Best in range"
     return TO_ADOPT
 
@@ -59,9 +68,14 @@ def _sections(words: Words, found: Analysis) -> dict[str, list[str]]:
     else:  # the decision is the nominal optimum
         said = alternatives.policy(words, nominal) + aims + _window(words, decision)
         sections = {title: said, **today}
-    if title == TO_ADOPT and study.uncertain and decision.information:
-        sections["If it is wrong"] = _regret(words, decision.information)
-        sections["Worth learning"] = _information(words, decision.information)
+    if channels := study.model.description.arrangement():
+        sections["Arrangement"] = [channels]
+    if study.uncertain and (worth := decision.information):
+        regret = doubts.regret(words, worth) if title == TO_ADOPT else []
+        sections["If it is wrong"] = doubts.rare_outcomes(words, found.rare) + regret
+        if title == TO_ADOPT or study.campaign:
+            sections["Worth learning"] = doubts.worth_learning(words, worth, found.rare)
+    sections["Scenarios"] = scenarios.verdict(words, found.scenarios, decision.best)
     if study.optimiser.searches and differs:
         sections["Nominal optimum"] = alternatives.at_nominal_inputs(words, nominal) + aims
     if not study.uncertain:
@@ -75,19 +89,17 @@ def _sections(words: Words, found: Analysis) -> dict[str, list[str]]:
 
 
 def _headline(words: Words, found: Analysis) -> tuple[str, bool]:
-    decision, nominal, status = found.decision, found.nominal, found.decision.status
+    decision, status = found.decision, found.decision.status
     if status == INFEASIBLE:
         sure = words.study.uncertain and "max_pfd" in decision.best.compliance.breaks
         level = f" with {exact_percent(words.study.terms.assurance)} assurance" if sure else ""
         return f"No policy meets the limits{level}.", False
     if decision.today_is_better:
         return "Keep today's policy: it is better than any that the study allows.", False
-    order = words.policy(decision.best.policy, status)
-    if status not in SEARCH_LIMITS or (status == nominal.status and nominal.is_optimum):
-        return f"{order}.", True
-    if status == nominal.status:
-        return alternatives.headline(words, nominal), False
-    return f"In the range searched: {lower_first(order)}.", False
+    wider = found.beyond.wider if found.beyond and status in SEARCH_LIMITS else None
+    if wider and wider.verdict != "confirms":
+        return alternatives.no_optimum(words, status, wider), False
+    return f"{words.policy(decision.best.policy)}.", True
 
 
 def _costs(words: Words, priced: Priced, others: bool = True) -> str:
@@ -104,7 +116,7 @@ def _costs(words: Words, priced: Priced, others: bool = True) -> str:
 
 def _adopt(words: Words, decision: Decision) -> list[str]:
     study, search, best = words.study, words.study.optimiser, decision.best
-    order, costs = lower_first(words.policy(best.policy, decision.status)), _costs(words, best)
+    order, costs = lower_first(words.policy(best.policy)), _costs(words, best)
     if decision.status == INFEASIBLE:
         return [
             f"The policy that comes closest is to {order}.",
@@ -129,9 +141,11 @@ def _adopt(words: Words, decision: Decision) -> list[str]:
 
 
 def window_text(words: Words, window: Window) -> str:
-    """The window's range of T, rounded inwards at the long end, which may be a limit."""
-    ends = words.interval(window.low), words.interval(window.high, AT_RISK_LIMIT)
-    return words.time(*dict.fromkeys(ends))
+    """The window's range of T, rounded inwards at the long end."""
+    low, high = words.interval(window.low), words.interval(window.high)
+    if float(high.replace(",", "")) > window.high * (1 + 1e-6):
+        high = rounded(window.high, most=0)
+    return words.time(*dict.fromkeys([low, high] if window.low < window.high else [low]))
 
 
 def _window(words: Words, decision: Decision) -> list[str]:
@@ -158,57 +172,4 @@ def _today(words: Words, decision: Decision) -> list[str]:
         return sentences
     if decision.today_is_better or abs(saving.bounds.mean.value) <= 1e-9 * today.cost.value:
         return [*sentences, "Keep it."]
-    return [*sentences, _saving(words, saving), *_risk(words, today, decision.best)]
-
-
-def _saving(words: Words, saving: Saving) -> str:
-    (value, error), per_year = saving.bounds.mean, words.units.per_year or 1
-    number = supported(per_year * abs(value), per_year * error, 3)
-    amount = f"{words.units.write(Kind.MONEY, number)} a year"
-    if not words.units.per_year:
-        amount = words.units.write(Kind.MONEY_RATE, number)
-    change = f"Changing {'saves' if value >= 0 else 'costs'} {amount}"
-    if not words.study.uncertain:
-        return f"{change}."
-    probability = chance(*saving.probability)
-    return f"{change} on average, and the probability that it saves money is {probability}."
-
-
-def _risk(words: Words, today: Priced, best: Priced) -> list[str]:
-    """The change in PFD: a cheaper policy can be less safe, and the reader must be told."""
-    if today.pfd is None or best.pfd is None:
-        return []
-    before, after = (words.expected("pfd", each.outputs["pfd"]) for each in (today, best))
-    verb = "raises" if best.pfd > today.pfd else "lowers"
-    return [] if before == after else [f"Changing {verb} the average PFD from {before} to {after}."]
-
-
-def _regret(words: Words, information: Information) -> list[str]:
-    regret, step = information.regret, information.cost_of_step
-    if not words.study.optimiser.searches:
-        return []
-    if not (regret.mean.value or regret.sd):
-        return ["It is the best policy in every draw."]
-    if regret.mean.value <= 0:
-        return ["On average it costs no more than the policy that the true inputs would require."]
-    worst = f"at most {words.gain(regret.upper)}" if regret.upper.value > 0 else "nothing"
-    stepped = f"Keeping to the step would cost even that policy {words.gain(Estimate(step or 0))}."
-    return [
-        f"Against the best policy for the true inputs, it loses {words.gain(regret.mean)} on "
-        f"average, and {worst} in {words.tails[1]} of draws.",
-        *([stepped] if step else []),
-    ]
-
-
-def _information(words: Words, information: Information) -> list[str]:
-    if not information.is_worth_having:
-        return []
-    clear = [(group, e) for group, e in information.ranked[:_INPUTS_NAMED] if e.value > e.error]
-    if not clear:
-        ceiling = max(each.value + each.error for each in information.evppi.values())
-        most = words.gain(Estimate(ceiling, ceiling))  # to one digit
-        return [f"No input is worth more than about {most} to learn on its own."]
-    (first, worth), *rest = clear
-    others = [f"{group} {words.gain(each, brief=True)}" for group, each in rest]
-    said = f"Knowing {words.named(first)} would save {words.gain(worth)}"
-    return [f"{said}; {listed(others)}." if others else f"{said}."]
+    return [*sentences, *change(words, today, decision.best, saving)]

@@ -7,6 +7,7 @@ import numpy as np
 from uqpipe.analysis.bounds import Bounds
 from uqpipe.analysis.curves import Band, Cycle
 from uqpipe.analysis.decision import Information
+from uqpipe.analysis.decision.campaign import Campaigns
 from uqpipe.analysis.decision.window import NEAR, Window
 from uqpipe.analysis.learning.fit import Fit
 from uqpipe.analysis.nominal import Nominal
@@ -23,6 +24,7 @@ from uqpipe.core.digits import (
     significant,
 )
 from uqpipe.report.text.answer import title_of, window_text
+from uqpipe.report.text.doubts import age_text
 from uqpipe.report.text.phrases import pair_text
 from uqpipe.report.text.tables import some_cannot_comply, unbounded
 from uqpipe.report.text.words import Words, index_text
@@ -69,8 +71,15 @@ def regret(words: Words, found: Bounds, values: Array) -> Caption:
 
 
 def value_of_information(words: Words, worth: Information, shown: int) -> Caption:
-    yield f"Knowing every input would save {words.gain(worth.evpi)}. Whiskers are sampling errors."
+    yield f"Knowing every input would save {words.gain(worth.evpi)}. Whiskers are errors."
     yield left_out(shown, len(worth.evppi))
+
+
+def campaign(words: Words, worth: Information, tests: Campaigns) -> Caption:
+    units, value = tests.curve[-1]
+    yield f"Each unit is tested once, at an age of {age_text(words, tests)}. Even {units:,} tests"
+    yield f"are worth {percent(value / worth.evpi.value)} of knowing every input, since they show"
+    yield "only the chance of a failure by that age."
 
 
 def inputs(words: Words, shown: int) -> Caption:
@@ -133,7 +142,7 @@ def output_against_T(words: Words, found: Analysis, name: str) -> Caption:
         elif best.complies:
             where = "that complies" if search.has_rules else "in the range"
             value = words.amount(name, best.outputs[name], 4)
-            at = pair_text(words, best.policy, best.status)
+            at = pair_text(words, best.policy)
             yield f"{capital(goals[name])} {where} is {value}, at {at}."
 
 
@@ -191,9 +200,14 @@ def sobol(words: Words, found: Analysis, shown: int) -> Caption:
     tops: dict[str, list[str]] = {}
     for name in found.sobol.varying(words.study):
         group, total = found.sobol.ranked(name)[0]
-        tops.setdefault(group, []).append(f"the {words.label(name)} ({index_text(total)})")
+        tops.setdefault(group, []).append(
+            f"the {words.indexed(name, found.sobol)} ({index_text(total)})"
+        )
     said = "; ".join(f"{group} matters most for {listed(where)}" for group, where in tops.items())
     yield f"By total index, {said}. Whiskers are 95% intervals."
+    if found.sobol.of_log.keys() & set(found.sobol.varying(words.study)):
+        yield "An output that spans more than a factor of ten is taken by its logarithm, since a"
+        yield "few draws would otherwise hold its variance."
     yield left_out(shown, len(words.study.groups))
 
 
@@ -229,8 +243,8 @@ def convergence(words: Words, found: Analysis, name: str) -> Caption:
 
 
 def intervals(words: Words, T: Array) -> Caption:
-    span = words.time(*dict.fromkeys(words.number("T_opt", each, 3) for each in (T.min(), T.max())))
-    median = words.amount("T_opt", float(np.median(T)))
+    span = words.time(*dict.fromkeys(significant(each, most=0) for each in (T.min(), T.max())))
+    median = words.time(significant(float(np.median(T)), most=0))
     yield f"The intervals to adopt span {span}, with a median of {median}."
 
 

@@ -7,7 +7,7 @@ from uqpipe.analysis.nominal import Nominal
 from uqpipe.core.digits import capital, exact_percent, percent, plain, significant
 from uqpipe.report.text.phrases import breaches, optimum_text, pair_text, rules_text
 from uqpipe.report.text.words import Words
-from uqpipe.search.optima import AT_N_MAX, AT_T_MAX, AT_T_MIN, INFEASIBLE
+from uqpipe.search.optima import AT_N_MAX, AT_T_MAX, AT_T_MIN, INFEASIBLE, Optimum
 
 # By status: the limit in words, what lies beyond it, and how to move it.
 _LIMITS = {
@@ -21,14 +21,14 @@ _UNLESS = "unless that limit is a real one."
 def of_nominal(words: Words, best: Nominal) -> str:
     """Why the nominal optimum is on a limit or infeasible; or nothing, if it is neither."""
     if best.wider:
-        return _wider(words, best, best.wider)
+        return of_wider(words, best, best.wider)
     if best.status != INFEASIBLE:
         return ""
     study, risk = words.study, words.study.optimiser.risk
     even = ", even at the nominal inputs" if study.uncertain else ""
     lead = f"No policy in the range searched meets the limits ({rules_text(words)}){even}."
     if not (risk and best.obstacle):
-        shortest = words.time(significant(best.policy.T))
+        shortest = words.time(words.interval(best.policy.T))
         return f"{lead} The shortest interval is {shortest}. Raise policy.N.max."
     remedies = {"policy.N": "Allow more tests", "policy.T": "Allow a shorter interval"}
     remedy = remedies.get(best.obstacle)
@@ -42,19 +42,22 @@ def of_nominal(words: Words, best: Nominal) -> str:
     )
 
 
-def _wider(words: Words, best: Nominal, wider: Wider) -> str:
+def of_wider(words: Words, best: Optimum, wider: Wider, averaged: bool = False) -> str:
+    """What a wider search found. An `averaged` one judged policies over the draws."""
     limit, _, remedy = _LIMITS[best.status]
     verdict, advice = words.study.model.description.verdicts[best.status]
-    found = f"the best policy found lies on {limit}, at {optimum_text(words, best)}"
+    how = "on average" if averaged else "found"
+    found = f"the best policy {how} lies on {limit}, at {optimum_text(words, best)}"
     beyond = optimum_text(words, wider.beyond) if wider.beyond else ""
     if wider.verdict == "confirms":
         return f"{capital(found)}. No larger N is better."
     if wider.verdict == "no_optimum":
         tried = beyond and f" It is better still at {beyond}."
         return f"{capital(verdict)}: {found}, and a wider search finds no optimum.{tried} {advice}"
-    at_N_max = best.status == AT_N_MAX
-    lead = f"Within the range searched, {verdict}" if at_N_max else "The range is too narrow"
-    return f"{lead}: {found}. A wider search finds a better one, near {beyond}. {remedy}, {_UNLESS}"
+    return (
+        f"The range is too narrow: {found}. A wider search finds a better one, near {beyond}. "
+        f"{remedy}, {_UNLESS}"
+    )
 
 
 def out_of_reach(words: Words, closest: Priced) -> str:
@@ -97,6 +100,6 @@ def on_a_limit(words: Words, found: OnSearchLimit) -> str:
         else "They count at that limit, so the bounds, means and indices depend on it."
     )
     if status != AT_T_MAX or study.optimiser.T_max:  # no unit outlives the default range
-        verdict = f"{further} may be better, or {verdict}"
+        verdict = f"{further} may be better"
         advice = f"{remedy} to follow them further."
     return f"{some} the best policy lies on {limit}. For them {verdict}. {effect} {advice}"

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import assert_never
 
 from uqpipe.analysis import findings as found
+from uqpipe.analysis.decision.beyond import Beyond
 from uqpipe.analysis.findings import Fact, Finding
 from uqpipe.analysis.learning.findings import OfData
 from uqpipe.analysis.nominal import Nominal
@@ -21,6 +22,8 @@ _FACTS = {
     Fact.NEGATIVE_REGRET: "Regret is negative where the policy to adopt breaks policy.max_pfd, "
     "since complying would cost more. Knowing an input can then be worth more for safety than it "
     "saves.",
+    Fact.NO_SHARES: "The model does not say which costs are expected losses, so all count as "
+    "spend. Give the inputs that price a loss is_loss=True to see the two apart.",
     Fact.NONE_COMPLIES: "No policy meets the limits, so neither does the one in force.",
     Fact.ONE_NOW_COMPLIES: "A policy now meets the limits, where none did.",
     Fact.CANNOT_BE_PRICED: "The model or its units changed, so the previous decision cannot be "
@@ -57,6 +60,17 @@ def _sentence(words: Words | None, finding: Finding) -> str:
             )
         case Nominal():
             return limits.of_nominal(words, finding)
+        case Beyond(best, wider):
+            assert wider
+            return limits.of_wider(words, best, wider, bool(study.uncertain))
+        case found.FarOverLimit(compliance):
+            assert compliance.assurance and study.optimiser.risk
+            risk, size = study.optimiser.risk, significant(compliance.pfd_if_broken or 0, 2)
+            return (
+                f"With a chance of {percent(1 - compliance.assurance.value)} the policy breaks "
+                f"policy.max_pfd by far: the {words.label(risk.measure)} is then {size}, against "
+                f"{plain(risk.most)}. Raise policy.assurance, or learn whether that case holds."
+            )
         case found.OutOfReach(closest):
             return limits.out_of_reach(words, closest)
         case found.OnSearchLimit():
@@ -131,10 +145,15 @@ def _sentence(words: Words | None, finding: Finding) -> str:
                 f"{name} leaves its usual value in only {changes} of {draws:,} draws, so its Sobol "
                 "indices are rough. Raise sampling.samples if you need them."
             )
-        case found.RoughIndices(half_width):
+        case found.RoughIndices(half_width, heavy_tail):
+            remedy = "Raise sampling.samples: four times as many halve the error."
+            if heavy_tail:
+                remedy = (
+                    "A few draws hold the variance, so more samples help little. Truncate any "
+                    "distribution that reaches absurd values."
+                )
             return (
                 f"Some total Sobol indices are known only to ±{significant(half_width, 2)}, so "
-                "their ranking may be wrong. Raise sampling.samples: four times as many halve the "
-                "error."
+                f"their ranking may be wrong. {remedy}"
             )
     assert_never(finding)

@@ -9,6 +9,7 @@ from uqpipe.analysis.spread import Spread
 from uqpipe.analysis.stages import Analysis
 from uqpipe.analysis.what_if import Aim, OneInput
 from uqpipe.core.digits import capital, percent, plain, significant
+from uqpipe.models.common import SHARES
 from uqpipe.report.text.grid import Grid, marked, numeric
 from uqpipe.report.text.words import SYMBOLS, Words
 from uqpipe.search.optima import AT_T_MIN, SEARCH_LIMITS, Optimum
@@ -19,10 +20,13 @@ _ROUNDING = 1e-8
 
 def outputs(words: Words, found: Analysis) -> Grid:
     head, nominal = ["Output", "Nominal"], found.nominal.outputs
-    rows = [[words.titled(name), words.number(name, nominal[name])] for name in words.outputs]
+    names = [name for name in words.outputs if name not in SHARES]
+    place = names.index("cost_rate") + 1
+    names[place:place] = [name for name in SHARES if name in words.outputs]
+    rows = [[words.titled(name), words.number(name, nominal[name])] for name in names]
     if words.study.uncertain:
         head += [f"{words.tails[0]} point", "Median", f"{words.tails[1]} point", "Mean"]
-        for row, name in zip(rows, words.outputs, strict=True):
+        for row, name in zip(rows, names, strict=True):
             if not (bounds := found.spread.outputs.get(name)):
                 row += ["–"] * 4
                 continue

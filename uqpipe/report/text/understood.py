@@ -31,7 +31,7 @@ def _range_of_T(words: Words) -> str:
     if search.T_follows_N:
         return "follows from N"
     longest, ends = search.max_interval or np.inf, search.T_range(words.study.draws())
-    low, high = (plain(min(end.item(), longest), 4) for end in ends)
+    low, high = (plain(min(end.item(), longest), 4, longest) for end in ends)
     if not search.searches_T:
         return f"fixed at {words.time(low)}"
     start = "up to" if search.T_min is None else f"from {low} to"

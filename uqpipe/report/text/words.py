@@ -3,6 +3,7 @@
 import math
 
 from uqpipe.analysis.bounds import Bounds, Estimate
+from uqpipe.analysis.sensitivity import Sensitivity
 from uqpipe.core.digits import (
     capital,
     exact_percent,
@@ -16,7 +17,6 @@ from uqpipe.core.digits import (
 from uqpipe.core.quantities import Kind
 from uqpipe.core.units import HOURS_A_YEAR
 from uqpipe.models.policy import Policy
-from uqpipe.search.optima import AT_RISK_LIMIT
 from uqpipe.study import Study
 from uqpipe.study.evidence import MAIN
 from uqpipe.study.inputs import Uncertain
@@ -67,13 +67,21 @@ class Words:
             return digits
         return near_one(value, digits - 1)
 
+    def ceiling(self, name: str, value: float) -> float:
+        """What a value may be rounded up to, so that an interval keeps the limits it meets."""
+        search = self.study.optimiser
+        if name != "T_opt" or not search.has_rules:
+            return math.inf
+        longest = search.max_interval or math.inf
+        return value if search.risk else longest if value <= longest * (1 + 1e-12) else math.inf
+
     def number(self, name: str, value: float, digits: int = 4) -> str:
         """A value that was computed without sampling."""
         if math.isinf(value):
             return "infinite"
         if self.kind(name) is Kind.COUNT or name in self.study.model.settings:
             return plain(value)
-        return significant(value, self._digits(name, value, digits))
+        return significant(value, self._digits(name, value, digits), self.ceiling(name, value))
 
     def amount(self, name: str, value: float, digits: int = 3) -> str:
         return self.units.write(self.kind(name), self.number(name, value, digits))
@@ -86,7 +94,8 @@ class Words:
         """A value from the draws, with the digits that its sampling error supports."""
         if isinstance(found.value, int):
             return plain(found.value)
-        return supported(*found, self._digits(name, found.value, digits))
+        value, error = found
+        return supported(value, error, self._digits(name, value, digits), self.ceiling(name, value))
 
     def span(self, name: str, bounds: Bounds, unit: bool = True) -> str:
         """The range between the bounds: "34 to 88 months"."""
@@ -107,6 +116,20 @@ class Words:
 
     def yearly_number(self, rate: float, digits: int = 3) -> str:
         return significant(rate * (self.units.per_year or 1), digits)
+
+    def yearly_estimate(self, found: Estimate) -> str:
+        """A sampled cost rate as a number in the `yearly_unit`."""
+        value, error = (each * (self.units.per_year or 1) for each in found)
+        return supported(value, error, 3) if error and value else significant(value)
+
+    def yearly_money(self, found: Estimate) -> str:
+        """The same as an amount, "$2,210", whose period the sentence gives."""
+        return self.units.write(Kind.MONEY, self.yearly_estimate(found))
+
+    @property
+    def period(self) -> str:
+        """What `yearly_money` is for: "a year", or "per cycle" in a study with no calendar."""
+        return "a year" if self.units.per_year else f"per {self.units.time}"
 
     @property
     def yearly_unit(self) -> str:
@@ -155,22 +178,23 @@ class Words:
             return HOURS_A_YEAR, Kind.NUMBER, "hours of downtime a year"
         return 1, kind, f"in the {self.label(name)}"
 
-    def interval(self, T: float, status: str = "") -> str:
-        """A number for T: as given if the study fixes it, or else to three digits.
-
-        Rounding never takes it over a risk limit that its `status` says it lies on.
-        """
+    def interval(self, T: float) -> str:
+        """A number for T: as given if the study fixes it, or else to three digits."""
         search, step = self.study.optimiser, self.study.terms.step
         today = self.study.terms.current and self.study.terms.current.T
         given = T in (search.T_min, search.T_max, search.max_interval, today)
         if given or (step and math.isclose(T / step, round(T / step))):
-            return plain(T)
-        return rounded(T, down=status == AT_RISK_LIMIT)
+            return plain(T, most=self.ceiling("T_opt", T))
+        return rounded(T, most=self.ceiling("T_opt", T))
 
-    def policy(self, policy: Policy, status: str = "") -> str:
+    def policy(self, policy: Policy) -> str:
         """A policy as an order, without a full stop."""
-        interval = self.time(self.interval(policy.T, status))
+        interval = self.time(self.interval(policy.T))
         return self.study.model.at(policy).description.instruction(interval, policy.count)
+
+    def indexed(self, name: str, sobol: Sensitivity) -> str:
+        """What an output's indices are of: "cost rate", or "logarithm of the cost rate"."""
+        return "logarithm of the " * (name in sobol.of_log) + self.label(name)
 
     def distribution(self, name: str) -> str:
         """An input as the study gives it."""

@@ -50,7 +50,7 @@ class Register(Frozen):
         return sha256(self.content).hexdigest()
 
     def study(self, row: int) -> Study:
-        return self.file.load([*self.common, *self.rows[row].items()])
+        return self.file.load_alone([*self.common, *self.rows[row].items()])
 
 
 def load_register(
@@ -80,7 +80,7 @@ def load_register(
     base = file.load(common)
 
     def load(keys: Keys) -> Study:
-        return file.load([*common, *keys.items()])
+        return file.load_alone([*common, *keys.items()])
 
     try:
         content = read_bytes(path, MOST_TABLE_BYTES)
@@ -145,3 +145,5 @@ def _notes(study: Study, ignored: Sequence[str], empty: int) -> Iterator[str]:
         yield f"{empty:,} empty {keep} the study's value."
     if study.sampling.tolerance:
         yield "A fleet computes no Sobol indices, so sampling.tolerance does not apply."
+    if study.scenarios or study.campaign:
+        yield "Scenarios and a campaign are for one unit's report, and are no part of a fleet's."

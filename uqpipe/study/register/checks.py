@@ -9,7 +9,7 @@ import numpy as np
 
 from uqpipe.core.digits import counted, first_few, listed
 from uqpipe.errors import InputError, Invalid, Problem, without_particulars
-from uqpipe.study.loading import BY_OVERRIDE
+from uqpipe.study.overrides import BY_OVERRIDE
 from uqpipe.tabular.cells import Column, Sheet, is_total, quoted, words
 
 Keys = Mapping[str, Any]
