@@ -8,7 +8,7 @@ import pandas as pd
 
 from benchmarks.measuring import IMPORTS, STUDIES, Finding, python
 
-_EXPORT = STUDIES.parent / "tests" / "data" / "cases" / "simulated_refinery_export.csv"
+_EXPORT = STUDIES / "data" / "simulated_refinery_export.csv"
 _LEAK = '[{name="leak", column="Leak Test", Cp=150, Cr=1000}]'
 
 

@@ -18,7 +18,7 @@ def measure() -> Iterator[Finding]:
     yield Finding("relief_valve: peak memory, MB", memory, most=1000)
     for path in sorted(set(STUDIES.glob("*.toml")) - {STUDIES / "relief_valve.toml"}):
         time, memory = _run(path)
-        most = 10 if path.stem == "redundant_pair" else 4
+        most = {"redundant_pair": 10, "refinery": 6}.get(path.stem, 4)
         yield Finding(
             f"{path.stem}: time, over relief_valve", time / valve, f"{time:.1f} s", most=most
         )

@@ -20,6 +20,7 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
     [
         ("README.md", ["Report: outputs/relief_valve/report.pdf", "my_valve.toml is valid"]),
         ("docs/tutorial.md", ["32 new records and 3 new failures", "Each run is stored"]),
+        ("docs/plant-tutorial.md", ["tags/PSV-30290/report.pdf", "Alert: Steam: after 14 new"]),
     ],
 )
 def test_the_commands_work_as_written(cli, page, said):

@@ -10,7 +10,7 @@ from tests.conftest import ROOT
 from uqpipe.analysis.decision import decide
 from uqpipe.analysis.design import Design
 from uqpipe.analysis.draws import independent_draws
-from uqpipe.report.summary import decision_json
+from uqpipe.report.summary.decision import decision_json
 from uqpipe.report.text.answer import answer
 from uqpipe.report.text.words import Words
 

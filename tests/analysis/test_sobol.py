@@ -6,7 +6,7 @@ from SALib.sample import sobol as salib_design
 
 from uqpipe.analysis.design import Design, unit_points
 from uqpipe.analysis.sobol import Indices, is_constant
-from uqpipe.report.summary import to_json
+from uqpipe.report.summary.values import to_json
 
 NAMES = ["x1", "x2", "x3"]
 PROBLEM = {"num_vars": 3, "names": NAMES, "bounds": [[0, 1]] * 3}

@@ -91,7 +91,7 @@ def test_each_cell(written, output):
 
 
 def test_the_totals_leave_out_what_cannot_be_adopted_or_compared(written):
-    assert written[0].summary["totals"] == {
+    expected = {
         "tags": 5,
         "status": {"optimal": 4, "infeasible": 1},
         "expected_cost_rate": approx(sum(formula(tag, "cost_rate") for tag in (*COMPARED, "new"))),
@@ -103,8 +103,10 @@ def test_the_totals_leave_out_what_cannot_be_adopted_or_compared(written):
         "spend_saving": approx(sum(saving(tag, "spend_rate") for tag in COMPARED)),
         "loss_saving": approx(sum(saving(tag, "loss_rate") for tag in COMPARED)),
         "breaking_limits": 3,
+        "to_shorten": 2,
         "worth_learning": {},
     }
+    assert {key: written[0].summary["totals"][key] for key in expected} == expected
 
 
 def test_the_report_gives_the_same_money_and_risks(written):

@@ -38,15 +38,15 @@ def test_each_tag_is_judged_as_its_own_study_would_be(register):
         assert plant["status"] == step
         for row, (name, tag) in enumerate(tags.items()):
             alone = uqpipe.reanalyse(read.study(row), name, jobs=1, report=False)
-            for key in ("status", "attention", "reasons"):
+            for key in ["status", *["attention", "reasons"] * (step != "unchanged")]:
                 assert tag[key] == alone[key]
             assert tag["decision"]["T"] == approx(alone["decision"]["T"], rel=1e-6)
             if step == "changed":
                 assert tag["in_force"]["excess"] == approx(alone["in_force"]["excess"], rel=1e-6)
                 assert tag["changes"]["added"]["failures"] == 40
-        # A's last decision is out of date once. B's policy is poor until it is changed.
-        alerted = ["A", "B"] if step == "changed" else ["B"]
-        assert [reason.partition(":")[0] for reason in plant["reasons"]] == alerted
+        # A's last decision is out of date once. B's poor policy is told when it is news.
+        alerted = {"new": ["B"], "changed": ["A", "B"], "unchanged": []}[step]
+        assert (plant["need_attention"], len(plant["reasons"])) == (alerted, len(alerted[:1]))
         if step == "new":
             append(LOG, many_failures())
     assert len(list(FOLDER.glob("runs/*"))) == 2
@@ -68,7 +68,8 @@ def test_only_a_change_of_meaning_adds_a_run_and_it_is_named_by_tag(register, cl
 
     assert [len(history("--tag", tag)["runs"]) for tag in "bCD"] == [2, 1, 1]
     assert history("--tag", "B")["runs"][-1]["decision"] == tags["B"]["decision"]
-    assert "check --tag" in history("--out", FOLDER)["warnings"][0]
+    assert [run["totals"]["tags"] for run in history("--out", FOLDER)["runs"]] == [3, 3]
+    assert "Check --tag" in history("--tag", "E")["warnings"][0]
 
 
 def test_a_stored_run_can_be_repeated(register, cli):

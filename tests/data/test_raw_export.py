@@ -10,7 +10,7 @@ from pypdf import PdfReader
 
 from tests.data.conftest import CASES
 
-EXPORT = CASES / "simulated_refinery_export.csv"
+EXPORT = CASES.parents[2] / "studies" / "data" / "simulated_refinery_export.csv"
 
 
 @pytest.fixture

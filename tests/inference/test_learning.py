@@ -18,7 +18,7 @@ from uqpipe.report.spreadsheets.simulated_log import write_log
 
 PRIORS = lognormal("alpha", 300, 3), lognormal("beta", 1.8, 1.5)
 COVERAGE = "inputs.coverage={dist='uniform', low=0.5, high=0.9}"
-EXPORT = ROOT / "tests" / "data" / "cases" / "simulated_refinery_export.csv"
+EXPORT = ROOT / "studies" / "data" / "simulated_refinery_export.csv"
 
 
 @pytest.fixture

@@ -161,7 +161,7 @@ def test_many_inputs_fit_on_the_page(valve, tmp_path):
     [
         ("relief_valve", "policy.T.max=20 policy.current={T=50,N=2}", "Keep today's policy"),
         ("relief_valve", "policy.T=20 policy.N=2 policy.current={T=50,N=2}", "Keep today's"),
-        ("relief_valve", "policy.current={T=12,N=1}", "and raises the average PFD from"),
+        ("relief_valve", "policy.current={T=12,N=1}", "raises the average PFD from"),
         ("redundant_pair", "options.channels=1", "Test every"),
     ],
 )

@@ -21,7 +21,7 @@ def other_run(valve):
 
 @pytest.fixture
 def quick_report(monkeypatch):
-    def write(view, provenance, path):
+    def write(view, provenance, warnings, path):
         (path.parent / "figures").mkdir()
         for file in (path, path.parent / "figures" / "one.pdf"):
             file.write_text(str(len(view.found.draws)))

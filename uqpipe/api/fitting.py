@@ -10,7 +10,7 @@ from uqpipe.core.units import Units
 from uqpipe.errors import InputError, Invalid, Problem
 from uqpipe.lifetimes import LIFETIMES
 from uqpipe.models import FOR_FITS
-from uqpipe.report.summary import fit_json
+from uqpipe.report.summary.study import fit_json
 from uqpipe.study import Study, load_study
 from uqpipe.study.data_files import DataReader
 from uqpipe.study.evidence import (

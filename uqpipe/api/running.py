@@ -2,19 +2,20 @@
 
 import json
 import os
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from uqpipe.analysis.stages import Analysis, analyse
+from uqpipe.api.plant import Fleet, fleet
 from uqpipe.api.solving import frame
 from uqpipe.execution.checkpoint import Checkpoint
 from uqpipe.execution.workers import Workers
 from uqpipe.report.spreadsheets.writing import write_numbers
-from uqpipe.report.summary import study_json
+from uqpipe.report.summary.study import study_json
+from uqpipe.report.summary.values import to_json
 from uqpipe.report.text.history import result_text
 from uqpipe.report.text.words import Words
 from uqpipe.runs.briefs import Brief
@@ -24,6 +25,8 @@ from uqpipe.runs.history import ALONE, baseline, briefs, past_runs
 from uqpipe.runs.provenance import Provenance
 from uqpipe.runs.publishing import publishing
 from uqpipe.study import Study
+from uqpipe.study.register import Register, load_register
+from uqpipe.study.register.roles import Asset
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +38,7 @@ class Result:
         summary: The dict that `summary.json` holds.
         samples: A row for each independent draw, with its inputs, optimum and regret.
         analysis: The typed results behind `summary`. A report without them runs the study again.
+        asset: What the register and the records say of the tag, if this is a tag's own run.
 
     Example:
         >>> result = uqpipe.run(uqpipe.load_study("relief_valve", {"sampling.samples": 64}))
@@ -46,16 +50,13 @@ class Result:
     summary: dict[str, Any]
     samples: pd.DataFrame
     analysis: Analysis | None = None
+    asset: Asset | None = None
 
     def __repr__(self) -> str:
         counts = f"{len(self.samples):,} draws; warnings: {len(self.summary['warnings'])}"
         return (
             f"<Result of {self.study.title!r}\n {result_text(Brief.of(self.summary))}\n {counts}>"
         )
-
-    def by_tag(self) -> Iterator[tuple[str, Mapping[str, Any]]]:
-        """The summary, as the history of a plant has one for each tag."""
-        yield ALONE, self.summary
 
     def write(
         self, folder: str | os.PathLike[str], report: bool = True, assistant: object = None
@@ -79,10 +80,11 @@ class Result:
         from uqpipe.report.pdf.document import write_report
 
         study, now, (runs, _) = self.study, Brief.of(self.summary), past_runs(folder)
-        moved = Changes.since(baseline(runs, study.overridden).get(ALONE), now, study)
+        last = baseline(runs, study.overridden)
+        moved = Changes.since(last.summaries().get(ALONE) if last else None, now, study)
         found = self.analysis or analyse(study, Workers())
-        view = View(Words(study), found, [*briefs(runs), now], moved)
-        write_report(view, Provenance(**self.summary["provenance"]), path)
+        view = View(Words(study), found, [*briefs(runs), now], moved, self.asset)
+        write_report(view, Provenance(**self.summary["provenance"]), self.summary["warnings"], path)
 
 
 def run(
@@ -91,8 +93,11 @@ def run(
     progress: bool = False,
     scheduler: str | None = None,
     checkpoint: Checkpoint | None = None,
-) -> Result:
+    tag: str | None = None,
+) -> Result | Fleet:
     """Run the whole analysis. `Result.write` then writes the report.
+
+    A study with a `[register]` is a plant's, and gives what `fleet` gives.
 
     Args:
         study: From `load_study`.
@@ -100,12 +105,30 @@ def run(
         progress: Whether to show a bar, on a terminal.
         scheduler: The address of a Dask scheduler. Like `jobs`, it changes no number.
         checkpoint: Where finished work is kept, so that an interrupted run can carry on.
+        tag: One tag of the plant, to analyse in full.
 
     Example:
         >>> result = uqpipe.run(uqpipe.load_study("relief_valve", {"sampling.samples": 64}), jobs=1)
         >>> (result.write("outputs/trial", report=False) / "summary.json").exists()
         True
     """
-    found = analyse(study, Workers(jobs, scheduler, progress, checkpoint))
+    execute = Workers(jobs, scheduler, progress, checkpoint)
+    if tag is not None:
+        register = load_register(study)
+        return run_tag(register, register.row_of(tag), execute)
+    if study.register:
+        return fleet(load_register(study), jobs, progress, scheduler, checkpoint)
+    return run_one(study, execute)
+
+
+def run_one(study: Study, execute: Workers) -> Result:
+    found = analyse(study, execute)
     samples = frame(found.draws.inputs, found.draws.optima).assign(regret=found.regret)
     return Result(study, study_json(study, found, Provenance.of(study)), samples, found)
+
+
+def run_tag(register: Register, row: int, execute: Workers) -> Result:
+    result, asset = run_one(register.full_study(row), execute), register.assets[row]
+    result.summary["tag"] = to_json(asset)
+    result.summary["warnings"] += register.warnings_about(asset)
+    return replace(result, asset=asset)

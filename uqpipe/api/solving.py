@@ -9,7 +9,7 @@ from uqpipe.analysis.failures import optimise_or_refuse
 from uqpipe.analysis.nominal import nominal_optimum
 from uqpipe.analysis.simulation import check_by_simulation
 from uqpipe.core.arrays import Values
-from uqpipe.report.summary import nominal_json, simulation_json
+from uqpipe.report.summary.study import nominal_json, simulation_json
 from uqpipe.search.optima import Optima
 from uqpipe.study import Study
 from uqpipe.study.cases import read_cases

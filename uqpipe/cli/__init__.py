@@ -7,7 +7,7 @@ import sys
 
 import typer
 
-from uqpipe.cli import analyse, learn, studies
+from uqpipe.cli import analyse, learn, running, studies
 from uqpipe.errors import InputError, OutputError, WorkerError
 from uqpipe.version import __version__
 
@@ -20,7 +20,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 _COMMANDS = (
-    *(analyse.run, analyse.solve, analyse.fleet, analyse.simulate),
+    *(running.run, analyse.solve, running.fleet, analyse.simulate),
     *(learn.fit, learn.reanalyse, learn.history),
     *(studies.check, studies.new, studies.models, studies.schema),
 )

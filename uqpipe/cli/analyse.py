@@ -1,4 +1,4 @@
-"""Commands that compute."""
+"""Commands that give a quick answer at the nominal inputs."""
 
 from pathlib import Path
 from typing import Annotated
@@ -7,95 +7,7 @@ import typer
 
 import uqpipe
 from uqpipe.cli import options
-from uqpipe.cli.options import FLEET, OUTPUTS, print_json
-from uqpipe.cli.resuming import resumable
-from uqpipe.tabular.dialect import Dialect
-
-
-def run(
-    name: options.StudyName,
-    overrides: options.Overrides = None,
-    out: options.Out = None,
-    jobs: options.Jobs = None,
-    scheduler: options.Scheduler = None,
-    no_report: options.NoReport = False,
-    as_json: options.AsJson = False,
-) -> None:
-    """Run the whole analysis, and write the report.
-
-    Example: uqpipe run relief_valve --set inputs.p=0.2 --out outputs/lower_p
-    """
-    from uqpipe.report import fonts
-    from uqpipe.report.terminal import console, screens
-    from uqpipe.report.text.answer import answer
-    from uqpipe.report.text.scenarios import scenario_table
-    from uqpipe.report.text.words import Words
-    from uqpipe.runs.folder import REPORT, RUN_FILES, SUMMARY
-
-    study = uqpipe.load_study(name, overrides or ())
-    folder = out or OUTPUTS / study.name
-    with resumable(folder, RUN_FILES) as checkpoint:
-        result = uqpipe.run(study, jobs, True, scheduler, checkpoint)
-        result.write(folder, not no_report)
-    if as_json:
-        print_json(result.summary)
-    elif result.analysis:
-        screens.show_answer(study.title, answer(Words(study), result.analysis))
-        if judged := result.analysis.scenarios:
-            screens.show_table(scenario_table(Words(study), judged))
-    glyphs = [] if no_report else fonts.coverage(fonts.study_text(study)).warnings
-    console.remark(result.summary["notes"], result.summary["warnings"] + glyphs)
-    where = f"Results: {folder / SUMMARY}" if no_report else f"Report: {folder / REPORT}"
-    console.say(where, stderr=as_json)
-
-
-def fleet(
-    name: options.StudyName,
-    register: Annotated[Path, typer.Argument(help="A table with a row for each tag.")],
-    overrides: options.Overrides = None,
-    samples: Annotated[int, typer.Option(metavar="N", help="Base points for each tag.")] = 1024,
-    out: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="DIR", help="The output folder; by default outputs/<study name>-fleet."
-        ),
-    ] = None,
-    jobs: options.Jobs = None,
-    scheduler: options.Scheduler = None,
-    sheet: options.SheetName = None,
-    encoding: options.Encoding = None,
-    decimal: options.Decimal = None,
-    no_report: options.NoReport = False,
-    as_json: options.AsJson = False,
-) -> None:
-    """Analyse every tag of an asset register.
-
-    Example: uqpipe fleet relief_valve studies/data/illustrative_register.csv
-    """
-    from uqpipe.analysis.tags import ERROR
-    from uqpipe.report import fonts
-    from uqpipe.report.terminal import console, screens
-    from uqpipe.report.text.fleet import fleet_answer, fleet_warnings
-    from uqpipe.report.text.words import Words
-    from uqpipe.runs.folder import FLEET_CSV, FLEET_FILES, FLEET_XLSX, REPORT
-
-    dialect = Dialect("--", sheet, encoding, decimal)
-    read = uqpipe.load_register(name, register, overrides or (), samples, dialect)
-    study = read.base
-    folder = out or OUTPUTS / (study.name + FLEET)
-    with resumable(folder, FLEET_FILES) as checkpoint:
-        found = uqpipe.fleet(read, jobs, True, scheduler, checkpoint)
-        found.write(folder, not no_report)
-    if as_json:
-        print_json(found.summary)
-    else:
-        screens.show_answer(study.title, fleet_answer(Words(study), found.plant))
-    glyphs = [] if no_report else fonts.coverage(fonts.fleet_text(read)).warnings
-    console.remark(found.summary["notes"], fleet_warnings(found.plant) + glyphs)
-    files = ", ".join([FLEET_CSV, FLEET_XLSX, *([] if no_report else [REPORT])])
-    console.say(f"Results in {folder}: {files}", stderr=as_json)
-    if ERROR in found.plant.totals().status:
-        raise typer.Exit(2)
+from uqpipe.cli.options import print_json
 
 
 def solve(
@@ -107,7 +19,7 @@ def solve(
     """
     from uqpipe.analysis.cautions import infinite_outputs, of_nominal
     from uqpipe.analysis.nominal import nominal_optimum
-    from uqpipe.report.summary import nominal_json
+    from uqpipe.report.summary.study import nominal_json
     from uqpipe.report.terminal import console, screens
     from uqpipe.report.text.sentences import say
     from uqpipe.report.text.words import Words
@@ -152,7 +64,7 @@ def simulate(
     from uqpipe.analysis.simulated_log import simulate_log
     from uqpipe.analysis.simulation import check_by_simulation
     from uqpipe.report.spreadsheets.simulated_log import write_log
-    from uqpipe.report.summary import simulation_json
+    from uqpipe.report.summary.study import simulation_json
     from uqpipe.report.terminal import console, screens
     from uqpipe.report.text.sentences import say
     from uqpipe.report.text.words import Words

@@ -6,7 +6,6 @@ from typing import Annotated, Any
 
 import typer
 
-import uqpipe
 from uqpipe.cli import options
 from uqpipe.cli.options import FLEET, OUTPUTS, print_json
 from uqpipe.errors import InputError, OutputError, Problem
@@ -30,7 +29,7 @@ def fit(
     Example: uqpipe fit tests.csv --time-unit month --set data.date_order=dmy
     """
     from uqpipe.api.fitting import fit_source
-    from uqpipe.report.summary import fit_json
+    from uqpipe.report.summary.study import fit_json
     from uqpipe.report.terminal import console, screens
     from uqpipe.report.text.words import Words
     from uqpipe.study.files import is_study
@@ -70,20 +69,22 @@ def reanalyse(
     Example: uqpipe reanalyse valve_with_data --exit-code
     """
     from uqpipe.api.reanalysis import review
-    from uqpipe.report.summary import reanalysis_json
+    from uqpipe.report.summary.reanalysis import reanalysis_json
     from uqpipe.report.terminal import console, screens
     from uqpipe.report.text.words import Words
     from uqpipe.study.files import all_studies, folder_name
+    from uqpipe.study.register import Register, open_study
 
     entries: list[dict[str, Any]] = []
     failures, owners = set(), dict[str, Path]()
     for name in names or all_studies():
         try:
-            study = uqpipe.load_study(name, overrides or ())
+            opened = open_study(name, overrides or ())
+            study = opened.base if isinstance(opened, Register) else opened
             if owners.setdefault(study.name.lower(), study.path.resolve()) != study.path.resolve():
                 cause = f"would share its output folder with {owners[study.name.lower()]}"
                 raise InputError(str(name), [Problem("", cause, "Rename one of them.")])
-            found = review(study, out / study.name, jobs, not no_report)
+            found = review(opened, out / study.name, jobs, not no_report)
             entries.append(reanalysis_json(found))
         except Exception as error:  # whatever breaks one study, the others must run
             known = isinstance(error, InputError | OutputError)
@@ -110,31 +111,38 @@ def history(
         str, typer.Option("--tag", metavar="TAG", help="A tag of the study's fleet.")
     ] = "",
 ) -> None:
-    """List the past runs of a study, or of one tag of its fleet.
+    """List the past runs of a study, of a plant, or of one of its tags.
 
     Example: uqpipe history valve_with_data
     """
-    from uqpipe.report.summary import to_json
+    from uqpipe.report.summary.plant import plant_run_json
+    from uqpipe.report.summary.values import to_json
     from uqpipe.report.terminal import console
     from uqpipe.report.text.history import runs_table
-    from uqpipe.runs.folder import RUNS
+    from uqpipe.report.text.plant_changes import plant_runs_table
+    from uqpipe.runs.folder import FLEET_JSON, RUNS
     from uqpipe.runs.history import briefs, past_runs
     from uqpipe.study.files import find_study, folder_name
 
-    ending = FLEET * bool(tag)
-    folder = out or OUTPUTS / (folder_name(Path(name)) + ending)
-    if not folder.is_dir():  # the runs outlast their study, but a misspelt name is a mistake
-        folder = out or OUTPUTS / (folder_name(find_study(name)) + ending)
+    def folder_of(path: Path) -> Path:
+        own = OUTPUTS / folder_name(path)
+        return out or (own if not tag or (own / FLEET_JSON).exists() else Path(f"{own}{FLEET}"))
+
+    if not (folder := folder_of(Path(name))).is_dir():  # the runs outlast their study,
+        folder = folder_of(find_study(name))  # but a misspelt name is a mistake
     stored, warnings = past_runs(folder)
-    runs = briefs(stored, tag)
-    if stored and not runs:
-        which = f'the tag "{tag}"' if tag else "a single study"
-        warnings.append(f"No stored run has results for {which}. For a fleet, check --tag.")
+    runs, plants = (
+        briefs(stored, tag),
+        [] if tag else list(filter(None, map(plant_run_json, stored))),
+    )
+    if stored and not (runs or plants):
+        warnings.append(f'No stored run has results for the tag "{tag}". Check --tag.')
     if as_json:
-        print_json({"folder": str(folder), "runs": to_json(runs), "warnings": warnings})
-    elif runs:
-        console.show(console.table(*runs_table(runs)), "")
-        console.say(f"Each run is stored under {folder / RUNS}; the last as {runs[-1].id}.")
+        print_json({"folder": str(folder), "runs": plants or to_json(runs), "warnings": warnings})
+    elif runs or plants:
+        console.show(console.table(*(plant_runs_table(plants) if plants else runs_table(runs))), "")
+        last = plants[-1]["id"] if plants else runs[-1].id
+        console.say(f"Each run is stored under {folder / RUNS}; the last as {last}.")
     else:
         console.say(f"There are no runs in {folder} yet.")
     console.remark((), warnings)

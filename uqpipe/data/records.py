@@ -97,6 +97,8 @@ class Tally(Frozen):
     modes: Mapping[str, IntArray] = field(default_factory=dict)
     labels: Mapping[str, NDArray[Any]] = field(default_factory=dict)
     classes: Mapping[str, "Tally"] = field(default_factory=dict)
+    # The latest class of each unit of a log, by its plain name.
+    class_of: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
     def joined(cls, parts: Sequence["Tally"]) -> "Tally":
@@ -119,6 +121,7 @@ class Tally(Frozen):
             modes=_end_to_end([part.modes for part in parts], sizes, NOT_LOOKED_FOR),
             labels=_end_to_end([part.labels for part in parts], sizes, ""),
             classes={n: cls.joined([p.classes[n] for p in parts if n in p.classes]) for n in names},
+            class_of={unit: name for part in parts for unit, name in part.class_of.items()},
         )
 
     @property

@@ -35,11 +35,15 @@ class Beliefs(NamedTuple):
 
 
 class Classes(NamedTuple):
-    """Each class's posterior `alone`, the `typical` log scale, and each spread's share."""
+    """Each class's posterior `alone`, the `typical` log scale, and each spread's share.
+
+    `ties` has the correlation of each pooled scale with the typical one, given the shape.
+    """
 
     alone: Sequence[Posterior | Sampled]
     typical: float
     spreads: Array
+    ties: Sequence[float]
 
 
 class Solved(NamedTuple):
@@ -98,13 +102,27 @@ def solve(parts: Sequence[General], whole: General, beliefs: Beliefs) -> Solved:
             rows, whole, beliefs
         )
         classes = None
-        if pooled := found.pooled:
+        if (pooled := found.pooled) and spreads is not None:
             own = [
                 posterior(alone(each, found.shape, beliefs.weak, False)) for each in found.curves
             ]
             typical = pooled.typical.mixed(shares).quantile(np.zeros(1, int), np.array([0.5]))[0]
-            classes = Classes(own, typical.item(), shares @ pooled.spreads)
+            apart = shares @ pooled.spreads
+            variances = pooled.typical.variance(shares), float(apart @ np.square(spreads))
+            ties = [_tie(each.variance(shares), *variances) for each in pooled.scales]
+            classes = Classes(own, typical.item(), apart, ties)
     return Solved(list(map(posterior, found.scales)), classes, scores, shares)
+
+
+def _tie(own: float, typical: float, between: float) -> float:
+    """A class's correlation with the typical scale, from the variances of log scales.
+
+    With normal laws, a class that leans on the typical one by B has own = B·between + B²·typical.
+    """
+    if not (own and typical):
+        return 0.0
+    leaning = 2 * own / (between + (between**2 + 4 * own * typical) ** 0.5)
+    return min(leaning * (typical / own) ** 0.5, 1.0)
 
 
 # Gives the evidence and the rows for some shapes and effects, with their weights.

@@ -45,6 +45,12 @@ class Cells(NamedTuple):
         mass = share @ special.softmax(self.mass, axis=1)
         return Cells(self.left[:1], self.right[:1], np.log(np.maximum(mass, 1e-300))[None])
 
+    def variance(self, share: Array) -> float:
+        """The mean variance within rows that have these shares."""
+        weight, middle = special.softmax(self.mass, axis=1), (self.left + self.right) / 2
+        offsets = middle - (weight * middle).sum(axis=1, keepdims=True)
+        return float(share @ (weight * offsets**2).sum(axis=1))
+
     def quantile(self, row: IntArray, u: Array) -> tuple[Array, IntArray]:
         """The value, and the cell that holds it."""
         share = np.exp(self.mass - self.mass.max(axis=1, keepdims=True))

@@ -50,7 +50,19 @@ def study_text(study: Study) -> str:
 
 
 def fleet_text(read: Register) -> str:
-    return str([study_text(read.base), read.name, read.columns, read.ignored, read.tags])
+    names = {(asset.area, asset.class_name) for asset in read.assets}
+    return str(
+        [
+            study_text(read.base),
+            read.name,
+            read.columns,
+            read.ignored,
+            read.tags,
+            names,
+            read.warnings,
+            read.notes,
+        ]
+    )
 
 
 def coverage(text: str) -> Coverage:

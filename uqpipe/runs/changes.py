@@ -1,13 +1,13 @@
 """What moved between two runs of a study or a tag, and whether someone must look at it."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from uqpipe.analysis.bounds import Estimate
 from uqpipe.analysis.decision.pricing import Compliance
 from uqpipe.analysis.findings import BreaksLimits, Excess, Fact, Finding
 from uqpipe.core.frozen import Frozen
+from uqpipe.models import SETTINGS
 from uqpipe.models.policy import Policy
 from uqpipe.runs.briefs import Brief, Points
 from uqpipe.study import Study
@@ -32,13 +32,8 @@ class Changes(Frozen):
         """The changes since a `stored` summary, if there is one with results."""
         if stored is None or "error" in stored:
             return None
-        new = dict(_flat(study.resolved()))
-        old = dict(_flat(stored["resolved"])) if "resolved" in stored else new
-        passed_over = ["data.", "reanalysis."]  # data is compared apart
-        if ("policy.max_pfd" in old) != ("policy.max_pfd" in new):  # defaults come and go with it
-            passed_over += ["policy.pfd_measure", "policy.assurance"]
-        keys = [key for key in new | old if old.get(key) != new.get(key)]
-        return cls(Brief.of(stored), now, [k for k in keys if _is_meant(k, passed_over)])
+        new = study.resolved()
+        return cls(Brief.of(stored), now, changed_keys(stored.get("resolved", new), new))
 
     @property
     def causes(self) -> list[str]:
@@ -64,8 +59,33 @@ class Changes(Frozen):
         return {k: Pair(self.before.bounds[k], new) for k, new in self.after.bounds.items()}
 
 
+class Announced(Frozen):
+    """The decision that was last told, today's policy then, and how much worse that was."""
+
+    policy: Mapping[str, Any] | None
+    current: Mapping[str, Any] | None
+    excess: float
+
+    @classmethod
+    def of(cls, summary: Mapping[str, Any]) -> "Announced":
+        """What a run announces, if it announces anything."""
+        decision = summary["decision"]
+        policy, today = Brief.of(summary).decision.policy, decision.get("current")
+        current = today and Policy.of(today, SETTINGS).named()
+        return cls(
+            policy.named() if policy else None, current, today.get("excess", 0.0) if today else 0.0
+        )
+
+    @classmethod
+    def in_force_after(cls, stored: Mapping[str, Any]) -> "Announced":
+        return cls(**stored["announced"]) if "announced" in stored else cls.of(stored)
+
+
 class Review(Frozen):
-    """One study or tag after a reanalysis. If its analysis failed, it has only `alerts`."""
+    """One study or tag after a reanalysis. If its analysis failed, it has only `alerts`.
+
+    One that raises no alert carries on what was `announced` before, so that slow drift adds up.
+    """
 
     study: Study
     status: str
@@ -73,17 +93,17 @@ class Review(Frozen):
     now: Brief | None = None
     moved: Changes | None = None
     in_force: Mapping[str, Any] | None = None
+    announced: Announced | None = None
 
 
-class Reviewed(Frozen):
-    """An output folder after a reanalysis: a review by tag, and the tags that have gone."""
-
-    name: str
-    folder: Path
-    status: str
-    reviews: Mapping[str, Review]
-    removed: Sequence[str]
-    warnings: Sequence[str]
+def changed_keys(before: Mapping[str, Any], after: Mapping[str, Any]) -> list[str]:
+    """The keys in which two resolved studies differ."""
+    old, new = dict(_flat(before)), dict(_flat(after))
+    passed_over = ["data.", "reanalysis.", "register."]  # the files are compared apart
+    if ("policy.max_pfd" in old) != ("policy.max_pfd" in new):  # defaults come and go with it
+        passed_over += ["policy.pfd_measure", "policy.assurance"]
+    keys = [key for key in new | old if old.get(key) != new.get(key)]
+    return [key for key in keys if _is_meant(key, passed_over)]
 
 
 def _is_meant(key: str, passed_over: Sequence[str]) -> bool:

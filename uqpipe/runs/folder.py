@@ -2,8 +2,10 @@
 
 import json
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from hashlib import sha256
 from pathlib import Path
 
 from filelock import FileLock
@@ -15,14 +17,26 @@ from uqpipe.version import FORMAT
 REPORT, SUMMARY, SAMPLES, STUDY = "report.pdf", "summary.json", "samples.csv", "study.toml"
 FLEET_CSV, FLEET_XLSX, FLEET_JSON = "fleet.csv", "fleet.xlsx", "fleet.json"
 FIGURES, RUNS = "figures", "runs"
-# In a plant's stored run: a summary for each tag, and the folder for its register.
-TAGS, REGISTER = "tags.json", "register"
+# In a plant's stored run: a summary for each tag, what moved, and the folder for its register.
+TAGS, CHANGES, REGISTER = "tags.json", "changes.json", "register"
+
+_LONGEST_NAME = 60
 
 # The figures last published, so that stale ones go and a user's own files stay.
 FIGURE_LIST = f"{WORK}/figures.txt"
 # What a folder shows of its latest results. The last file marks them as whole.
 RUN_FILES = (SAMPLES, REPORT, SUMMARY)
 FLEET_FILES = (FLEET_CSV, FLEET_XLSX, REPORT, FLEET_JSON)
+
+
+def tag_folder(plant: Path, tag: str) -> Path:
+    """The folder of a tag's own report.
+
+    A name that is unsafe on any system is made safe and unique.
+    """
+    name = re.sub(r"[^\w-]", "_", tag)[:_LONGEST_NAME]
+    is_safe = name == tag and not re.fullmatch(r"(?i)con|prn|aux|nul|(com|lpt)\d", name)
+    return plant / "tags" / (name if is_safe else f"{name}-{sha256(tag.encode()).hexdigest()[:8]}")
 
 
 def check_folder(folder: Path, files: tuple[str, ...] = RUN_FILES) -> None:

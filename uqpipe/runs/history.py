@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from uqpipe.core.frozen import Frozen
+from uqpipe.data.timelines import plain_name
 from uqpipe.runs.briefs import Brief
-from uqpipe.runs.folder import RUNS, STUDY, SUMMARY, TAGS
+from uqpipe.runs.folder import CHANGES, FLEET_JSON, RUNS, STUDY, SUMMARY, TAGS
 
 # A single study is stored and compared as a plant is, as its one tag.
 ALONE = ""
@@ -45,6 +46,16 @@ class Run(Frozen):
             summary["resolved"] = tomllib.loads((self.path / STUDY).read_text("utf-8"))
         return {ALONE: summary}
 
+    def plant(self) -> dict[str, Any]:
+        """A plant's `fleet.json` with its `resolved` study and its `changes`; or nothing,
+        if that cannot be read.
+        """
+        with suppress(*_DAMAGE):
+            study = tomllib.loads((self.path / STUDY).read_text("utf-8"))
+            found, moved = (json.loads((self.path / n).read_bytes()) for n in (FLEET_JSON, CHANGES))
+            return found | {"resolved": study, "changes": moved}
+        return {}
+
 
 def past_runs(folder: Path) -> tuple[list[Run], list[str]]:
     """The stored runs, oldest first, and a warning for each that cannot be read."""
@@ -64,11 +75,11 @@ def briefs(runs: Sequence[Run], tag: str = ALONE) -> list[Brief]:
         Brief.of(summary, run.path.name)
         for run in runs
         for name, summary in run.summaries().items()
-        if name.casefold() == tag.casefold() and "error" not in summary
+        if plain_name(name) == plain_name(tag) and "error" not in summary
     ]
 
 
-def baseline(runs: Sequence[Run], overridden: Sequence[str]) -> Mapping[str, Mapping[str, Any]]:
-    """The summaries to compare a new run with. A trial with --set is none for one without."""
+def baseline(runs: Sequence[Run], overridden: Sequence[str]) -> Run | None:
+    """The run to compare a new one with. A trial with --set is none for one without."""
     alike = [run for run in runs if set(run.overridden) <= set(overridden)]
-    return (alike or runs)[-1].summaries() if runs else {}
+    return (alike or runs)[-1] if runs else None

@@ -94,6 +94,7 @@ def json_schema() -> Schema:
             class_factor=_INPUT,
             **{"class": _AMOUNT},
         ),
+        register=_table(schema.Assets, sheet=_AMOUNT, decimal=_choice(".,")),
         reanalysis=_table(schema.Reanalysis),
         scenarios={"type": "array", "items": _table(schema.Scenario)},
         campaign=_table(schema.Campaign, units={"type": ["array", "number"]}),

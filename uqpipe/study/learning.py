@@ -53,6 +53,9 @@ class Learnt(Frozen):
     prefix: str = ""
     # Classes differ, even where the study fixes the typical one's scale.
     has_classes: bool = False
+    # The correlation of the class's scale with the typical one, through which classes move
+    # together.
+    tie: float = 0.0
 
     @cached_property
     def own_names(self) -> tuple[str, ...]:
@@ -169,10 +172,11 @@ def learn(
             "Check the units of both, or leave the lifetime's inputs out for a weak prior.",
         )
 
-    def learnt(posterior: Posterior | Sampled) -> Learnt:
-        return Learnt(law, {**priors, **uncertain}, posterior, prefix, bool(parts))
+    def learnt(posterior: Posterior | Sampled, tie: float = 0.0) -> Learnt:
+        return Learnt(law, {**priors, **uncertain}, posterior, prefix, bool(parts), tie)
 
-    by_class = dict(zip([*parts, ANY], map(learnt, found.posteriors), strict=True))
+    pooled = map(learnt, found.posteriors, found.classes.ties if found.classes else [0.0])
+    by_class = dict(zip([*parts, ANY], pooled, strict=True))
     learning = Learning(records, whole, by_class, parts)
     if isinstance(whole, General) and uncertain:
         medians = {name: by_class[ANY].marginals[name].nominal for name in uncertain}

@@ -1,7 +1,7 @@
 """From a study file to a `Study`, or to an error that lists all of the file's mistakes."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -26,13 +26,23 @@ from uqpipe.study.model_choice import read_model
 from uqpipe.study.named_tables import read_losses, read_modes
 from uqpipe.study.overrides import BY_OVERRIDE, Overrides, overridden, parse_overrides
 from uqpipe.study.scenarios import read_scenarios, without_leftovers
-from uqpipe.study.schema import Campaign, Data, Document, Policy, Reanalysis, Report, Sampling
+from uqpipe.study.schema import (
+    Assets,
+    Campaign,
+    Data,
+    Document,
+    Policy,
+    Reanalysis,
+    Report,
+    Sampling,
+)
 from uqpipe.study.search_range import read_policy
 from uqpipe.study.spelling import parse, respelt
 from uqpipe.study.study import Study
 from uqpipe.study.terms import read_terms
 from uqpipe.study.toml_tables import as_table, read_table, sound_part
 
+_OF_A_PLANT = ("register", "plan", "turnarounds")
 NO_CLASS_NOTE = (
     "data.class is not set, so the results are for a class with no records, which could be as weak "
     "or as strong as any. Set it to one of the classes for a closer answer."
@@ -68,8 +78,12 @@ class StudyFile:
         return self._load(overrides, lambda document: None)
 
     def load_alone(self, overrides: Overrides = ()) -> Study:
-        """The study without its scenarios and its campaign."""
+        """The study of one unit, without its scenarios and its campaign."""
         return self._load(overrides, _alone)
+
+    def load_unit(self, overrides: Overrides = ()) -> Study:
+        """The study of one unit, without the tables that describe a plant."""
+        return self._load(overrides, partial(_without, _OF_A_PLANT))
 
     def _scenario(self, base: Study, changes: dict[str, Any]) -> Study | None:
         """The study with a scenario's changes; or None, if only its overrides rule them out."""
@@ -106,9 +120,12 @@ class StudyFile:
         return replace(built, scenarios=scenarios, notes=(*built.notes, *notes))
 
 
-def _alone(document: dict[str, Any]) -> None:
-    for key in ("scenarios", "campaign"):
+def _without(keys: Sequence[str], document: dict[str, Any]) -> None:
+    for key in keys:
         document.pop(key, None)
+
+
+_alone = partial(_without, ("scenarios", "campaign", *_OF_A_PLANT))
 
 
 def _build(
@@ -164,6 +181,9 @@ def _build(
     report = read_table(Report, document.get("report", {}), "report", problems)
     alert = sound_part(Reanalysis, document.get("reanalysis", {}), "reanalysis", problems)
     campaign = None if head.campaign is None else _campaign(head.campaign, model, units, problems)
+    register = (
+        None if head.assets is None else read_table(Assets, head.assets, "register", problems)
+    )
     if sampling:
         problems += _too_large(
             sum(not isinstance(each, float) for each in known.values()), sampling
@@ -188,12 +208,15 @@ def _build(
         ranks=ranks,
         optimiser=optimiser,
         terms=terms,
-        sampling=sampling.model_copy(update={"samples": size}),
+        sampling=sampling.model_copy(update={"samples": size})
+        if size != sampling.samples
+        else sampling,
         reanalysis=alert,
         report=report,
         overrides=tuple(overrides),
         notes=tuple(notes),
         campaign=campaign,
+        register=register,
     )
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from datetime import date
 from typing import Any
 
 from uqpipe.core.size_limits import MOST_SCENARIOS
@@ -12,7 +11,7 @@ from uqpipe.study import schema
 from uqpipe.study.inputs import canonical_names
 from uqpipe.study.overrides import BY_OVERRIDE
 from uqpipe.study.study import Scenario, Study
-from uqpipe.study.toml_tables import read_table
+from uqpipe.study.toml_tables import flattened, read_table
 
 # A policy could not be carried over such a change, or it would alter no result.
 _SHARED = (
@@ -38,7 +37,7 @@ def read_scenarios(
         names.add(name.casefold())
         if not (given := read_table(schema.Scenario, table, where, problems)):
             continue
-        changes = dict(_dotted(given.changes))
+        changes = flattened(given.changes)
         faults = list(_refused(changes))
         try:
             if load and not faults and (study := load(changes)):
@@ -49,15 +48,6 @@ def read_scenarios(
             faults += error.problems
         problems += [replace(p, key=f"{where}, {p.key.removesuffix(BY_OVERRIDE)}") for p in faults]
     return tuple(found), notes
-
-
-def _dotted(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Keys without quotes arrive as nested tables. Those set only what they name."""
-    for key, value in table.items():
-        if isinstance(value, dict) and value and "dist" not in map(str.lower, value):
-            yield from _dotted(value, f"{prefix}{key}.")
-        else:
-            yield prefix + key, value.isoformat() if isinstance(value, date) else value
 
 
 def _refused(changes: Mapping[str, Any]) -> Iterator[Problem]:

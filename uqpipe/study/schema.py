@@ -12,7 +12,7 @@ from uqpipe.core.digits import plain
 from uqpipe.core.size_limits import LARGEST_N, MOST_CAMPAIGNS, MOST_SAMPLES, MOST_UNITS_TESTED
 from uqpipe.core.units import UNNAMED_TIME, time_unit_named
 from uqpipe.errors import Invalid, suggest
-from uqpipe.study.toml_tables import Amount, Number, Table
+from uqpipe.study.toml_tables import Amount, Number, Table, flattened
 from uqpipe.study.values import fraction_hint, number, shown, whole
 
 FIGURE_FORMATS = ("pdf", "svg", "png")
@@ -150,6 +150,7 @@ class Document(Table):
     data: Any = None
     scenarios: Any = []
     campaign: Any = None
+    assets: Any = Field(None, alias="register")
     reanalysis: Any = None
     report: Any = None
 
@@ -232,6 +233,21 @@ class Data(Table):
     by: Text | None = None
     own_class: Text | None = Field(None, alias="class")
     class_factor: Any = None
+
+
+class Assets(Table):
+    """`[register]`.
+
+    `columns` has a header for each key or role; `lookup` has keys for each value.
+    """
+
+    file: Text
+    sheet: Annotated[str, BeforeValidator(str)] | None = None
+    encoding: str | None = None
+    decimal: Annotated[str, BeforeValidator(_one_of(".", ","))] | None = None
+    date_order: Annotated[str, BeforeValidator(_one_of("dmy", "mdy"))] | None = None
+    columns: Annotated[dict[str, Text], BeforeValidator(flattened)] = {}
+    lookup: dict[str, dict[str, Annotated[dict[str, Any], BeforeValidator(flattened)]]] = {}
 
 
 class Reanalysis(Table):

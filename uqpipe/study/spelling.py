@@ -18,7 +18,14 @@ _PLAIN = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u200b": "", "“": '"', 
 _DEEPEST = 3
 _TABLES: tuple[type[Table], ...] = (
     *(schema.Document, schema.Policy, schema.Range, schema.Correlation, schema.Sampling),
-    *(schema.Data, schema.Reanalysis, schema.Report, schema.Scenario, schema.Campaign),
+    *(
+        schema.Data,
+        schema.Reanalysis,
+        schema.Report,
+        schema.Scenario,
+        schema.Campaign,
+        schema.Assets,
+    ),
     *DISTRIBUTIONS.values(),
 )
 _KEYS = {
@@ -67,6 +74,8 @@ def respelt(document: Mapping[str, Any], inputs: Iterable[str] = ()) -> dict[str
             found[key] = table = _renamed(value, _schema_key)
             if "columns" in table:
                 table["columns"] = _renamed(table["columns"], str.lower)
+        elif key == "register":
+            found[key] = _renamed(value, _schema_key)
         else:
             found[key] = _nested(value)
     return found

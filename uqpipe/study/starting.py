@@ -21,7 +21,7 @@ def _source(example: str | None) -> Path:
     raise InputError("--from", [problem])
 
 
-def _target(name: str) -> Path:
+def target_of(name: str) -> Path:
     if name.endswith(".toml"):
         path = Path(name)
     elif Path(name).name == name and name.strip(". "):
@@ -37,7 +37,7 @@ def _target(name: str) -> Path:
 
 def new_study(name: str, example: str | None = None) -> Path:
     """Write a commented study to `studies/NAME.toml`, or to `name` if that is a .toml path."""
-    source, path = _source(example), _target(name)
+    source, path = _source(example), target_of(name)
     # An example's own model and its data come too.
     document = tomllib.loads(source.read_text("utf-8"))
     needed = [document["model"].partition(":")[0], document.get("data", {}).get("file", "")]

@@ -18,10 +18,10 @@ from uqpipe.study.correlations import Group, Ranks, copulas
 from uqpipe.study.evidence import Evidence
 from uqpipe.study.files import folder_name
 from uqpipe.study.inputs import Uncertain, Varying, nominal_values
-from uqpipe.study.schema import Campaign, Reanalysis, Report, Sampling
+from uqpipe.study.schema import Assets, Campaign, Reanalysis, Report, Sampling
 from uqpipe.study.terms import Terms
 
-_NO_MEANING = ("title", "description", "data", "reanalysis")
+_NO_MEANING = ("title", "description", "data", "reanalysis", "register")
 
 
 class Scenario(Frozen):
@@ -60,6 +60,8 @@ class Study(Frozen):
     notes: tuple[str, ...]
     campaign: Campaign | None = None
     scenarios: tuple[Scenario, ...] = ()
+    # A study with a register is a plant's.
+    register: Assets | None = None
 
     def __repr__(self) -> str:
         uncertain = ", ".join(self.uncertain) or "none"
@@ -71,6 +73,10 @@ class Study(Frozen):
     def name(self) -> str:
         """The file's stem, which names its output folder."""
         return folder_name(self.path)
+
+    @property
+    def is_plant(self) -> bool:
+        return bool(self.register)
 
     @property
     def overridden(self) -> tuple[str, ...]:
@@ -157,6 +163,11 @@ class Study(Frozen):
             "policy": self._policy(),
             "sampling": self.sampling.model_dump(exclude_none=True),
             **({"data": self.evidence.resolved()} if self.evidence else {}),
+            **(
+                {"register": self.register.model_dump(exclude_defaults=True)}
+                if self.register
+                else {}
+            ),
             "reanalysis": self.reanalysis.model_dump(),
             **({"scenarios": scenarios} if scenarios else {}),
             **({"campaign": self.campaign.model_dump(exclude_none=True)} if self.campaign else {}),
@@ -192,7 +203,8 @@ class Study(Frozen):
     def digest(self) -> str:
         """The SHA-256 of what the study means, and of any model's code.
 
-        Layout, comments, titles and signatures are no part, and the data has a digest of its own.
+        Layout, comments, titles and signatures are no part. The data and a register have digests
+        of their own.
         """
         meant = {k: v for k, v in self.resolved().items() if k not in _NO_MEANING}
         meant["report"] = {"formats": self.report.formats}

@@ -1,6 +1,7 @@
 """Validating one TOML table with pydantic, and wording what is wrong with it."""
 
 from collections.abc import Mapping
+from datetime import date
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, ValidationInfo
@@ -93,3 +94,16 @@ def _worded(error: ErrorDetails) -> Invalid:
         return Invalid("is missing", f"Add {error['loc'][-1]} = …")
     expected, remedy = _EXPECTED.get(error["type"], ("another value", f"{error['msg']}."))
     return Invalid(f"must be {expected}, not {shown(error['input'])}", remedy)
+
+
+def flattened(table: Any, prefix: str = "") -> Any:
+    """A table of keys to set, by dotted path. Keys without quotes arrive as nested tables."""
+    if not isinstance(table, dict):
+        return table
+    found: dict[str, Any] = {}
+    for key, value in table.items():
+        if isinstance(value, dict) and value and "dist" not in map(str.lower, value):
+            found |= flattened(value, f"{prefix}{key}.")
+        else:
+            found[prefix + key] = value.isoformat() if isinstance(value, date) else value
+    return found

@@ -146,6 +146,13 @@ def fit_study(study: Study, evidence: Evidence) -> Fit:
     return replace(fits.pop(MAIN), modes=fits)
 
 
+def for_class(fit: Fit, evidence: Evidence, tails: tuple[float, float]) -> Fit:
+    """A fit of the same records, with the posteriors of the evidence's own class."""
+    main, *others = (_posterior(each, tails) for each in evidence.groups)
+    modes = {k: replace(fit.modes[k], posterior=p) for k, p in zip(fit.modes, others, strict=True)}
+    return replace(fit, posterior=main, modes=modes)
+
+
 def imperfections(study: Study) -> list[str]:
     """The study's inputs that bear on what tests find, but for those that are perfect."""
     names = (n for n in (*study.model.test_effects, "initial_failure") if n in study.nominal)

@@ -62,9 +62,11 @@ def tally_of(log: Gathered, ages: Ages, resets: BoolArray, is_record: BoolArray)
 
     whole = replace(tally(np.ones(len(log), dtype=bool)), left_out=lost)
     if by:
-        return replace(
-            whole, classes={str(name): tally(groups == k) for k, name in enumerate(names)}
-        )
+        own = {str(name): tally(groups == k) for k, name in enumerate(names)}
+        last = np.roll(log.changes(), -1)
+        latest = zip(log["unit"][last].tolist(), classes[last].tolist(), strict=True)
+        class_of = {log.names[unit]: str(name) for unit, name in latest}
+        return replace(whole, classes=own, class_of=class_of)
     return replace(whole, labels={k: v[rows] for k, v in _labels(log).items()})
 
 

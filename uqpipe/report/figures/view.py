@@ -11,6 +11,7 @@ from uqpipe.report.text.words import Words
 from uqpipe.runs.briefs import Brief
 from uqpipe.runs.changes import Changes
 from uqpipe.study import Study
+from uqpipe.study.register.roles import Asset
 
 
 class View(Frozen):
@@ -20,6 +21,7 @@ class View(Frozen):
     found: Analysis
     runs: Sequence[Brief]
     moved: Changes | None
+    asset: Asset | None = None
 
     @property
     def study(self) -> Study:

@@ -28,14 +28,19 @@ from uqpipe.report.text.answer import answer
 from uqpipe.report.text.doubts import optimism
 from uqpipe.report.text.history import what_moved
 from uqpipe.report.text.sentences import say
+from uqpipe.report.text.tag import about_tag
 from uqpipe.runs.provenance import Provenance
 
+_NOT_FOR_A_TAG = ("Nominal optimum", "What drives it")
 
-def write_report(view: View, record: Provenance, path: Path) -> None:
+
+def write_report(view: View, record: Provenance, warnings: list[str], path: Path) -> None:
     """Write the PDF at `path`, and its figures in `figures/` beside it."""
-    fonts = coverage(study_text(view.study))
+    fonts = coverage(study_text(view.study) + str(view.asset))
     document = _Document(view, write_figures(view, path.parent, fonts))
-    typeset(document.blocks(record, fonts.warnings), view.study.title, record, fonts, path)
+    typeset(
+        document.blocks(record, warnings + fonts.warnings), view.study.title, record, fonts, path
+    )
 
 
 class _Document:
@@ -49,7 +54,7 @@ class _Document:
         words, found = self._words, self._found
         return [
             sign_off(self._study.report, record),
-            *self._first_page(record.time, say(words, found.warnings) + warnings),
+            *self._first_page(record.time, warnings),
             END_OF_PAGE_ONE,
             *self._inputs(),
             *(evidence_section(words, found.fit, self._figures) if found.fit else ()),
@@ -68,6 +73,9 @@ class _Document:
     def _first_page(self, time: str, warnings: list[str]) -> list[Block]:
         said, study = answer(self._words, self._found), self._study
         sections = said.paragraphs + [("Optimistic", each) for each in optimism(study)]
+        if asset := self._view.asset:  # its own evidence takes the place of the side answers
+            sections = [each for each in sections if each[0] not in _NOT_FOR_A_TAG]
+            sections[:0] = about_tag(self._words, asset, self._found.fit)
         if (moved := self._view.moved) and moved.causes:
             sections.insert(1, ("What changed", " ".join(what_moved(self._words, moved, False))))
         blocks = opening(study.title, study.description, time, said, sections, warnings)

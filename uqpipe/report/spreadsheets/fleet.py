@@ -1,25 +1,29 @@
 """The columns of `fleet.csv` and `fleet.xlsx`."""
 
 import math
+import re
 import statistics
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
+from datetime import date
 from typing import Any
 
 from uqpipe.core.quantities import Kind
-from uqpipe.report.spreadsheets.writing import Field
+from uqpipe.report.spreadsheets.writing import Field, Table
 from uqpipe.report.text.words import Words
 from uqpipe.study import Study
+from uqpipe.study.register import Register
 
 _SHARE, _SMALL, _SHOWN = "0%", "0.00E+00", "shown"
 _INTERVALS = ("T", "window_low", "window_high", "T_opt_lower", "T_opt_upper")
 
 
-def fields(study: Study, rows: Sequence[Mapping[str, Any]]) -> list[Field]:
+def result_fields(study: Study, rows: Sequence[Mapping[str, Any]]) -> list[Field]:
     """The columns that suit the study. Numbers show about three digits of a typical value."""
     words, time = Words(study), study.units.times
     rate, year = words.unit("cost_rate"), f"{study.units.label(Kind.MONEY)} a year"
     loss = words.unit(study.optimiser.objective.name) or words.loss_label
     has_N, has_pfd = bool(study.model.N), "pfd" in words.outputs
+    named = {key: any(row.get(key) for row in rows) for key in ("class", "area")}
     mixed = bool({row.get("objective") for row in rows} - {None, study.optimiser.objective.name})
     spread = f"of the {words.confidence} bounds on each draw's own best"
     listed = [
@@ -74,6 +78,17 @@ def fields(study: Study, rows: Sequence[Mapping[str, Any]]) -> list[Field]:
         ("loss_rate", f"The rest, which is expected loss ({rate})", _SHOWN, True),
         ("current_spend_rate", f"The spend of today's policy ({rate})", _SHOWN, True),
         ("current_loss_rate", f"The expected loss of today's policy ({rate})", _SHOWN, True),
+        ("limited_by", "What keeps the interval from being longer", "@", True),
+        (
+            "must_shorten",
+            "Whether today's interval breaks a limit or lies past the window",
+            "@",
+            True,
+        ),
+        ("class", "The class whose lifetime the tag takes", "@", named["class"]),
+        ("area", "The area in which it stands", "@", named["area"]),
+        ("tests", "Its own tests in the records", "0", study.is_plant and bool(study.evidence)),
+        ("failures", "Those that it failed", "0", study.is_plant and bool(study.evidence)),
         ("warnings", "What to check for this tag", "@", True),
     ]
     return [
@@ -81,6 +96,43 @@ def fields(study: Study, rows: Sequence[Mapping[str, Any]]) -> list[Field]:
         for key, meaning, style, applies in listed
         if applies
     ]
+
+
+def carried(register: Register, taken: Container[str]) -> dict[str, str]:
+    """The register's own headers, by their names beside the columns that are `taken`."""
+    headers = register.assets[0].cells
+    return {f"{header} (register)" if header in taken else header: header for header in headers}
+
+
+def carried_fields(register: Register, results: list[Field]) -> list[Field]:
+    own = carried(register, [each.key for each in results])
+    return [
+        Field(key, f'The register\'s column "{header}"', "General") for key, header in own.items()
+    ]
+
+
+def with_own_cells(register: Register, rows: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
+    """Rows that each name a `tag`, with its cells of the register after their own."""
+    assets, own = (
+        {each.tag: each for each in register.assets},
+        carried(register, rows[0] if rows else ()),
+    )
+    return [
+        {**row, **{k: typed(assets[row["tag"]].cells[h]) for k, h in own.items()}} for row in rows
+    ]
+
+
+def fleet_table(register: Register, rows: Sequence[Mapping[str, Any]]) -> Table:
+    """The results, and then the register's own columns, which a plant's `rows` have already."""
+    results = result_fields(register.base, rows)
+    rows = rows if register.base.is_plant else with_own_cells(register, rows)
+    return Table("Fleet", results + carried_fields(register, results), rows)
+
+
+def typed(cell: object) -> object:
+    """A register's cell as it stands. Only a plain whole number in a text file becomes a number."""
+    is_whole = isinstance(cell, str) and re.fullmatch("0|[1-9][0-9]{0,8}", cell)
+    return int(str(cell)) if is_whole else cell.isoformat() if isinstance(cell, date) else cell
 
 
 def _digits(key: str, rows: Sequence[Mapping[str, Any]]) -> str:

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
 from functools import cache
 from pathlib import Path
@@ -50,40 +50,59 @@ def write_numbers(table: pd.DataFrame, path: Path) -> None:
 def write_csv(fields: Sequence[Field], rows: Sequence[Mapping[str, Any]], path: Path) -> None:
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(field.key for field in fields)
+        writer.writerow(_inert(field.key) for field in fields)
         writer.writerows([_inert(row.get(field.key)) for field in fields] for row in rows)
 
 
-def write_workbook(
-    fields: Sequence[Field], rows: Sequence[Mapping[str, Any]], time: datetime, path: Path
-) -> None:
-    """The table with its header frozen and filters on, and a sheet that explains the columns."""
+class Table(NamedTuple):
+    """A sheet's name, its columns and its rows."""
+
+    name: str
+    fields: Sequence[Field]
+    rows: Sequence[Mapping[str, Any]]
+
+
+def write_workbook(tables: Sequence[Table], time: datetime, path: Path) -> None:
+    """The tables with their headers frozen and filters on.
+
+    The second sheet explains the columns.
+    """
     import xlsxwriter
 
     book = xlsxwriter.Workbook(content := io.BytesIO(), {"constant_memory": True})
     book.set_properties({"created": time.replace(tzinfo=None)})
     bold = book.add_format({"bold": True, "font_color": "white", "bg_color": "#0B5D92"})
     style = cache(lambda code: book.add_format({"num_format": code}))
-    sheet, key = book.add_worksheet("Fleet"), book.add_worksheet("Columns")
-    sheet.freeze_panes(1, 1)
-    sheet.autofilter(0, 0, len(rows), len(fields) - 1)
+    first, key = book.add_worksheet(tables[0].name), book.add_worksheet("Columns")
     key.set_column(0, 0, 24)
     key.set_column(1, 1, 100)
-    for k, field in enumerate(fields):
-        texts = (row.get(field.key) for row in rows)
-        longest = max((len(text) for text in texts if isinstance(text, str)), default=8)
-        sheet.set_column(k, k, min(max(longest, len(field.key) + 2) + 2, _WIDEST))
-        sheet.write_string(0, k, field.key, bold)
-        key.write_string(k, 0, field.key, bold)
-        key.write_string(k, 1, field.meaning)
-    for number, row in enumerate(rows, 1):
-        for k, field in enumerate(fields):
-            if isinstance(value := row.get(field.key), str):
-                sheet.write_string(number, k, value, style(field.format))
-            elif value is not None:
-                sheet.write_number(number, k, value, style(field.format_of(value)))
+    meanings = {field.key: field.meaning for table in reversed(tables) for field in table.fields}
+    for row, name in enumerate(dict.fromkeys(f.key for table in tables for f in table.fields)):
+        key.write_string(row, 0, name, bold)
+        key.write_string(row, 1, meanings[name])
+    for table in tables:
+        _write_sheet(
+            first if table is tables[0] else book.add_worksheet(table.name), table, bold, style
+        )
     try:
         book.close()
     except xlsxwriter.exceptions.FileCreateError as error:
         raise error.args[0] from None
     path.write_bytes(content.getvalue())
+
+
+def _write_sheet(sheet: Any, table: Table, bold: Any, style: Callable[[str], Any]) -> None:
+    _, fields, rows = table
+    sheet.freeze_panes(1, 1)
+    sheet.autofilter(0, 0, len(rows), len(fields) - 1)
+    for k, field in enumerate(fields):
+        texts = (row.get(field.key) for row in rows)
+        longest = max((len(text) for text in texts if isinstance(text, str)), default=8)
+        sheet.set_column(k, k, min(max(longest, len(field.key) + 2) + 2, _WIDEST))
+        sheet.write_string(0, k, field.key, bold)
+    for number, row in enumerate(rows, 1):
+        for k, field in enumerate(fields):
+            if isinstance(value := row.get(field.key), str):
+                sheet.write_string(number, k, value, style("@"))
+            elif value is not None:
+                sheet.write_number(number, k, value, style(field.format_of(value)))

@@ -8,7 +8,7 @@ from uqpipe.analysis.simulation import CONFIDENCE, Simulation
 from uqpipe.core.digits import exact_percent
 from uqpipe.core.units import Units
 from uqpipe.report.terminal.console import labelled, say, show, table, text
-from uqpipe.report.text import sentences, tables, understood
+from uqpipe.report.text import plant_changes, sentences, tables, understood
 from uqpipe.report.text.alternatives import headline, policy
 from uqpipe.report.text.answer import Answer
 from uqpipe.report.text.evidence import (
@@ -21,8 +21,8 @@ from uqpipe.report.text.evidence import (
 from uqpipe.report.text.grid import Grid
 from uqpipe.report.text.history import policy_in_brief, what_moved
 from uqpipe.report.text.words import Words
-from uqpipe.runs.changes import Reviewed
 from uqpipe.runs.history import ALONE
+from uqpipe.runs.plant_changes import Reviewed
 
 
 def _show_headline(title: str, line: str, is_good: bool) -> None:
@@ -108,12 +108,17 @@ def show_fit(fit: Fit, words: Words | None) -> None:
 
 def show_reanalysis(words: Words, found: Reviewed) -> None:
     state = {"unchanged": "unchanged", "changed": "run again", "new": "run for the first time"}
-    review = found.reviews[ALONE]
-    flag = ", and needs attention" if review.alerts else ""
-    say(f"{found.name}: {state[found.status]}{flag}.", "bold yellow" if flag else "bold")
-    lines = what_moved(words, review.moved) if review.moved else []
-    if review.now and (found.status != "unchanged" or flag):
-        lines.append(f"Policy to adopt: {policy_in_brief(review.now.decision, words.units)}.")
-        lines += [*sentences.say(words, review.alerts), f"Results: {found.folder}"]
-    for line in lines:
+    if found.plant:
+        lines = plant_changes.what_moved(words, found.plant)
+        alerts = [f"Alert: {each}" for each in plant_changes.alerts_text(words, found.plant)]
+    else:
+        review = found.reviews[ALONE]
+        lines = what_moved(words, review.moved) if review.moved else []
+        alerts = sentences.say(words, review.alerts)
+        if review.now and (found.status != "unchanged" or alerts):
+            lines.append(f"Policy to adopt: {policy_in_brief(review.now.decision, words.units)}.")
+    flag = ", and needs attention" if alerts else ""
+    say(f"{found.study.name}: {state[found.status]}{flag}.", "bold yellow" if flag else "bold")
+    where = [f"Results: {found.folder}"] if found.status != "unchanged" or flag else []
+    for line in (*lines, *alerts, *where):
         say(f"  {line}")

@@ -9,6 +9,7 @@ from uqpipe.report.text.grid import Grid
 from uqpipe.report.text.phrases import rules_text
 from uqpipe.report.text.words import Words
 from uqpipe.study.register import Register
+from uqpipe.study.register.headers import toml_line
 
 _HEADERS_SHOWN = 30
 _SETS_NO_KEY = "it names no input and no key of the study"
@@ -41,11 +42,11 @@ def _range_of_T(words: Words) -> str:
     return text
 
 
-def settings(words: Words) -> list[tuple[str, str]]:
+def settings(words: Words, of_a_plant: bool = False) -> list[tuple[str, str]]:
     study, search = words.study, words.study.optimiser
     rows = [("Model", study.model.name)]
     rows += [(capital(name), choice) for name, choice in study.model.chosen.items()]
-    if study.evidence and study.evidence.table.by:
+    if study.evidence and study.evidence.table.by and not (of_a_plant or study.register):
         rows.append(("Class", study.evidence.own_class or "one with no records"))
     rows.append(("Objective", search.objective.goal))
     if search.has_rules:
@@ -89,10 +90,12 @@ def ignored_text(reasons: Mapping[str, str]) -> str:
 
 def register(read: Register) -> list[tuple[str, str]]:
     """How a register was understood."""
+    lines = "\n".join(toml_line(*each) for each in read.proposed.items())
     return [
         ("Register", read.name),
         ("Tags", f"{len(read.tags):,}"),
         ("Columns", columns_text(read.columns)),
         ("Ignored columns", ignored_text(dict.fromkeys(read.ignored, _SETS_NO_KEY))),
+        *([("To use them", f"add under [register.columns]:\n{lines}")] if lines else []),
         ("Empty cells", f"{read.empty_cells:,}, which keep the study's value"),
     ]

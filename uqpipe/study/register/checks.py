@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from uqpipe.core.digits import counted, first_few, listed
+from uqpipe.data.timelines import plain_name
 from uqpipe.errors import InputError, Invalid, Problem, without_particulars
 from uqpipe.study.overrides import BY_OVERRIDE
 from uqpipe.tabular.cells import Column, Sheet, is_total, quoted, words
@@ -21,7 +22,7 @@ _TAGS_NAMED = 20
 
 def check_key(load: Load, key: str) -> None:
     """Even a column with no values must name a real key."""
-    for problem in _problems(load, {key: "?"}):
+    for problem in problems_of(load, {key: "?"}):
         if problem.cause.startswith(("unknown", "names no input")):
             raise Invalid(f"{problem.cause} ({key})", problem.remedy)
 
@@ -38,7 +39,7 @@ def bare_rows(sheet: Sheet, tag: Column) -> list[str]:
     ]
 
 
-def _problems(load: Load, keys: Keys) -> list[Problem]:
+def problems_of(load: Load, keys: Keys) -> list[Problem]:
     try:
         load(keys)
     except InputError as error:
@@ -53,8 +54,9 @@ class Mistakes:
         self._sheet, self._tags = sheet, tags
         self._by_cause: dict[tuple[str, str], dict[int, Problem]] = defaultdict(dict)
 
-    def add(self, row: int, problem: Problem) -> None:
-        cause = without_particulars(f"{problem.cause} {problem.remedy}")
+    def add(self, row: int, problem: Problem, apart: str = "") -> None:
+        """Problems that differ only in their values are told together, unless they are `apart`."""
+        cause = without_particulars(f"{problem.cause} {problem.remedy}") + apart
         self._by_cause[problem.key, cause].setdefault(row, problem)
 
     def check_tags(self) -> None:
@@ -65,7 +67,7 @@ class Mistakes:
             elif is_total(tag) or (row == len(self._tags) - 1 and words(tag) in ("", "average")):
                 remedy = "Remove it. If it is a real tag, rename it."
                 self.add(row, Problem("", "looks like the end of a table, and not a tag", remedy))
-            elif (earlier := first.setdefault(tag.casefold(), row)) != row:
+            elif (earlier := first.setdefault(plain_name(tag), row)) != row:
                 cause = f"is a duplicate of the tag in row {self._sheet.rows[earlier]}"
                 self.add(row, Problem("", cause, "Keep one row for each tag."))
 
@@ -74,7 +76,7 @@ class Mistakes:
         known: dict[str, list[Problem]] = {}
         for row, keys in enumerate(rows):
             if (meaning := repr(keys)) not in known:
-                known[meaning] = [*_overlaps(keys), *_problems(load, keys)]
+                known[meaning] = problems_of(load, keys)
             for problem in known[meaning]:
                 self.add(row, problem)
 
@@ -91,7 +93,7 @@ class Mistakes:
             yield replace(problem, key=f"{where}, {problem.key}" if problem.key else where)
 
 
-def _overlaps(keys: Keys) -> Iterator[Problem]:
+def overlaps(keys: Keys) -> Iterator[Problem]:
     for key in keys:
         if any(other.startswith(f"{key}.") for other in keys):
             yield Problem(key, "is given both whole and in part", "Leave one of them empty.")

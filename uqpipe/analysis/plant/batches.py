@@ -1,0 +1,54 @@
+"""The work on a batch of tags: each one's decision, and their costs added up draw by draw."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from uqpipe.analysis.decision import Decision
+from uqpipe.analysis.decision.pool import Pool
+from uqpipe.analysis.decision.pricing import Priced
+from uqpipe.analysis.plant.sharing import Member
+from uqpipe.analysis.stages import Assessment, assess_tag
+from uqpipe.core.arrays import Array, Values
+from uqpipe.core.frozen import Frozen
+from uqpipe.models.common import LOSS_RATE
+
+# The rows of a table of sums. Today's are of the tags that can be compared, as is the saving.
+SPEND, LOSS, CURRENT_SPEND, CURRENT_LOSS, SAVING = range(5)
+
+
+class Batch(Frozen):
+    """Each member's assessment, or why it failed; and by class, the sums over shared draws."""
+
+    found: Sequence[Assessment | str]
+    sums: Mapping[str, list[list[float]]]
+
+
+def assess_batch(members: Sequence[Member], copies: Sequence[int], draws: int) -> Batch:
+    """Each member stands for so many `copies` of a tag."""
+    found, sums = [assess_tag(each.study) for each in members], dict[str, Array]()
+    for member, each, times in zip(members, found, copies, strict=True):
+        if not isinstance(each, str) and each.decision.policy:
+            own = times * _costs(member, each.decision, draws)
+            sums[member.class_name] = sums.get(member.class_name, 0) + own
+    return Batch(found, {name: table.tolist() for name, table in sums.items()})
+
+
+def _costs(member: Member, decision: Decision, draws: int) -> Array:
+    inputs, table = member.shared_draws(draws), np.zeros((5, draws))
+    table[[SPEND, LOSS]] = new = _shares(member, inputs, decision.best)
+    if decision.today:
+        table[[CURRENT_SPEND, CURRENT_LOSS]] = old = _shares(member, inputs, decision.today)
+        table[SAVING] = (old - new).sum(axis=0)
+    return table
+
+
+@np.errstate(all="ignore")
+def _shares(member: Member, inputs: Values, priced: Priced) -> Array:
+    """Spend and loss by draw, scaled to the tag's own means, so that the totals agree."""
+    policy, count = priced.policy, max(map(len, inputs.values()), default=1)
+    results = Pool(member.study.at(policy), inputs, count).apply(policy.T, policy.count)
+    loss = results.get(LOSS_RATE.name, np.zeros(count))
+    shares, means = np.array([results["cost_rate"] - loss, loss]), [priced.spend, priced.loss]
+    ratios = np.nan_to_num(shares / shares.mean(axis=1, keepdims=True), nan=1, posinf=1, neginf=1)
+    return ratios * np.array([[each.value] for each in means])

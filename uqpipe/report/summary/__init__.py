@@ -1,0 +1,1 @@
+"""Results as JSON. Every key that `docs/results.md` describes is written here, and only here."""

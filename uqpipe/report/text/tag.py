@@ -1,0 +1,56 @@
+"""One tag of a plant in words: what it is, its own tests, and its class's evidence."""
+
+from uqpipe.analysis.learning.fit import Fit
+from uqpipe.core.digits import counted, first_few, listed, plain, shortened, significant
+from uqpipe.data.timelines import Entry
+from uqpipe.report.text.words import Words
+from uqpipe.study.register.roles import Asset
+from uqpipe.tabular.cells import as_text
+
+_CELLS_SHOWN, _TESTS_SHOWN, _LONGEST = 8, 5, 40
+
+
+def _test(words: Words, entry: Entry) -> str:
+    when = entry.date or words.time(plain(entry.time, 3))
+    return f"{when} {'FAILED' if entry.event == 'fail' else 'passed'}"
+
+
+def _own_tests(words: Words, asset: Asset) -> str:
+    if not (tests := asset.tests):
+        return "The records hold none."
+    failures = sum(each.event == "fail" for each in tests)
+    lead = f"{counted(len(tests), 'test')}, with {counted(failures, 'failure')}"
+    lead += f". The last {_TESTS_SHOWN}" * (len(tests) > _TESTS_SHOWN)
+    renewals = [each.date for each in asset.history if each.renews and each.date]
+    renewed = f" It was last new on {renewals[-1]}." if renewals else ""
+    return f"{lead}: {', '.join(_test(words, each) for each in tests[-_TESTS_SHOWN:])}.{renewed}"
+
+
+def _class_evidence(words: Words, asset: Asset, fit: Fit) -> str:
+    tally = fit.records.tally
+    own = tally.classes.get(asset.class_name) if tally.classes else tally
+    lead = asset.class_name if tally.classes and asset.class_name else "The plant"
+    held = "no records of its class, so it is taken to be like any class"
+    if own:
+        counts = (
+            counted(own.failures, "failure"),
+            counted(own.tests or own.records, "test" if own.tests else "record"),
+        )
+        held = f"{counts[0]} in {counts[1]} of {counted(own.units, 'unit')}"
+    learnt = []
+    for name in (each.name for each in words.study.model.lifetime.inputs):
+        low, median, high = fit.posterior[name].points
+        span = f" ({significant(low)} to {significant(high)})" * (low < high)
+        learnt.append(f"{name} {words.amount(name, median)}{span}")
+    return f"{lead} has {held}. That gives {listed(learnt)}, with {words.confidence} bounds."
+
+
+def about_tag(words: Words, asset: Asset, fit: Fit | None) -> list[tuple[str, str]]:
+    cells = [
+        shortened(f"{k}: {as_text(v)}", 2 * _LONGEST) for k, v in asset.cells.items() if v != ""
+    ]
+    rows = [("In the register", "; ".join(first_few(cells, _CELLS_SHOWN)) + ".")] if cells else []
+    if fit:
+        rows += [("Its own tests", _own_tests(words, asset))]
+        rows += [("Its class", _class_evidence(words, asset, fit))]
+    return rows
