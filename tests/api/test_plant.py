@@ -22,7 +22,7 @@ STUDY, OUT = Path("studies/refinery.toml"), Path("outputs/refinery")
 
 
 def without_plan(folder):
-    """The shipped refinery at a small size."""
+    """The shipped refinery at a small size, and without its plan, which has tests of its own."""
     text = (folder / STUDY).read_text().partition("[plan]")[0]
     (folder / STUDY).write_text(text + "[sampling]\nsamples = 128\n")
     return folder / STUDY

@@ -21,7 +21,7 @@ from uqpipe.models.common import SHARES
 from uqpipe.search.optima import INFEASIBLE, SEARCH_LIMITS
 from uqpipe.study import Study
 
-_HIGH_PFD, _MANY_DRAWS = 0.1, 0.05
+HIGH_PFD, _MANY_DRAWS = 0.1, 0.05
 _FAR_BEYOND, _FAR_OVER = 1.5, 3
 _FEW_CHANGES, _FEW_IN_A_TAIL = 100, 10
 _WIDE_INTERVAL = 0.15
@@ -45,7 +45,7 @@ def of_nominal(study: Study, nominal: Nominal) -> Iterator[Finding]:
         yield nominal
     if better := outside_the_range(AtNominal(study), nominal):
         yield found.BetterOutside(better)
-    if nominal.outputs.get("pfd", 0) > _HIGH_PFD:
+    if nominal.outputs.get("pfd", 0) > HIGH_PFD:
         yield found.HighPFD(nominal.outputs["pfd"])
     yield from _of_inputs(study, nominal)
     yield from (each for each in infinite_outputs(nominal) if each.output in _asked(study))
@@ -62,7 +62,7 @@ def _of_policy(study: Study, decision: Decision, past: Beyond | None) -> Iterato
         yield found.OnSearchLimit(limit)
     if past and past.outside:
         yield found.BetterOutside(past.outside)
-    if (pfd := decision.best.pfd or 0) > _HIGH_PFD:
+    if (pfd := decision.best.pfd or 0) > HIGH_PFD:
         yield found.HighPFD(pfd)
     risk, compliance = study.optimiser.risk, decision.best.compliance
     if risk and (compliance.pfd_if_broken or 0) > _FAR_OVER * risk.most:
@@ -110,9 +110,9 @@ def of_draws(
     yield from _without_numbers(study, draws, nominal, spread, sobol, asked=True)
     if not study.uncertain:
         return
-    share = float(np.mean(outputs.get("pfd", np.zeros(1)) > _HIGH_PFD))
-    if share >= _MANY_DRAWS and (decision.best.pfd or 0) <= _HIGH_PFD:
-        yield found.HighPFD(_HIGH_PFD, share)
+    share = float(np.mean(outputs.get("pfd", np.zeros(1)) > HIGH_PFD))
+    if share >= _MANY_DRAWS and (decision.best.pfd or 0) <= HIGH_PFD:
+        yield found.HighPFD(HIGH_PFD, share)
     for status in filter(spread.status.get, (INFEASIBLE, *SEARCH_LIMITS)):
         yield found.OnSearchLimit(status, spread.status[status], len(draws))
     yield from _imprecise(study, draws, sobol)
@@ -163,6 +163,7 @@ def notes(
 ) -> Iterator[Finding]:
     """How the study was understood, and what does not apply to it."""
     yield from study.notes
+    yield from [Fact.NO_PLAN] * bool(study.calendar)
     yield from () if study.model.loss_parts else [Fact.NO_SHARES]
     yield from _without_numbers(study, draws, nominal, spread, sobol, asked=False)
     if not study.uncertain:

@@ -15,8 +15,8 @@ from uqpipe.search.optima import Optimum
 class Fact(Enum):
     """The findings that carry no figures: of a study, and of a reanalysis."""
 
-    NOTHING_UNCERTAIN, NEGATIVE_REGRET, NO_SHARES = range(3)
-    NONE_COMPLIES, ONE_NOW_COMPLIES, CANNOT_BE_PRICED, RECORDS_GONE = range(3, 7)
+    NOTHING_UNCERTAIN, NEGATIVE_REGRET, NO_SHARES, NO_PLAN = range(4)
+    NONE_COMPLIES, ONE_NOW_COMPLIES, CANNOT_BE_PRICED, RECORDS_GONE = range(4, 8)
 
 
 class BetterOutside(Frozen):

@@ -14,17 +14,19 @@ from uqpipe.analysis.plant.whole import Plant, assess_plant
 from uqpipe.api.reviewing import review_tags
 from uqpipe.execution.checkpoint import Checkpoint
 from uqpipe.execution.workers import Workers
+from uqpipe.plan.whole import Plan, make_plan
 from uqpipe.report.spreadsheets.fleet import fleet_table
+from uqpipe.report.spreadsheets.work import work_table
 from uqpipe.report.spreadsheets.writing import write_csv, write_workbook
 from uqpipe.report.summary.plant import fleet_json, tag_json
 from uqpipe.report.summary.reanalysis import changes_json
 from uqpipe.report.summary.values import to_json
-from uqpipe.report.text.fleet import fleet_answer
+from uqpipe.report.text.plan import plant_answer
 from uqpipe.report.text.words import Words
 from uqpipe.runs import folder as names
 from uqpipe.runs.changes import Review
 from uqpipe.runs.history import baseline, past_runs
-from uqpipe.runs.plant_changes import PlantChanges, Reviewed
+from uqpipe.runs.plant_changes import PlantChanges, Reviewed, fingerprint
 from uqpipe.runs.provenance import Provenance
 from uqpipe.runs.publishing import publishing
 from uqpipe.study import Study
@@ -33,14 +35,15 @@ from uqpipe.study.register import Register
 
 @dataclass(frozen=True, eq=False)
 class Fleet:
-    """The result of `fleet`. `summary` is what `fleet.json` holds, and `plant` its typed form."""
+    """The result of `fleet`. `summary` is what `fleet.json` holds; `plant` and `plan` are typed."""
 
     study: Study
     summary: dict[str, Any]
     plant: Plant
+    plan: Plan | None = None
 
     def __repr__(self) -> str:
-        said = fleet_answer(Words(self.study), self.plant).headline
+        said = plant_answer(Words(self.study), self.plant, self.plan).headline
         return f"<Fleet of {self.study.title!r}, with {len(self.plant.tags):,} tags\n {said}>"
 
     @property
@@ -71,14 +74,13 @@ class Fleet:
         stored[names.CHANGES] = json.dumps(
             changes_json(Words(self.study), moved), indent=1
         ).encode()
-        with publishing(
-            folder, names.FLEET_FILES, record.time, self._repeatable(), stored
-        ) as draft:
+        files = names.fleet_files(folder, bool(self.plan))
+        with publishing(folder, files, record.time, self._repeatable(), stored) as draft:
             self._write_numbers(draft, datetime.fromisoformat(record.time))
             if report:
                 from uqpipe.report.pdf.fleet import write_fleet_report
 
-                write_fleet_report(self.plant, moved, record, draft / names.REPORT)
+                write_fleet_report(self.plant, self.plan, moved, record, draft / names.REPORT)
         status, warnings = "changed" if last else "new", warnings + self.summary["warnings"]
         return Reviewed(self.study, folder, status, reviews, moved, warnings)
 
@@ -104,6 +106,9 @@ class Fleet:
             json.dump(self.summary, file, indent=1, allow_nan=False)
         tables = [fleet_table(self.plant.register, self.summary["tags"])]
         write_csv(tables[0].fields, tables[0].rows, draft / names.FLEET_CSV)
+        if self.plan:
+            tables.append(work := work_table(self.plan, self.plant.register))
+            write_csv(work.fields, work.rows, draft / names.WORK_LIST)
         write_workbook(tables, time, draft / names.FLEET_XLSX)
 
 
@@ -126,5 +131,15 @@ def fleet(
         >>> plant.table["tag"].tolist(), plant.summary["totals"]["status"]
         (['PSV-1', 'PSV-2'], {'optimal': 2})
     """
-    plant = assess_plant(register, Workers(jobs, scheduler, progress, checkpoint))
-    return Fleet(register.base, fleet_json(plant, Provenance.of(register.base)), plant)
+    execute = Workers(jobs, scheduler, progress, checkpoint)
+    plant = assess_plant(register, execute)
+    plan = plan_of(register, execute)
+    return Fleet(register.base, fleet_json(plant, plan, Provenance.of(register.base)), plant, plan)
+
+
+def plan_of(register: Register, execute: Workers, only: int | None = None) -> Plan | None:
+    if not register.base.calendar:
+        return None
+    # A task's name has the places of its tags, so their order counts too.
+    identity = fingerprint(register) + register.sha256
+    return make_plan(register, identity, execute, only)

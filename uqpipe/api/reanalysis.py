@@ -15,7 +15,7 @@ from uqpipe.report.summary.values import to_json
 from uqpipe.runs.changes import Announced
 from uqpipe.runs.folder import FLEET_FILES, REPORT, RUN_FILES, exclusive
 from uqpipe.runs.history import ALONE, Run, baseline, past_runs
-from uqpipe.runs.plant_changes import PlantChanges, Reviewed, fingerprint
+from uqpipe.runs.plant_changes import Reviewed, fingerprint, standing
 from uqpipe.runs.provenance import Provenance
 from uqpipe.study import Study
 from uqpipe.study.register import Register, load_register
@@ -87,7 +87,7 @@ def _review_plant(register: Register, folder: Path, jobs: int | None, report: bo
     shown = runs[-1].plant() if runs and _is_whole(folder, runs, FLEET_FILES) else {}
     if shown.get("fingerprint") == fingerprint(register):
         reviews = review_tags(register, runs[-1].summaries(), None)
-        moved = PlantChanges.of({}, shown, reviews)
+        moved = standing(shown, reviews)
         return Reviewed(register.base, folder, "unchanged", reviews, moved, warnings)
     checkpoint = Checkpoint(folder)
     found = fleet(register, jobs, True, None, checkpoint).publish(folder, report)

@@ -9,14 +9,17 @@ from typing import Any
 import pandas as pd
 
 from uqpipe.analysis.stages import Analysis, analyse
-from uqpipe.api.plant import Fleet, fleet
+from uqpipe.api.plant import Fleet, fleet, plan_of
 from uqpipe.api.solving import frame
 from uqpipe.execution.checkpoint import Checkpoint
 from uqpipe.execution.workers import Workers
+from uqpipe.plan.timeline import Timeline, timeline
 from uqpipe.report.spreadsheets.writing import write_numbers
+from uqpipe.report.summary.plan import tag_plan_json
 from uqpipe.report.summary.study import study_json
 from uqpipe.report.summary.values import to_json
 from uqpipe.report.text.history import result_text
+from uqpipe.report.text.tag import tag_warnings
 from uqpipe.report.text.words import Words
 from uqpipe.runs.briefs import Brief
 from uqpipe.runs.changes import Changes
@@ -39,6 +42,7 @@ class Result:
         samples: A row for each independent draw, with its inputs, optimum and regret.
         analysis: The typed results behind `summary`. A report without them runs the study again.
         asset: What the register and the records say of the tag, if this is a tag's own run.
+        timeline: That tag's dated plan, if the study has one.
 
     Example:
         >>> result = uqpipe.run(uqpipe.load_study("relief_valve", {"sampling.samples": 64}))
@@ -51,6 +55,7 @@ class Result:
     samples: pd.DataFrame
     analysis: Analysis | None = None
     asset: Asset | None = None
+    timeline: Timeline | None = None
 
     def __repr__(self) -> str:
         counts = f"{len(self.samples):,} draws; warnings: {len(self.summary['warnings'])}"
@@ -83,7 +88,7 @@ class Result:
         last = baseline(runs, study.overridden)
         moved = Changes.since(last.summaries().get(ALONE) if last else None, now, study)
         found = self.analysis or analyse(study, Workers())
-        view = View(Words(study), found, [*briefs(runs), now], moved, self.asset)
+        view = View(Words(study), found, [*briefs(runs), now], moved, self.asset, self.timeline)
         write_report(view, Provenance(**self.summary["provenance"]), self.summary["warnings"], path)
 
 
@@ -131,4 +136,9 @@ def run_tag(register: Register, row: int, execute: Workers) -> Result:
     result, asset = run_one(register.full_study(row), execute), register.assets[row]
     result.summary["tag"] = to_json(asset)
     result.summary["warnings"] += register.warnings_about(asset)
-    return replace(result, asset=asset)
+    if not (plan := plan_of(register, execute, row)):
+        return replace(result, asset=asset)
+    own = timeline(register, plan, row)
+    result.summary["plan"] = tag_plan_json(asset.tag, own.plan, own.present)
+    result.summary["warnings"] += tag_warnings(own)
+    return replace(result, asset=asset, timeline=own)

@@ -101,6 +101,7 @@ def _one(what: "Study | tuple[Register, int]", folder: Path, how: _How) -> None:
     from uqpipe.report.terminal import console, screens
     from uqpipe.report.text.answer import answer
     from uqpipe.report.text.scenarios import scenario_table
+    from uqpipe.report.text.tag import next_job
     from uqpipe.report.text.words import Words
     from uqpipe.runs.folder import REPORT, RUN_FILES, SUMMARY
 
@@ -113,6 +114,8 @@ def _one(what: "Study | tuple[Register, int]", folder: Path, how: _How) -> None:
         print_json(result.summary)
     elif result.analysis:
         screens.show_answer(study.title, answer(words, result.analysis))
+        if result.timeline:
+            console.show(console.labelled(next_job(words, result.timeline)), "")
         if judged := result.analysis.scenarios:
             screens.show_table(scenario_table(words, judged))
     glyphs = fonts.coverage(fonts.study_text(study)).warnings if how.report else []
@@ -125,27 +128,30 @@ def _plant(read: "Register", folder: Path, how: _How) -> None:
     from uqpipe.analysis.plant.tags import ERROR
     from uqpipe.report import fonts
     from uqpipe.report.terminal import console, screens
-    from uqpipe.report.text.fleet import fleet_answer, fleet_warnings
+    from uqpipe.report.text.plan import plant_answer, plant_warnings
     from uqpipe.report.text.plant_changes import alerts_text, what_moved
     from uqpipe.report.text.words import Words
-    from uqpipe.runs.folder import FLEET_FILES
+    from uqpipe.runs.folder import fleet_files
 
-    with resumable(folder, FLEET_FILES) as checkpoint:
+    names = fleet_files(folder, bool(read.base.calendar))
+    with resumable(folder, names) as checkpoint:
         found = uqpipe.fleet(read, how.jobs, True, how.scheduler, checkpoint)
         moved = found.publish(folder, how.report).plant
     words = Words(read.base)
     if how.as_json:
         print_json(found.summary)
     else:
-        screens.show_answer(read.base.title, fleet_answer(words, found.plant))
+        screens.show_answer(read.base.title, plant_answer(words, found.plant, found.plan))
         if moved and moved.since:
             console.show(
                 console.labelled([("What changed", " ".join(what_moved(words, moved)))]), ""
             )
     alerts = alerts_text(words, moved) if moved and moved.since else []
     glyphs = fonts.coverage(fonts.fleet_text(read)).warnings if how.report else []
-    console.remark(found.summary["notes"], alerts + fleet_warnings(found.plant) + glyphs)
-    files = ", ".join(name for name in FLEET_FILES[:-1] if (folder / name).exists())
+    console.remark(
+        found.summary["notes"], alerts + plant_warnings(words, found.plant, found.plan) + glyphs
+    )
+    files = ", ".join(name for name in names[:-1] if (folder / name).exists())
     console.say(f"Results in {folder}: {files}", stderr=how.as_json)
     if ERROR in found.plant.totals().status:
         raise typer.Exit(2)

@@ -19,6 +19,7 @@ from uqpipe.models.common import (
     Option,
     with_losses,
 )
+from uqpipe.models.dated import Prices, Wear
 from uqpipe.models.description import Description
 from uqpipe.models.hints import Hints
 from uqpipe.models.modes import mode_inputs
@@ -64,6 +65,7 @@ class CostModel:
     cost_parts: Mapping[str, str] = {}
     # Those of them that are expected losses. The others are spend.
     loss_parts: tuple[str, ...] = ()
+    has_plan = False
     # Further choices of a policy, which are outputs too. One that is None is still to be chosen.
     settings: Mapping[str, float | None] = {}
     # The scenarios that take the place of the inputs p and Cp; None if the model takes none.
@@ -127,6 +129,10 @@ class CostModel:
     def oldest_age(self, x: Mapping[str, float], policy: Policy) -> float | None:
         """The age at which a policy renews or discards a unit, if it ever does."""
         return None
+
+    def dated(self, x: Values, day: float, tests: int) -> tuple[Wear, Prices]:
+        """The unit for a dated plan of up to so many `tests` in a life, if it `has_plan`."""
+        raise NotImplementedError
 
     def failed_through_cycle(self, x: Values, T: float, N: int) -> tuple[Array, Array] | None:
         """Times through one draw's cycle, and the chance of a hidden failure at each."""

@@ -16,6 +16,7 @@ from uqpipe.version import FORMAT
 
 REPORT, SUMMARY, SAMPLES, STUDY = "report.pdf", "summary.json", "samples.csv", "study.toml"
 FLEET_CSV, FLEET_XLSX, FLEET_JSON = "fleet.csv", "fleet.xlsx", "fleet.json"
+WORK_LIST = "work.csv"
 FIGURES, RUNS = "figures", "runs"
 # In a plant's stored run: a summary for each tag, what moved, and the folder for its register.
 TAGS, CHANGES, REGISTER = "tags.json", "changes.json", "register"
@@ -37,6 +38,21 @@ def tag_folder(plant: Path, tag: str) -> Path:
     name = re.sub(r"[^\w-]", "_", tag)[:_LONGEST_NAME]
     is_safe = name == tag and not re.fullmatch(r"(?i)con|prn|aux|nul|(com|lpt)\d", name)
     return plant / "tags" / (name if is_safe else f"{name}-{sha256(tag.encode()).hexdigest()[:8]}")
+
+
+def fleet_files(folder: Path, has_plan: bool) -> tuple[str, ...]:
+    """A plant's files.
+
+    A work list is among them if this run has a plan, or the folder's last had.
+    """
+    had_plan = False
+    if (folder / WORK_LIST).exists():
+        with suppress(OSError, ValueError, TypeError):
+            had_plan = "plan" in json.loads((folder / FLEET_JSON).read_bytes())
+        if has_plan and not had_plan:
+            cause = f"holds a {WORK_LIST} that uqpipe did not write, and was left as it is"
+            raise InputError(str(folder), [Problem("", cause, "Move it, or choose another --out.")])
+    return (WORK_LIST, *FLEET_FILES) if has_plan or had_plan else FLEET_FILES
 
 
 def check_folder(folder: Path, files: tuple[str, ...] = RUN_FILES) -> None:

@@ -4,7 +4,7 @@ import hashlib
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import field, replace
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ from uqpipe.data.records import Count, Records
 from uqpipe.data.timelines import plain_name
 from uqpipe.runs.briefs import Points
 from uqpipe.runs.changes import Review, changed_keys
+from uqpipe.runs.plan_changes import PlanChanges
 from uqpipe.study import Study
 from uqpipe.study.register import Register
 from uqpipe.version import versions
@@ -106,6 +107,7 @@ class PlantChanges(Frozen):
     new: Count = field(default_factory=Count)
     lost: Count = field(default_factory=Count)
     older: Sequence[str] = ()
+    plan: PlanChanges | None = None
 
     @classmethod
     def of(
@@ -115,6 +117,9 @@ class PlantChanges(Frozen):
         classes = dict(_class_moves(before.get("classes", {}), now.get("classes", {})))
         class_of = {row["tag"]: row.get("class") or "" for row in now["tags"]}
         found = cls(_alerts(reviews, class_of, classes), classes=classes)
+        if "plan" in now:
+            since = _day(before) if before else None
+            found = replace(found, plan=PlanChanges.of(before.get("plan"), now["plan"], since))
         if not before:
             return found
         old, new = ({plain_name(r["tag"]): r["tag"] for r in run["tags"]} for run in (before, now))
@@ -137,6 +142,16 @@ class PlantChanges(Frozen):
             (then.last, later.last) if then.last and later.last and later.last < then.last else ()
         )
         return replace(found, new=then.lost_since(later), lost=later.lost_since(then), older=older)
+
+
+def standing(run: Mapping[str, Any], reviews: Mapping[str, Review]) -> PlantChanges:
+    """The alerts of a stored run that is still up to date, though time has passed."""
+    plan = PlanChanges.of(run["plan"], run["plan"], _day(run)) if "plan" in run else None
+    return replace(PlantChanges.of({}, run, reviews), plan=plan)
+
+
+def _day(run: Mapping[str, Any]) -> str:
+    return str(datetime.fromisoformat(run["provenance"]["time"]).astimezone().date())
 
 
 class Reviewed(Frozen):

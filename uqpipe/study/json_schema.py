@@ -95,6 +95,8 @@ def json_schema() -> Schema:
             **{"class": _AMOUNT},
         ),
         register=_table(schema.Assets, sheet=_AMOUNT, decimal=_choice(".,")),
+        plan=_table(schema.Plan, start=_DATE, end=_DATE, budget={"type": ["number", "object"]}),
+        turnarounds={"type": "array", "items": _table(schema.Turnaround, area=_AMOUNT, date=_DATE)},
         reanalysis=_table(schema.Reanalysis),
         scenarios={"type": "array", "items": _table(schema.Scenario)},
         campaign=_table(schema.Campaign, units={"type": ["array", "number"]}),

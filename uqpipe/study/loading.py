@@ -16,6 +16,7 @@ from uqpipe.core.units import Units
 from uqpipe.errors import InputError, Invalid, Problem
 from uqpipe.models import CostModel
 from uqpipe.models.modes import LAW
+from uqpipe.study.calendar import read_calendar
 from uqpipe.study.correlations import read_correlations
 from uqpipe.study.data_files import DataReader
 from uqpipe.study.evidence import read_evidence
@@ -31,6 +32,7 @@ from uqpipe.study.schema import (
     Campaign,
     Data,
     Document,
+    Plan,
     Policy,
     Reanalysis,
     Report,
@@ -184,6 +186,11 @@ def _build(
     register = (
         None if head.assets is None else read_table(Assets, head.assets, "register", problems)
     )
+    calendar = None
+    if head.plan is not None:
+        calendar = read_calendar(head.plan, head.turnarounds, model, units, problems)
+    elif head.turnarounds:
+        notes.append("[[turnarounds]] do nothing without [plan].")
     if sampling:
         problems += _too_large(
             sum(not isinstance(each, float) for each in known.values()), sampling
@@ -217,6 +224,7 @@ def _build(
         notes=tuple(notes),
         campaign=campaign,
         register=register,
+        calendar=calendar,
     )
 
 
@@ -269,6 +277,7 @@ def _placed(problem: Problem, keys: tuple[str, ...], inputs: list[str]) -> Probl
         "under [sampling]": Sampling.names(),
         "under [data]": Data.names(),
         "under [reanalysis]": Reanalysis.names(),
+        "under [plan]": Plan.names(),
         "under [campaign]": Campaign.names(),
         "under [report]": Report.names(),
     }

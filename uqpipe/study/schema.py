@@ -88,16 +88,30 @@ def _stagger(raw: object) -> float | str:
     raise Invalid(f"{shown(raw)} is not a stagger", remedy)
 
 
-def _date(raw: object) -> str:
-    """A TOML date, the same in quotes, or a year for its first day. It is kept as ISO text."""
+def _day(raw: object) -> date:
+    """A TOML date, the same in quotes, or a year for its first day."""
     text = f"{raw}-01-01" if re.fullmatch(r"\d{4}", str(raw)) else str(raw).strip()
     try:
-        day = datetime.fromisoformat(text).date()
+        return datetime.fromisoformat(text).date()
     except ValueError:
         raise Invalid(f"{shown(raw)} is not a date", "Write it like 2016-01-31.") from None
-    if day > date.today() + timedelta(days=1):
+
+
+def _date(raw: object) -> str:
+    """A day up to today, kept as ISO text."""
+    if (day := _day(raw)) > date.today() + timedelta(days=1):
         raise Invalid(f"{day} is in the future", "Give a date up to today.")
     return day.isoformat()
+
+
+def _rate(value: float) -> float:
+    return value and _share(0.07)(value)
+
+
+def _money(value: float) -> float:
+    if value < 0:
+        raise Invalid(f"{plain(value)} is negative", "Give an amount of 0 or more.")
+    return value
 
 
 def _sizes(raw: object) -> list[int]:
@@ -122,6 +136,8 @@ Interval = Annotated[Amount, AfterValidator(_interval)]
 Count = Annotated[int, BeforeValidator(lambda raw: whole(raw, 1, LARGEST_N))]
 Samples = Annotated[int, BeforeValidator(lambda raw: whole(raw, 2, MOST_SAMPLES))]
 PastDate = Annotated[str, BeforeValidator(_date)]
+Day = Annotated[date, BeforeValidator(_day)]
+Money = Annotated[Number, AfterValidator(_money)]
 Text = Annotated[str, BeforeValidator(_text)]
 Label = Annotated[str, BeforeValidator(lambda raw: "" if raw == "" else _text(raw).strip())]
 Sizes = Annotated[list[int], BeforeValidator(_sizes)]
@@ -151,6 +167,8 @@ class Document(Table):
     scenarios: Any = []
     campaign: Any = None
     assets: Any = Field(None, alias="register")
+    plan: Any = None
+    turnarounds: Any = []
     reanalysis: Any = None
     report: Any = None
 
@@ -248,6 +266,25 @@ class Assets(Table):
     date_order: Annotated[str, BeforeValidator(_one_of("dmy", "mdy"))] | None = None
     columns: Annotated[dict[str, Text], BeforeValidator(flattened)] = {}
     lookup: dict[str, dict[str, Annotated[dict[str, Any], BeforeValidator(flattened)]]] = {}
+
+
+class Plan(Table):
+    start: Day | None = None
+    end: Day | None = None
+    step: Interval | None = None
+    discount_rate: Annotated[Number, AfterValidator(_rate)] = 0.0
+    budget: Any = None
+
+
+class Budget(Table):
+    budget: Money
+
+
+class Turnaround(Table):
+    area: Text
+    date: Day
+    every: Interval | None = None
+    capacity: Annotated[int, BeforeValidator(lambda raw: whole(raw, 0))] | None = None
 
 
 class Reanalysis(Table):

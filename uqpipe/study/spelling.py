@@ -18,14 +18,8 @@ _PLAIN = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u200b": "", "“": '"', 
 _DEEPEST = 3
 _TABLES: tuple[type[Table], ...] = (
     *(schema.Document, schema.Policy, schema.Range, schema.Correlation, schema.Sampling),
-    *(
-        schema.Data,
-        schema.Reanalysis,
-        schema.Report,
-        schema.Scenario,
-        schema.Campaign,
-        schema.Assets,
-    ),
+    *(schema.Data, schema.Reanalysis, schema.Report, schema.Scenario, schema.Campaign),
+    *(schema.Assets, schema.Plan, schema.Turnaround),
     *DISTRIBUTIONS.values(),
 )
 _KEYS = {

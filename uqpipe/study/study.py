@@ -14,6 +14,7 @@ from uqpipe.models import CostModel
 from uqpipe.models.modes import KEYS
 from uqpipe.models.policy import Policy
 from uqpipe.search.optimiser import Optimiser
+from uqpipe.study.calendar import Calendar
 from uqpipe.study.correlations import Group, Ranks, copulas
 from uqpipe.study.evidence import Evidence
 from uqpipe.study.files import folder_name
@@ -62,6 +63,7 @@ class Study(Frozen):
     scenarios: tuple[Scenario, ...] = ()
     # A study with a register is a plant's.
     register: Assets | None = None
+    calendar: Calendar | None = None
 
     def __repr__(self) -> str:
         uncertain = ", ".join(self.uncertain) or "none"
@@ -76,7 +78,7 @@ class Study(Frozen):
 
     @property
     def is_plant(self) -> bool:
-        return bool(self.register)
+        return bool(self.register or self.calendar)
 
     @property
     def overridden(self) -> tuple[str, ...]:
@@ -168,6 +170,7 @@ class Study(Frozen):
                 if self.register
                 else {}
             ),
+            **(self.calendar.resolved() if self.calendar else {}),
             "reanalysis": self.reanalysis.model_dump(),
             **({"scenarios": scenarios} if scenarios else {}),
             **({"campaign": self.campaign.model_dump(exclude_none=True)} if self.campaign else {}),

@@ -11,6 +11,7 @@ import numpy as np
 from uqpipe.core.arrays import Array, IntArray, Values, batches, take
 from uqpipe.models import common as v
 from uqpipe.models.common import Option, downtime_loss
+from uqpipe.models.dated import Prices, Wear
 from uqpipe.models.hidden_failures import sawtooth
 from uqpipe.models.modes import LAW, of_mode
 from uqpipe.models.overhaul.cycle import Cycles
@@ -21,6 +22,8 @@ from uqpipe.models.overhaul.intervals import hazards, intervals
 from uqpipe.simulation import single_unit
 
 _INTERVALS_AT_ONCE = 2**15
+# A cost that grows without end stops here, so that sums of them stay finite.
+_DEAREST = 1e100
 
 
 class TestAndOverhaul(OverhaulModel):
@@ -33,6 +36,7 @@ class TestAndOverhaul(OverhaulModel):
     )
     outputs = (v.COST_RATE, AVAILABILITY, v.PFD, v.PFD_WORST, v.PFD_PEAK)
     modes: Mapping[str, str] = {}
+    has_plan = True
     test_effects = ("q", "detection", "coverage")
     hints_type, description_type = UnitHints, UnitDescription
     simulator_type = single_unit.TestAndOverhaul
@@ -81,6 +85,23 @@ class TestAndOverhaul(OverhaulModel):
 
         as_new = self.renews_on_failure
         return Cycles({**x, "loss": downtime_loss(x)}, T, each, as_new, self.grown, mode_costs())
+
+    def dated(self, x: Values, day: float, tests: int) -> tuple[Wear, Prices]:
+        own = {**self.lifetime.own(x), **{each.name: x[each.name] for each in IMPERFECTIONS}}
+        modes, loss = [of_mode(x, name) for name in self.modes], downtime_loss(x)
+        grows = "Ci_growth" in x or "Cr_growth" in x
+        numbers = np.arange(1, 1 + (tests if grows else 1))[:, None]
+        prices = Prices(
+            test=np.minimum(self.grown(x, "Ci", numbers), _DEAREST),
+            repair=np.minimum(self.grown(x, "Cr", numbers), _DEAREST),
+            overhaul=x["Co"],
+            mode_repair=np.reshape([each["Cr"] for each in modes], (len(modes), len(loss))),
+            failing=np.array([loss + x["Ca"] * x["demand_rate"], *(each["Cp"] for each in modes)]),
+            stop=loss * np.array([x["Ti"], x["Tr"]]),
+        )
+        return Wear(
+            self.lifetime, own, list(map(LAW.own, modes)), self.renews_on_failure, day
+        ), prices
 
     def failed_through_cycle(self, x: Values, T: float, N: int) -> tuple[Array, Array]:
         age, t = sawtooth(T, N)

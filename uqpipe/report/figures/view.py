@@ -6,6 +6,7 @@ from functools import cached_property
 from uqpipe.analysis.curves import Curves
 from uqpipe.analysis.stages import Analysis
 from uqpipe.core.frozen import Frozen
+from uqpipe.plan.timeline import Timeline
 from uqpipe.report.figures.style import BLUE, PALETTE
 from uqpipe.report.text.words import Words
 from uqpipe.runs.briefs import Brief
@@ -22,6 +23,7 @@ class View(Frozen):
     runs: Sequence[Brief]
     moved: Changes | None
     asset: Asset | None = None
+    timeline: Timeline | None = None
 
     @property
     def study(self) -> Study:

@@ -85,3 +85,16 @@ def sign_off(report: Report, record: Provenance, register_sha256: str = "") -> B
             f"{name} SHA-256 {digest[:_FINGERPRINT]}" for name, digest in prints.items() if digest
         ],
     }
+
+
+def part_of(
+    grid: Grid, caption: str, rows: int = 0, widths: Sequence[float] = (), whole: str = "fleet.json"
+) -> list[Block]:
+    """A table unless it is empty, with a remark if it shows only some of all `rows`."""
+    more = f" These are {len(grid.rows)} of {rows:,}; {whole} has all." * (rows > len(grid.rows))
+    return [table(grid, caption + more, widths)] if grid.rows else []
+
+
+def under(title: str, blocks: list[Block], level: int = 1) -> list[Block]:
+    """The blocks under a heading, if there are any."""
+    return [heading(title, level), *blocks] if blocks else []

@@ -27,11 +27,12 @@ from uqpipe.report.text import tables, understood
 from uqpipe.report.text.answer import answer
 from uqpipe.report.text.doubts import optimism
 from uqpipe.report.text.history import what_moved
+from uqpipe.report.text.plan_tables import jobs_table
 from uqpipe.report.text.sentences import say
-from uqpipe.report.text.tag import about_tag
+from uqpipe.report.text.tag import about_tag, next_job
 from uqpipe.runs.provenance import Provenance
 
-_NOT_FOR_A_TAG = ("Nominal optimum", "What drives it")
+_NOT_FOR_A_TAG = ("Nominal optimum", "Spread of optima", "What drives it")
 
 
 def write_report(view: View, record: Provenance, warnings: list[str], path: Path) -> None:
@@ -56,6 +57,7 @@ class _Document:
             sign_off(self._study.report, record),
             *self._first_page(record.time, warnings),
             END_OF_PAGE_ONE,
+            *self._plan(),
             *self._inputs(),
             *(evidence_section(words, found.fit, self._figures) if found.fit else ()),
             *decision_section(words, found, self._figures),
@@ -76,12 +78,21 @@ class _Document:
         if asset := self._view.asset:  # its own evidence takes the place of the side answers
             sections = [each for each in sections if each[0] not in _NOT_FOR_A_TAG]
             sections[:0] = about_tag(self._words, asset, self._found.fit)
+        if timeline := self._view.timeline:
+            sections[:0] = next_job(self._words, timeline)
         if (moved := self._view.moved) and moved.causes:
             sections.insert(1, ("What changed", " ".join(what_moved(self._words, moved, False))))
         blocks = opening(study.title, study.description, time, said, sections, warnings)
         # These stay in their sections too. Paging keeps each here if there is room.
         main = self._unplaced.get("expected_cost") or self._unplaced.get("cost_against_T")
         return [*blocks, *filter(None, [main, self._unplaced.get("value_of_information")])]
+
+    def _plan(self) -> list[Block]:
+        if not (found := self._view.timeline):
+            return []
+        grid = jobs_table(self._words, found.calendar, found.plan)
+        jobs = [table(grid, "Its jobs in the plant's plan.")] if grid.rows else []
+        return [heading("The dated plan"), *self._figures("pfd_over_time"), *jobs]
 
     def _inputs(self) -> list[Block]:
         dependent = self._study.has_dependence

@@ -6,8 +6,10 @@ from typing import Any
 
 from uqpipe.analysis.plant.tags import Tag
 from uqpipe.analysis.plant.whole import Part, Plant
+from uqpipe.plan.whole import Plan
 from uqpipe.report.spreadsheets.fleet import result_fields, with_own_cells
 from uqpipe.report.summary.decision import as_printed, decision_json
+from uqpipe.report.summary.plan import plan_json
 from uqpipe.report.summary.study import fit_json
 from uqpipe.report.summary.values import (
     heading_json,
@@ -16,6 +18,7 @@ from uqpipe.report.summary.values import (
     to_json,
     yearly,
 )
+from uqpipe.report.text.plan import plan_warnings
 from uqpipe.report.text.plant_tables import limited_by
 from uqpipe.report.text.sentences import say
 from uqpipe.report.text.words import Words
@@ -97,7 +100,7 @@ def _classes(plant: Plant) -> Mapping[str, object]:
     return found
 
 
-def fleet_json(plant: Plant, provenance: Provenance) -> dict[str, Any]:
+def fleet_json(plant: Plant, plan: Plan | None, provenance: Provenance) -> dict[str, Any]:
     """What `fleet.json` holds."""
     register, evidence = plant.register, plant.register.base.evidence
     indices = [
@@ -115,10 +118,16 @@ def fleet_json(plant: Plant, provenance: Provenance) -> dict[str, Any]:
         "records": evidence and Extent.of(evidence.records),
         "tags": _rows(plant),
         "notes": register.notes,
-        "warnings": register.warnings,
+        "warnings": (plan_warnings(Words(register.base), plan, register) if plan else [])
+        + [*register.warnings],
         "fingerprint": fingerprint(register),
     }
-    return to_json({**heading_json(register.base), **found, "provenance": provenance})
+    dated = {"plan": plan_json(plan, register)} if plan else {}
+    return (
+        to_json({**heading_json(register.base), **found})
+        | dated
+        | {"provenance": to_json(provenance)}
+    )
 
 
 def plant_run_json(run: Run) -> dict[str, Any] | None:

@@ -29,7 +29,8 @@ def changes_json(words: Words, moved: PlantChanges) -> dict[str, Any]:
         for key in ("since", "causes", "keys", "added", "removed", "classes")
     }
     tags = {"moved": moved.moved, "need_attention": [t for e in moved.alerts for t in e.all_tags]}
-    return to_json({"attention": bool(reasons), "reasons": reasons, **found, **tags})
+    jobs = {"plan": moved.plan} if moved.plan else {}
+    return to_json({"attention": bool(reasons), "reasons": reasons, **found, **tags, **jobs})
 
 
 def reanalysis_json(found: Reviewed) -> dict[str, Any]:

@@ -26,7 +26,9 @@ def to_json(value: object) -> Any:
     match value:
         case float():
             return float(value) if math.isfinite(value) else None
-        case str() | int() | None:
+        case str():
+            return str(value)
+        case int() | None:
             return value
         case date():
             return value.isoformat()

@@ -164,7 +164,7 @@ def fleet_answer(words: Words, plant: Plant) -> Answer:
     )
 
 
-def fleet_warnings(plant: Plant) -> list[str]:
+def fleet_warnings(plant: Plant, of_risk: bool = True) -> list[str]:
     """The register's own warnings, and one for each kind of tag that needs a look."""
     tags, found = plant.tags.items(), list(plant.register.warnings)
     kinds = {
@@ -175,7 +175,8 @@ def fleet_warnings(plant: Plant) -> list[str]:
     for statuses, what in kinds.items():
         if names := [name for name, tag in tags if tag.status in statuses]:
             found.append(f"For {some_tags(names)}, {what}. fleet.csv says what to do.")
-    if high := [name for name, tag in tags if any(isinstance(e, HighPFD) for e in tag.warnings)]:
+    high = [name for name, tag in tags if any(isinstance(e, HighPFD) for e in tag.warnings)]
+    if high and of_risk:
         found.append(
             f"For {some_tags(high)}, the policy to adopt has an average PFD above 0.1. If they "
             "protect anything, check that their costs reflect that, or set policy.max_pfd."

@@ -12,6 +12,7 @@ from uqpipe.report.text.fleet import some_tags, tags_text
 from uqpipe.report.text.grid import Grid
 from uqpipe.report.text.sentences import say
 from uqpipe.report.text.words import Words
+from uqpipe.runs.plan_changes import JobChange, PlanChanges
 from uqpipe.runs.plant_changes import Alert, ClassMove, PlantChanges
 
 _NAMED = 5
@@ -36,6 +37,20 @@ def _move(words: Words, move: ClassMove) -> str:
     )
 
 
+def _jobs(moved: PlanChanges) -> list[str]:
+    def job(change: JobChange) -> str:
+        return (
+            f"{change.tag} "
+            f"{' → '.join(f'{e[1]} {e[0]}' for e in (change.before, change.after) if e)}"
+        )
+
+    kinds = {"done": moved.done, "moved": moved.moved, "new": moved.appeared, "gone": moved.went}
+    said = [
+        f"{len(v):,} {k} ({listed(first_few(list(map(job, v)), 2))})" for k, v in kinds.items() if v
+    ]
+    return [f"Jobs of the next two years: {'; '.join(said) or 'none changed'}."]
+
+
 def what_moved(words: Words, moved: PlantChanges) -> list[str]:
     if not moved.since:
         return []
@@ -49,6 +64,14 @@ def what_moved(words: Words, moved: PlantChanges) -> list[str]:
         else "the study changed",
         "version": "uqpipe was updated",
     }
+    calendar = words.study.calendar
+    if (
+        calendar
+        and calendar.starts_today
+        and moved.keys
+        and {*moved.keys} <= {"plan.start", "plan.end"}
+    ):
+        causes["study"] = "time has passed"
     why = "; ".join(causes[each] for each in causes if each in moved.causes)
     said = [f"Since the run of {moved.since[:10]}, {why or 'no file has changed'}."]
     ranked = sorted(
@@ -58,6 +81,7 @@ def what_moved(words: Words, moved: PlantChanges) -> list[str]:
     said += [f"{name}: {_move(words, move)}." for name, move in ranked[:_NAMED]]
     for lead, tags in (("Added", moved.added), ("Removed", moved.removed)):
         said += [f"{lead}: {some_tags(tags)}."] if tags else []
+    said += _jobs(moved.plan) if moved.plan else []
     if moved.moved:
         return [*said, f"The policy to adopt moved for {some_tags(moved.moved)}."]
     return said + ["No policy to adopt moved."] * bool(moved.causes)
@@ -100,6 +124,9 @@ def alerts_text(words: Words, moved: PlantChanges) -> list[str]:
     )
     check = "Good news may only be missing failures, so check that it is whole."
     said = [f"The export {', and '.join(faults)}. {check}"] if faults else []
+    if moved.plan and moved.plan.overdue:
+        late = some_tags(moved.plan.overdue)
+        said.append(f"Work has fallen overdue for {late}. Do it, or add its record to the export.")
     return said + [_alert(words, each, moved.classes.get(each.class_name)) for each in moved.alerts]
 
 

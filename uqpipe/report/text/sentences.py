@@ -24,6 +24,8 @@ _FACTS = {
     "saves.",
     Fact.NO_SHARES: "The model does not say which costs are expected losses, so all count as "
     "spend. Give the inputs that price a loss is_loss=True to see the two apart.",
+    Fact.NO_PLAN: "[plan] needs a register, so this run has none. Add [register], or use uqpipe "
+    "fleet.",
     Fact.NONE_COMPLIES: "No policy meets the limits, so neither does the one in force.",
     Fact.ONE_NOW_COMPLIES: "A policy now meets the limits, where none did.",
     Fact.CANNOT_BE_PRICED: "The model or its units changed, so the previous decision cannot be "

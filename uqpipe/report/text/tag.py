@@ -1,8 +1,11 @@
 """One tag of a plant in words: what it is, its own tests, and its class's evidence."""
 
 from uqpipe.analysis.learning.fit import Fit
-from uqpipe.core.digits import counted, first_few, listed, plain, shortened, significant
+from uqpipe.core.digits import capital, counted, first_few, listed, plain, shortened, significant
+from uqpipe.core.quantities import Kind
 from uqpipe.data.timelines import Entry
+from uqpipe.plan.timeline import Timeline
+from uqpipe.report.text.plan_tables import ASSUMED, REASONS
 from uqpipe.report.text.words import Words
 from uqpipe.study.register.roles import Asset
 from uqpipe.tabular.cells import as_text
@@ -54,3 +57,32 @@ def about_tag(words: Words, asset: Asset, fit: Fit | None) -> list[tuple[str, st
         rows += [("Its own tests", _own_tests(words, asset))]
         rows += [("Its class", _class_evidence(words, asset, fit))]
     return rows
+
+
+def next_job(words: Words, found: Timeline) -> list[tuple[str, str]]:
+    """The tag's next job in the plant's plan, and whether it can wait."""
+    plan, later = found.plan, found.plan.deferral
+    if not later:
+        return [("Next job", f"The plan has none before {found.calendar.end}.")]
+    job, amount = plan.jobs[0], words.units.write(Kind.MONEY, significant(abs(later.cost)))
+    price = f"{'costs' if later.cost >= 0 else 'saves'} {amount}"
+    risk = (
+        f"takes the gap's mean PFD from {significant(plan.pfd, 2)} to {significant(later.pfd, 2)}"
+    )
+    effects = listed([price, risk, *(f"breaks policy.{name}" for name in later.breaks)])
+    return [
+        (
+            "Next job",
+            f"{capital(job.action)} on {job.date} ({REASONS[job.reason]}). Waiting until "
+            f"{later.date or 'the end of the plan'} {effects}. The plan goes by the tag's age and "
+            "its chances, so it outranks the ideal interval.",
+        )
+    ]
+
+
+def tag_warnings(found: Timeline) -> list[str]:
+    plan, said = found.plan, [f"For the plan: {ASSUMED[each]}." for each in found.present.assumed]
+    if gaps := [f"{listed(gap.limits)} from {gap.start} to {gap.end}" for gap in plan.broken]:
+        lead = "It is overdue" if plan.overdue else "No chance comes soon enough"
+        said.insert(0, f"{lead}: the plan breaks {'; '.join(first_few(gaps, 3))}.")
+    return said

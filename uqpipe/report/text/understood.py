@@ -65,6 +65,9 @@ def settings(words: Words, of_a_plant: bool = False) -> list[tuple[str, str]]:
         rows.append(("Step of T", words.time(plain(study.terms.step))))
     if study.terms.current:
         rows.append(("Today's policy", words.policy(study.terms.current)))
+    if plan := study.calendar:
+        stops = f"{len(plan.turnarounds):,} turnarounds, and every {plan.step} months if online"
+        rows.append(("Plan", f"from {plan.start} to {plan.end}; {stops}"))
     if study.ranks:
         pairs = (f"{a} with {b}: {plain(rank)}" for (a, b), rank in study.ranks.items())
         rows.append(("Rank correlations", "; ".join(pairs)))

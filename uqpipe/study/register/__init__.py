@@ -19,6 +19,7 @@ from uqpipe.study.overrides import Overrides, parse_overrides
 from uqpipe.study.register.checks import Keys
 from uqpipe.study.register.headers import is_header
 from uqpipe.study.register.joining import Join, join_warnings
+from uqpipe.study.register.present import Present
 from uqpipe.study.register.reading import Reading
 from uqpipe.study.register.roles import Asset, guess
 from uqpipe.study.study import Study
@@ -33,7 +34,7 @@ class Register(Frozen):
     """A register that was found sound. `rows` has each tag's own keys, and `common` the rest.
 
     The last of `common` is the number of samples. `proposed` has the ignored headers that seem to
-    mean something, by that meaning.
+    mean something, by that meaning. Only a study with a plan has its tags' `states`.
     """
 
     file: StudyFile
@@ -42,6 +43,7 @@ class Register(Frozen):
     name: str
     content: bytes
     assets: Sequence[Asset]
+    states: Sequence[Present]
     rows: Sequence[Mapping[str, Any]]
     columns: Mapping[str, str]
     ignored: Sequence[str]
@@ -172,6 +174,7 @@ def read_register(
         name=path.name,
         content=content,
         assets=read.assets,
+        states=read.states,
         rows=read.rows,
         columns=read.columns,
         ignored=read.ignored,

@@ -2,17 +2,21 @@
 
 from collections.abc import Iterator, Mapping
 from datetime import date, timedelta
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
 
 from uqpipe.core.size_limits import MOST_TAGS
-from uqpipe.errors import Invalid, Problem
+from uqpipe.data.records import class_key
+from uqpipe.errors import Invalid, Problem, suggest
+from uqpipe.study.calendar import Calendar
 from uqpipe.study.loading import NO_CLASS_NOTE
 from uqpipe.study.register import headers
 from uqpipe.study.register.checks import Load, Mistakes, bare_rows, check_key, overlaps
 from uqpipe.study.register.joining import Join, join_notes, join_warnings, joined
 from uqpipe.study.register.lookups import Lookups
+from uqpipe.study.register.present import Present, present_states
 from uqpipe.study.register.roles import DATES, ROLES, Asset, role_reader
 from uqpipe.study.register.values import ValueReader, holds_text
 from uqpipe.study.study import Study
@@ -56,6 +60,7 @@ class Reading:
             self.rows.append(keys := lookups.under(row, keys))
             self.assets.append(Asset(tag, self._carried(row), str(keys.get(_CLASS, "")), **roles))
         self.join = self._joined()
+        self.states = self._states(base.calendar) if base.calendar else []
         self._mistakes.check_tags()
         self._mistakes.check_studies(load, self.rows)
         self.problems += self._mistakes
@@ -78,7 +83,8 @@ class Reading:
         sheet, dialect = self._sheet, self._dialect
         numeric = [column for column, key in meant if not holds_text(key) and key not in ROLES]
         dated = [column for column, key in meant if key in DATES]
-        latest = date.today() + timedelta(days=1)
+        calendar = self._base.calendar
+        latest = max(date.today() + timedelta(days=1), calendar.start if calendar else date.min)
         rows: list[dict[str, Any]] = [{} for _ in range(len(sheet))]
         for column, key in meant:
             try:
@@ -121,6 +127,35 @@ class Reading:
                 keys[_CLASS] = None if name in join.classes_without_records else name
         return join if evidence.table.by or self._base.is_plant else None
 
+    def _states(self, calendar: Calendar) -> list[Present]:
+        """Each tag's present state. A plan needs that, and some chance to work on the tag."""
+        states, areas = present_states(self.assets, self._base), [e["area"] for e in calendar.given]
+        known = set(map(class_key, areas))
+        for row, (asset, state) in enumerate(zip(self.assets, states, strict=True)):
+            if state is None:
+                remedy = "Give it a last_overhaul or an installed date in the register."
+                self._mistakes.add(
+                    row, Problem("", "has no known age, which the plan needs", remedy)
+                )
+            if not asset.online and class_key(asset.area) not in known:
+                cause = f'is offline, and its area "{asset.area}" has no turnaround'
+                remedy = (
+                    f"Add [[turnarounds]] for it, or correct the area. {suggest(asset.area, areas)}"
+                )
+                self._mistakes.add(row, Problem("", cause, remedy), apart=asset.area)
+        return list(filter(None, states))
+
+    def _strange_areas(self, calendar: Calendar) -> Iterator[str]:
+        """Areas that only one of the two files has, and that may be misspelt."""
+        stopping = {class_key(each["area"]): each["area"] for each in calendar.given}
+        listed = {class_key(each.area): each.area for each in self.assets if each.area}
+        for area in (stopping[key] for key in stopping if key not in listed):
+            yield f'No tag is in "{area}", which has a turnaround. {suggest(area, listed.values())}'
+        for key, area in listed.items():
+            if key not in stopping and (near := get_close_matches(key, stopping, 1, 0.75)):
+                meant = stopping[near[0]]
+                yield f'The area "{area}" has no turnaround. If it is "{meant}", spell it so.'
+
     def notes(self) -> Iterator[str]:
         all_have_one = all(asset.class_name for asset in self.assets)
         yield from (n for n in self._base.notes if not (all_have_one and n == NO_CLASS_NOTE))
@@ -147,5 +182,6 @@ class Reading:
         unused = set(self.ignored) - set(self.proposed.values())
         yield from headers.near_misses([c for c in sheet.columns if c.header in unused], self._base)
         yield from [*bare_rows(sheet, self._tag), *sheet.warnings, *self._lookups.warnings]
+        yield from self._strange_areas(self._base.calendar) if self._base.calendar else ()
         if self.join and evidence:
             yield from join_warnings(self.join, list(evidence.records.tally.classes))
