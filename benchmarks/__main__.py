@@ -15,6 +15,7 @@ NAMES = (
     "posterior",
     "calibration",
     "plants",
+    "tags",
     "planning",
     "learning",
     "faults",

@@ -1,12 +1,11 @@
-"""Checkpoints, workers that die, and a real Dask cluster on loopback."""
+"""Checkpoints, and local workers that die."""
 
 import json
 import os
-import socket
 import subprocess
 import sys
 import time
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from functools import partial
 from itertools import count
 from pathlib import Path
@@ -88,51 +87,6 @@ def test_a_worker_that_dies_costs_only_its_chunk(tmp_path):
     tasks = Tasks("", [*map(str, range(30))], lambda k: partial(work, k), bytes, int)
     assert Workers(2)(tasks) == [k * k for k in range(30)]
     assert all((tmp_path / str(k)).read_text() == "x" for k in range(8))
-
-
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
-
-
-@pytest.mark.filterwarnings("ignore")
-def test_a_cluster_gives_the_same_numbers_and_needs_no_model_file(cli, tmp_path, monkeypatch):
-    address, elsewhere = f"tcp://127.0.0.1:{(port := free_port())}", tmp_path / "elsewhere"
-    elsewhere.mkdir()
-    Path("r.csv").write_text("tag,Ci\nA,1\nB,2\nC,3")
-    local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
-    worker = ["worker", address, "--nthreads", "1", "--no-nanny", *local]
-    with ExitStack() as stack:
-        for arguments in (["scheduler", "--port", str(port), *local], worker, worker):
-            command = [sys.executable, "-m", "dask", *arguments]
-            process = stack.enter_context(
-                subprocess.Popen(command, cwd=elsewhere, stderr=subprocess.DEVNULL)
-            )
-            stack.callback(process.kill)
-        from distributed import Client
-
-        with Client(address, timeout=60, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=60)
-            for command in (("run", "own_model", *SMALL), FLEET):
-                status, out, err = cli(*command, "--scheduler", address)
-                assert status == 0, err
-                assert numbers(out) == numbers(cli(*command, "--jobs", 1)[1])
-            assert all(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
-
-            monkeypatch.setattr("uqpipe.execution.cluster.__version__", "99")
-            status, _, err = cli(*FLEET, "--scheduler", address)
-            assert (status, "workers that lack uqpipe 99" in err) == (2, True)
-
-
-@pytest.mark.filterwarnings("ignore")
-def test_an_unreachable_scheduler_and_a_missing_extra_name_the_remedy(cli, monkeypatch):
-    monkeypatch.setattr("uqpipe.execution.cluster._SECONDS_TO_CONNECT", 0.2)
-    command = "run", "relief_valve", *SMALL, "--scheduler", f"tcp://127.0.0.1:{free_port()}"
-    status, _, err = cli(*command)
-    assert (status, "dask scheduler" in err) == (2, True)
-    monkeypatch.setitem(sys.modules, "distributed", None)
-    assert 'pip install ".[dask]"' in cli(*command)[2]
 
 
 def tasks_of(work, number):

@@ -4,6 +4,7 @@ An error is the half-width of a 95% interval for independent draws. Sobol points
 independent ones, so it errs on the safe side.
 """
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -44,7 +45,7 @@ def bounds(
     ordered, n = np.sort(values), len(values)
 
     def point(p: float) -> float:
-        return float(ordered[int(np.clip(np.ceil(p * n - 1e-9) - 1, 0, n - 1))])
+        return float(ordered[min(max(math.ceil(p * n - 1e-9) - 1, 0), n - 1)])
 
     def estimate(p: float) -> Estimate:
         at, reach = point(p), share_error(p, n)

@@ -14,7 +14,7 @@ from uqpipe.analysis.decision.pool import Pool
 from uqpipe.analysis.decision.pricing import Priced, Saving, compare, price
 from uqpipe.analysis.decision.rare import Rare, rare_outcomes
 from uqpipe.analysis.design import Design
-from uqpipe.analysis.draws import Draws, independent_draws
+from uqpipe.analysis.draws import Draws
 from uqpipe.analysis.findings import Finding
 from uqpipe.analysis.learning.fit import Fit, fit_study
 from uqpipe.analysis.nominal import Nominal, nominal_optimum
@@ -66,14 +66,6 @@ def assess(study: Study, draws: Draws, thorough: bool = False) -> tuple[Assessme
     decision, regret = decide(study, draws, thorough)
     optima = {name: draws.counted(name) for name in ("T_opt", "cost_rate")}
     return Assessment(decision, output_bounds(optima, study.sampling.tails)), regret
-
-
-def assess_tag(study: Study) -> Assessment | str:
-    """Assess a tag on the draws that a run of the same size has; or say why that fails."""
-    try:
-        return assess(study, independent_draws(study))[0]
-    except InputError as error:
-        return " ".join(map(str, error.problems))
 
 
 @np.errstate(all="ignore")

@@ -1,4 +1,4 @@
-"""Tasks through joblib: in local worker processes, or on a cluster."""
+"""Tasks in local worker processes, through joblib."""
 
 import os
 import threading
@@ -10,7 +10,6 @@ from typing import TypeVar
 import joblib
 
 from uqpipe.errors import WorkerError
-from uqpipe.execution.cluster import cluster
 from uqpipe.execution.tasks import Tasks
 
 R = TypeVar("R")
@@ -19,12 +18,9 @@ _DEATHS_IN_A_ROW = 3
 _SECONDS_BETWEEN_LOOKS = 0.5
 
 
-def in_workers(
-    tasks: Tasks[R], numbers: Sequence[int], jobs: int, scheduler: str | None
-) -> Iterator[tuple[int, R]]:
+def in_workers(tasks: Tasks[R], numbers: Sequence[int], jobs: int) -> Iterator[tuple[int, R]]:
     """Each task's number and result, as they finish."""
-    local = {"initializer": _watch_parent, "initargs": (os.getpid(),)}
-    with cluster(scheduler) if scheduler else joblib.parallel_config("loky", **local):
+    with joblib.parallel_config("loky", initializer=_watch_parent, initargs=(os.getpid(),)):
         yield from _until_done(tasks, numbers, jobs)
 
 

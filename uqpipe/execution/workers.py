@@ -10,7 +10,9 @@ from rich.console import Console
 from rich.progress import Progress
 
 from uqpipe.core.frozen import Frozen
+from uqpipe.errors import WorkerError
 from uqpipe.execution.checkpoint import Checkpoint
+from uqpipe.execution.cluster import on_cluster
 from uqpipe.execution.processes import in_workers
 from uqpipe.execution.tasks import Tasks
 
@@ -34,11 +36,16 @@ class Workers(Frozen):
         done: dict[int, R] = self.checkpoint.load(tasks) if self.checkpoint else {}
         left = [k for k in range(len(tasks.names)) if k not in done]
         with self._bar(tasks, len(done)) as advance, closing(self._results(tasks, left)) as results:
-            for k, result in results:
-                done[k] = result
+            try:
+                for k, result in results:
+                    done[k] = result
+                    if self.checkpoint:
+                        self.checkpoint.save(tasks, k, result)
+                    advance()
+            except WorkerError:
                 if self.checkpoint:
-                    self.checkpoint.save(tasks, k, result)
-                advance()
+                    self.checkpoint.flush()
+                raise
         return [done[k] for k in range(len(tasks.names))]
 
     @contextmanager
@@ -52,7 +59,10 @@ class Workers(Frozen):
             yield lambda: bar.advance(line)
 
     def _results(self, tasks: Tasks[R], left: list[int]) -> Generator[tuple[int, R], None, None]:
-        jobs, done, started = -1 if self.scheduler else self.jobs, 0, time.perf_counter()
+        if self.scheduler:
+            yield from on_cluster(tasks, left, self.scheduler) if left else ()
+            return
+        jobs, done, started = self.jobs, 0, time.perf_counter()
         while jobs in (None, 1) and done < len(left):
             yield left[done], tasks.make(left[done])()
             done += 1
@@ -63,4 +73,4 @@ class Workers(Frozen):
             if jobs is None and long and joblib.cpu_count() > 1:
                 jobs = -1
         if done < len(left):
-            yield from in_workers(tasks, left[done:], jobs or -1, self.scheduler)
+            yield from in_workers(tasks, left[done:], jobs or -1)

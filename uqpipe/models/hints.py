@@ -1,6 +1,6 @@
 """What a model can tell the search to make it faster. The defaults suit any model."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -40,6 +40,13 @@ class Shortcut(NamedTuple):
     proven: BoolArray
 
 
+class Linear(NamedTuple):
+    """Some cost parts at the inputs `x`, which hold no price, and each part's price by draw."""
+
+    x: Values
+    prices: Values
+
+
 class Hints:
     """Facts about one model's cost curves. None of them may change an optimum."""
 
@@ -61,6 +68,14 @@ class Hints:
     def shortcut(self, x: Values, T_range: Span, goal: Goal) -> Shortcut | None:
         """Optima that the model can find and prove faster than the general search does."""
         return None
+
+    def linear(self, x: Values) -> Sequence[Linear]:
+        """Terms that add up to the cost rate, if it is linear in the `priced` inputs."""
+        return ()
+
+    @property
+    def priced(self) -> Container[str]:
+        return ()
 
     def bracket(self, x: Values, T_range: Span, counts: IntArray, key: str) -> Span:
         """Intervals outside which no N has a `key` as low as each of `counts` can reach."""

@@ -5,7 +5,7 @@ import traceback
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from hashlib import sha256
-from pathlib import Path
+from ntpath import basename  # which knows the separators of every system
 from types import ModuleType
 from typing import Any
 
@@ -26,25 +26,25 @@ _RESERVED = ("T", "N", "T_opt", "N_opt", "cost_rate", "status", "regret")
 _UNCHECKED = "The cost rate is the study's own code, which uqpipe has optimised but not checked."
 
 
-def _where(error: BaseException, path: Path) -> str:
+def _where(error: BaseException, path: str) -> str:
     """An error with its place: "ValueError at line 7 of mine.py (the message)"."""
     lines = [
         frame.lineno
         for frame in traceback.extract_tb(error.__traceback__)
-        if frame.filename == str(path)
+        if frame.filename == path
     ]
     if isinstance(error, SyntaxError):
-        return f"a syntax error at line {error.lineno} of {path.name} ({error.msg})"
-    at = f" at line {lines[-1]} of {path.name}" if lines else ""
+        return f"a syntax error at line {error.lineno} of {basename(path)} ({error.msg})"
+    at = f" at line {lines[-1]} of {basename(path)}" if lines else ""
     return f"{type(error).__name__}{at} ({error})"
 
 
-def _load(path: Path, source: bytes, name: str) -> CostModel:
+def _load(path: str, source: bytes, name: str) -> CostModel:
     module = ModuleType(f"uqpipe_own_{sha256(source).hexdigest()[:12]}")
-    module.__file__ = str(path)
+    module.__file__ = path
     sys.modules[module.__name__] = module
     try:
-        exec(compile(source, str(path), "exec"), vars(module))
+        exec(compile(source, path, "exec"), vars(module))
         found = {
             key: value
             for key, value in vars(module).items()
@@ -57,7 +57,7 @@ def _load(path: Path, source: bytes, name: str) -> CostModel:
             f"loading the model raised {_where(error, path)}", "Mend that file."
         ) from error
     remedy = suggest(name, found) if found else f"Write it as: class {name}(uqpipe.CostModel)."
-    raise Invalid(f"{path.name} has no subclass of uqpipe.CostModel named {name}", remedy)
+    raise Invalid(f"{basename(path)} has no subclass of uqpipe.CostModel named {name}", remedy)
 
 
 def _check_inputs(declared: object, taken: Sequence[str]) -> tuple[Input, ...]:
@@ -90,7 +90,7 @@ class _Hints(Hints):
         That is common where failures are repaired as old.
         """
         low, high = super().default_T(x)
-        lenient = self.model.changed(strict=False)
+        lenient = self.model.lenient
 
         def costs(rows: IntArray, factors: Array) -> Array:
             own, N = take(x, rows), np.ones(len(rows), dtype=int)
@@ -111,17 +111,18 @@ class _Hints(Hints):
 class OwnModel(CostModel):
     """A user's model behind a guard, which checks what it declares and catches what it raises.
 
-    Workers get its source, not its path. One that is `strict` raises at the first bad result.
+    Workers get its source, and its path only as text. One that is `strict` raises at the first bad
+    result.
     """
 
     hints_type, strict = _Hints, False
 
-    def __init__(self, path: Path, source: bytes, name: str, /, **chosen: str) -> None:
+    def __init__(self, path: str, source: bytes, name: str, /, **chosen: str) -> None:
         self._again, self._path = partial(OwnModel, path, source, name, **chosen), path
         self._own = own = _load(path, source, name)
         if not callable(getattr(own, "cost_rate", None)):
             raise Invalid(f"{name} has no cost_rate", "Add a method cost_rate(self, x, T).")
-        self.name, self.files = f"{path.name}:{name}", {path.name: source}
+        self.name, self.files = f"{basename(path)}:{name}", {basename(path): source}
         self.T, self.N = str(own.T), str(own.N) if own.N else None
         self.uses_lifetime, self.__doc__ = bool(own.uses_lifetime), type(own).__doc__
         own.lifetime = self.configure(**chosen).lifetime
@@ -129,15 +130,19 @@ class OwnModel(CostModel):
         self.inputs = _check_inputs(getattr(own, "inputs", None), [*_RESERVED, *taken])
         self.loss_parts = tuple(each.name for each in self.inputs if each.is_loss)
         self.configure(**chosen)
-        self.description.source = f"the code in {path.name}, which is stored with this run"
+        self.description.source = f"the code in {basename(path)}, which is stored with this run"
         given = [own.assumptions] if isinstance(own.assumptions, str) else own.assumptions
         self.assumptions = [*map(str, given), _UNCHECKED]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return self._again, ()
 
+    @property
+    def lenient(self) -> "OwnModel":
+        return self.changed(strict=False) if self.strict else self
+
     def evaluate(self, x: Values, T: Array, N: IntArray) -> dict[str, Array]:
-        cost, lenient = self.cost(x, T, N), self.changed(strict=False)
+        cost, lenient = self.cost(x, T, N), self.lenient
         # A cost that the least step in T changes by more than itself is 0 but for rounding.
         steps = [np.abs(lenient.cost(x, T * (1 + s), N) - cost) for s in (-_CLEARLY, _CLEARLY)]
         cost = np.where(np.abs(cost) < np.min(steps, axis=0), 0.0, cost)

@@ -24,7 +24,9 @@ _REFINEMENTS = 2
 _BESIDE_LIMIT = 1e-4
 # Relative differences in loss below this are rounding.
 _FLAT = 1e-12
-_CELLS_AT_ONCE = 2**17
+_CELLS_AT_ONCE = 2**19
+# A refinement computes the N up to the last that is promising, in so many tiers.
+_TIERS = 4
 _BRACKET_MARGIN = 1.05
 
 
@@ -106,9 +108,9 @@ class Search:
             T[:, rows], loss[:, rows] = self._polish(part, self._open_windows(part, scan))
         return T, loss
 
-    def _values(self, x: Values, draw: IntArray, T: Array) -> Array:
+    def _values(self, x: Values, draw: IntArray, T: Array, rows: int | None = None) -> Array:
         keys = [self.key, self.risk.measure] if self.risk else [self.key]
-        return self.model.for_each_N(take(x, draw), T, self.counts, keys)
+        return self.model.for_each_N(take(x, draw), T, self.counts[:rows], keys)
 
     def _allowed_loss(self, values: Array) -> Array:
         return np.where(values[1] > self.risk.most, np.inf, values[0]) if self.risk else values[0]
@@ -136,12 +138,9 @@ class Search:
             promising &= scan.floors(scan.levels[1]) <= np.log(self.risk.most)
         return promising
 
-    def _with_points(self, x: Values, scan: _Scan, right: IntArray, T: Array) -> _Scan:
+    def _with_points(self, scan: _Scan, right: IntArray, T: Array, values: Array) -> _Scan:
         """The scan with each T put before the point `right`."""
-        if not len(right):
-            return scan
-        draw = scan.draw[right]
-        values, order = self._values(x, draw, T), np.arange(len(scan.T) + len(T))
+        draw, order = scan.draw[right], np.arange(len(scan.T) + len(T))
         order = np.insert(order[: len(scan.T)], right, order[len(scan.T) :])
 
         def merged(old: NDArray[Any], new: NDArray[Any]) -> NDArray[Any]:
@@ -151,10 +150,17 @@ class Search:
         return _Scan(*map(merged, old, new))
 
     def _refine(self, x: Values, scan: _Scan) -> _Scan:
-        wide = np.diff(np.log(scan.T)) > 2 * _BESIDE_LIMIT
-        right = np.flatnonzero(self._promising(scan).any(axis=0) & wide) + 1
+        """Halve the promising steps. An N that cannot win in a step is merely interpolated."""
+        wide, promising = np.diff(np.log(scan.T)) > 2 * _BESIDE_LIMIT, self._promising(scan)
+        right = np.flatnonzero(promising.any(axis=0) & wide) + 1
         middle = np.sqrt(scan.T[right - 1]) * np.sqrt(scan.T[right])
-        return self._with_points(x, scan, right, middle)
+        values = scan.values[..., right - 1] / 2 + scan.values[..., right] / 2
+        tier = -(-len(self.counts) // _TIERS)
+        needed = tier * -((promising[::-1, right - 1].argmax(axis=0) - len(self.counts)) // tier)
+        for rows in np.unique(needed).tolist():
+            own = np.flatnonzero(needed == rows)
+            values[:, :rows, own] = self._values(x, scan.draw[right[own]], middle[own], rows)
+        return self._with_points(scan, right, middle, values)
 
     def _minima(
         self, x: Values, scan: _Scan, key: str, values: Array, dips: tuple[IntArray, IntArray]
@@ -179,7 +185,10 @@ class Search:
         T, least = self._minima(x, scan, self.risk.measure, risk, (row[shut], point[shut]))
         order = np.flatnonzero(least <= self.risk.most)[np.argsort(T[least <= self.risk.most])]
         T, point = T[order], point[shut][order]
-        return self._with_points(x, scan, point + (T > scan.T[point]), T)
+        if not len(T):
+            return scan
+        right = point + (T > scan.T[point])
+        return self._with_points(scan, right, T, self._values(x, scan.draw[right], T))
 
     def _polish(self, x: Values, scan: _Scan) -> tuple[Array, Array]:
         promising = self._promising(scan)

@@ -69,7 +69,8 @@ class Evidence(Frozen):
 
     def without_data(self) -> "Evidence":
         learnings = {k: without_data(each, self.own_class) for k, each in self.learnings.items()}
-        return replace(self, files={}, learnings=learnings)
+        table = self.table.model_copy(update={"file": []})
+        return replace(self, table=table, files={}, learnings=learnings)
 
     def resolved(self) -> dict[str, Any]:
         keys = self.table.model_dump(exclude_defaults=True, by_alias=True)

@@ -16,6 +16,7 @@ from uqpipe.study.distribution import Distribution
 from uqpipe.study.toml_tables import Amount, Number
 
 _Z95 = float(special.ndtri(0.95))
+_MOST_REMEMBERED = 2**12
 _TAILS = np.array([0.05, 0.95])
 
 
@@ -123,6 +124,18 @@ class Gamma(Distribution):
         return self.mean
 
 
+def _beta_ppf(a: float, b: float, u: Array) -> Array:
+    """This is slow, and a plant's tags ask for the same few points again and again."""
+    if np.size(u) > _MOST_REMEMBERED:
+        return special.betaincinv(a, b, u)
+    return _remembered(a, b, np.asarray(u, float).tobytes()).reshape(np.shape(u))
+
+
+@lru_cache(maxsize=64)
+def _remembered(a: float, b: float, u: bytes) -> Array:
+    return special.betaincinv(a, b, np.frombuffer(u))
+
+
 class _ScaledBeta(Distribution):
     """A beta distribution over a range."""
 
@@ -138,7 +151,7 @@ class _ScaledBeta(Distribution):
 
     def ppf(self, u: Array) -> Array:
         a, b, low, high = self._shapes_and_range()
-        return low + (high - low) * special.betaincinv(a, b, u)
+        return low + (high - low) * _beta_ppf(a, b, u)
 
     def log_density(self, value: Array) -> Array:
         a, b, low, high = self._shapes_and_range()
@@ -291,7 +304,7 @@ class Triangular(_ThreePoint):
 class Pert(_ThreePoint, _ScaledBeta):
     @staticmethod
     def standard_ppf(peak: float, u: Array) -> Array:
-        return special.betaincinv(1 + 4 * peak, 1 + 4 * (1 - peak), u)
+        return _beta_ppf(1 + 4 * peak, 1 + 4 * (1 - peak), u)
 
     def _shapes_and_range(self) -> tuple[float, float, float, float]:
         low, high, peak = self._range_and_peak()

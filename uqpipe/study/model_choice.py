@@ -31,7 +31,7 @@ def _model(name: object, folder: Path, problems: list[Problem]) -> Callable[...,
     except Invalid as invalid:
         remedy = "Give its path from the study's own folder."
         raise Invalid(invalid.cause, remedy).about(str(folder / file)) from None
-    return partial(OwnModel, folder / file, source, class_name)
+    return partial(OwnModel, str(folder / file), source, class_name)
 
 
 def read_model(

@@ -129,8 +129,13 @@ class Study(Frozen):
         return replace(self, optimiser=replace(self.optimiser, model=self.model.at(policy)))
 
     def travelling(self) -> "Study":
-        """The study with its posterior, and without the bulk of its data, to send to a worker."""
-        return replace(self, evidence=self.evidence and self.evidence.without_data())
+        """The study to send to a worker: with its posterior, and nothing of this machine's files.
+
+        Its path is only its name, as text, since one system cannot load another's path.
+        """
+        own = {"path": self.path.name, "overrides": (), "notes": (), "scenarios": ()}
+        parts: dict[str, Any] = own | {"register": None, "calendar": None}
+        return replace(self, evidence=self.evidence and self.evidence.without_data(), **parts)
 
     def resolved(self) -> dict[str, Any]:
         """The study as a TOML document, with overrides, defaults and unit conversions applied."""

@@ -7,10 +7,14 @@ import numpy as np
 from uqpipe.analysis.decision import Decision
 from uqpipe.analysis.decision.pool import Pool
 from uqpipe.analysis.decision.pricing import Priced
+from uqpipe.analysis.design import Design
+from uqpipe.analysis.draws import independent_draws
 from uqpipe.analysis.plant.sharing import Member
-from uqpipe.analysis.stages import Assessment, assess_tag
+from uqpipe.analysis.plant.tabulated import assess_from_table
+from uqpipe.analysis.stages import Assessment, assess
 from uqpipe.core.arrays import Array, Values
 from uqpipe.core.frozen import Frozen
+from uqpipe.errors import InputError
 from uqpipe.models.common import LOSS_RATE
 
 # The rows of a table of sums. Today's are of the tags that can be compared, as is the saving.
@@ -26,12 +30,27 @@ class Batch(Frozen):
 
 def assess_batch(members: Sequence[Member], copies: Sequence[int], draws: int) -> Batch:
     """Each member stands for so many `copies` of a tag."""
-    found, sums = [assess_tag(each.study) for each in members], dict[str, Array]()
-    for member, each, times in zip(members, found, copies, strict=True):
+    found, sums = [], dict[str, Array]()
+    for member, times in zip(members, copies, strict=True):
+        found.append(each := _assess(member))
         if not isinstance(each, str) and each.decision.policy:
             own = times * _costs(member, each.decision, draws)
             sums[member.class_name] = sums.get(member.class_name, 0) + own
     return Batch(found, {name: table.tolist() for name, table in sums.items()})
+
+
+def _assess(member: Member) -> Assessment | str:
+    """A tag's assessment on the draws that a run of the same size has; or why that fails."""
+    study = member.study
+    try:
+        found = (
+            assess_from_table(study, Design.of(study).independent())
+            if member.shares_table
+            else None
+        )
+        return found or assess(study, independent_draws(study))[0]
+    except InputError as error:
+        return " ".join(map(str, error.problems))
 
 
 def _costs(member: Member, decision: Decision, draws: int) -> Array:

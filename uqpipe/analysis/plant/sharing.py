@@ -29,6 +29,7 @@ class Member(Frozen):
     study: Study
     class_name: str
     records: str | None
+    shares_table: bool = False
 
     def travelling(self) -> "Member":
         return replace(self, study=self.study.travelling())

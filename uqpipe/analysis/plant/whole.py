@@ -3,6 +3,7 @@
 import hashlib
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from uqpipe.analysis.decision import Decision
 from uqpipe.analysis.learning.fit import Fit
 from uqpipe.analysis.plant.batches import Batch, assess_batch
 from uqpipe.analysis.plant.sharing import Member
+from uqpipe.analysis.plant.tables import kinds_of
 from uqpipe.analysis.plant.tags import Tag, with_findings
 from uqpipe.analysis.plant.totals import TotalBounds, Totals, first_order, values_of_learning
 from uqpipe.core.arrays import Array, batches
@@ -158,9 +160,11 @@ def members_of(register: Register) -> tuple[list[Member], list[int]]:
         study = register.study(row)
         keys.append(key := (class_of(asset, study), id(study)))
         distinct.setdefault(key, Member(study, key[0], study.data_digest))
-    order = sorted(distinct, key=lambda key: key[0])
+    kinds = dict(zip(distinct, kinds_of(list(distinct.values())), strict=True))
+    order = sorted(distinct, key=lambda key: (key[0], kinds[key]))
     places = {key: place for place, key in enumerate(order)}
-    return [distinct[key] for key in order], [places[key] for key in keys]
+    members = [replace(distinct[key], shares_table=bool(kinds[key])) for key in order]
+    return members, [places[key] for key in keys]
 
 
 def assess_plant(register: Register, execute: Workers) -> Plant:
@@ -172,7 +176,7 @@ def assess_plant(register: Register, execute: Workers) -> Plant:
 
     def name(part: range) -> str:
         said = [
-            (m.study.digest(), m.records, m.class_name, copies[k])
+            (m.study.digest(), m.records, m.class_name, m.shares_table, copies[k])
             for k in part
             for m in [members[k]]
         ]

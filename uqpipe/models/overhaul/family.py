@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from uqpipe.core.arrays import Array, IntArray, Values
+from uqpipe.core.arrays import Array, IntArray, Values, size
 from uqpipe.core.digits import ordinal
 from uqpipe.core.quantities import NON_NEGATIVE, UNIT_INTERVAL, Input, Kind, Output
 from uqpipe.models import common as v
 from uqpipe.models.base import CostModel
 from uqpipe.models.common import LOWEST_COST, Objective, Option
 from uqpipe.models.description import Description
-from uqpipe.models.hints import Hints
+from uqpipe.models.hints import Hints, Linear
 from uqpipe.models.policy import Policy
 
 # What a growth m adds to a cost at the i-th test (eqs 35–40).
@@ -121,6 +121,34 @@ class OverhaulHints(Hints):
 
     def for_each_N(self, x: Values, T: Array, counts: IntArray, keys: Sequence[str]) -> Array:
         return self.model.for_each_N(x, T, counts, keys)
+
+    @property
+    def priced(self) -> list[str]:
+        own = ("Ci", "Cr", "Co", "Cp", "p", "Ca", "demand_rate")
+        return [e.name for e in self.model.all_inputs() if e.name.rpartition(".")[2] in own]
+
+    def linear(self, x: Values) -> list[Linear]:
+        """A growth is added to its cost, so it is a term of its own, at a price of 1."""
+        one, loss = np.ones(size(x)), v.downtime_loss(x)
+        units = {**x, **dict.fromkeys(self.priced, one)}
+        scenarios = v.downtime_loss(units)
+        prices = {
+            "overhauls": x["Co"],
+            "tests": x["Ci"],
+            "repairs": x["Cr"],
+            "stops": loss / scenarios,
+        }
+        prices["accidents"] = loss + x["Ca"] * x["demand_rate"]
+        for name in self.model.modes or ():
+            prices |= {f"{name}.repairs": x[f"{name}.Cr"], f"{name}.loss": x[f"{name}.Cp"]}
+        terms = [
+            Linear({k: column for k, column in units.items() if not k.endswith("_growth")}, prices)
+        ]
+        if len(terms[0].x) < len(units):
+            terms.append(
+                Linear(units | {"Ci": 0 * one, "Cr": 0 * one}, {"tests": one, "repairs": one})
+            )
+        return terms
 
 
 class OverhaulDescription(Description):

@@ -14,7 +14,8 @@ from uqpipe.lifetimes import Lifetime
 from uqpipe.models.hidden_failures import share_failed
 from uqpipe.numerics.quadrature import GAUSS, integrate
 
-# Up to this hazard in an interval, and this growth of log H over it, the series is right to 1e-9.
+# Up to this hazard in an interval, and this growth of log H over it, the fast path is right to
+# 1e-9.
 _TERMS, _MOST_HAZARD, _STEEPEST = 13, 1.3, 1.5
 # Gauss's nodes, and then the end of the interval.
 _PLACES, _WEIGHTS = np.array([u for u, _ in GAUSS] + [1]), np.array([w for _, w in GAUSS])
@@ -65,8 +66,9 @@ def intervals(lifetime: Lifetime, x: Values, T: Array, count: int) -> Intervals:
 def _weibull(x: Values, T: Array, count: int) -> tuple[Intervals, BoolArray]:
     """The fast path, and where it is accurate.
 
-    A Weibull's hazards are z = (T/α)^β times shapes g that do not depend on T. The share failed
-    is a power series in z whose terms are means of g^k, which a draw's columns have in common.
+    A Weibull's hazards are z = (T/α)^β times shapes that do not depend on T, and which a draw's
+    columns have in common. Later intervals take Gauss's rule. The first has the shape u^β, and
+    takes a power series in z.
     """
     shape = np.stack([x["beta"], x["q"], x["coverage"]])
     first = np.flatnonzero(np.append(True, (shape[:, 1:] != shape[:, :-1]).any(axis=0)))
@@ -78,23 +80,19 @@ def _weibull(x: Values, T: Array, count: int) -> tuple[Intervals, BoolArray]:
     seen = whole = old * np.expm1(beta * np.log1p(u / age))
     if np.any(coverage < 1):
         whole = seen + (1 - coverage) * np.exp(beta * np.log(tests + u))
-
-    # The first interval's shape is u^β. For the later ones, Gauss's rule.
-    means, power = np.empty((_TERMS, count, len(first))), _WEIGHTS[:, None, None]
-    means[:, 0] = 1 / (1 + np.arange(1, _TERMS + 1)[:, None] * beta)
-    for mean in means:
-        power = power * whole[:-1]
-        power.sum(axis=0, out=mean[1:])
-    ends = np.ones((2, count, len(first)))
-    ends[0, 0], ends[0, 1:], ends[1, 1:] = coverage, seen[-1], whole[-1]
     smooth = np.ones((count, len(first)), dtype=bool)
     smooth[1:] = (age >= 1) & (beta * np.log1p(1 / np.minimum(age, tests)) <= _STEEPEST)
-    if len(first) < len(T):
-        means, ends, smooth = (each.repeat(repeats, axis=-1) for each in (means, ends, smooth))
 
-    z, share = np.exp(x["beta"] * np.log(T / x["alpha"])), np.zeros((count, len(T)))
-    for k in range(_TERMS, 0, -1):  # Horner's rule for Σ (−1)^(k+1)·z^k·mean(g^k)/k!
-        np.subtract(means[k - 1], share, out=share)
-        share *= z / k
-    found = Intervals(z * ends[0], z * ends[1], share)
-    return found, smooth & (found.whole <= _MOST_HAZARD) & np.isfinite(share)
+    def each(table: Array) -> Array:
+        return table.repeat(repeats, axis=-1) if len(first) < len(T) else table
+
+    z, found = np.exp(x["beta"] * np.log(T / x["alpha"])), Intervals(*np.zeros((3, count, len(T))))
+    found.seen[0], found.whole[0] = z * x["coverage"], z
+    found.seen[1:], found.whole[1:] = z * each(seen[-1]), z * each(whole[-1])
+    for k in range(_TERMS, 0, -1):  # Horner's rule for Σ (−1)^(k+1)·z^k/(k!·(1 + kβ))
+        found.share[0] = (1 / (1 + k * x["beta"]) - found.share[0]) * z / k
+    for hazards, weight in zip(whole, _WEIGHTS, strict=False):
+        found.share[1:] -= weight * np.expm1(-z * each(hazards))
+    is_mild = found.whole <= _MOST_HAZARD
+    is_smooth = smooth.repeat(repeats, axis=-1)
+    return found, is_smooth & is_mild & np.isfinite(found.share)

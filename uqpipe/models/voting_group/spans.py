@@ -10,12 +10,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uqpipe.core.arrays import Array, IntArray, Values, take
+from uqpipe.core.arrays import Array, IntArray, Values, batches, take
 from uqpipe.lifetimes import Lifetime
 from uqpipe.numerics.quadrature import integrate
 
 # Differences of hazards larger than this are rounding, and failure is certain.
 _CERTAIN = 1e13
+_STEEPEST, _HIGHEST_POWER, _MOST_HAZARD, _VALUES_IN_CACHE = 3.0, 6.0, 0.7, 24_000
+
+
+def _gauss(count: int, power: int) -> tuple[Array, Array]:
+    """Gauss's nodes and weights on [0, 1], in a root of time."""
+    roots, weights = np.polynomial.legendre.leggauss(count)
+    roots = (roots + 1) / 2
+    return roots[:, None] ** power, weights * power / 2 * roots ** (power - 1)
+
+
+_RULES = _gauss(6, 1), _gauss(12, 2)
 
 
 class Group(NamedTuple):
@@ -110,7 +121,30 @@ class Spans:
         if not self.width.any():
             return self.width
         chance = (lambda rows, u: self._state(rows, u)[2]) if common_only else self.failed
-        return self.width * np.minimum(integrate(chance, self._renewing), 1)
+        share, left = np.empty(len(self.width)), np.ones(len(self.width), dtype=bool)
+        for (nodes, weights), rows in zip(_RULES, self._mild(), strict=True):
+            for part in batches(len(rows), _VALUES_IN_CACHE // len(nodes)):
+                # Node by node: a matrix product would round differently in other batches.
+                share[rows[part]] = sum(map(np.multiply, weights, chance(rows[part], nodes)))
+            left[rows] = False
+        rest = np.flatnonzero(left)
+        share[rest] = integrate(lambda rows, u: chance(rest[rows], u), self._renewing[rest])
+        return self.width * np.minimum(share, 1)
+
+    def _mild(self) -> tuple[IntArray, IntArray]:
+        """The rows for which Gauss's rules are right to 1e-9: with no new channel, and with one.
+
+        That takes a Weibull of moderate shape, little hazard, and no channel that is nearly new.
+        """
+        if not (weibull := self._group.lifetime.as_weibull(self._life)):
+            return np.zeros(0, dtype=int), np.zeros(0, dtype=int)
+        is_new, beta = self._start == 0, weibull["beta"]
+        oldest = self._start.max(axis=0)
+        hazard = self._H(self._life, oldest + self.width) - self._H(self._life, oldest)
+        mild = (is_new | (self._start >= self.width * (1 - 1e-9))).all(axis=0)
+        mild &= (beta >= 1) & (beta <= _STEEPEST) & (len(is_new) * hazard <= _MOST_HAZARD)
+        mild &= (len(is_new) - self._group.needed + 1) * beta <= _HIGHEST_POWER
+        return np.flatnonzero(mild & ~is_new.any(axis=0)), np.flatnonzero(mild & is_new.any(axis=0))
 
     def next_test(self) -> NextTest:
         now, own, common = self._state(slice(None), np.ones(()))

@@ -45,6 +45,7 @@ class Register(Frozen):
     assets: Sequence[Asset]
     states: Sequence[Present]
     rows: Sequence[Mapping[str, Any]]
+    studies: Sequence[Study]
     columns: Mapping[str, str]
     ignored: Sequence[str]
     proposed: Mapping[str, str]
@@ -64,15 +65,9 @@ class Register(Frozen):
     def sha256(self) -> str:
         return sha256(self.content).hexdigest()
 
-    @cached_property
-    def _studies(self) -> dict[str, Study]:
-        return {}
-
     def study(self, row: int) -> Study:
         """A tag's study. Tags whose keys are alike share one."""
-        if (meaning := repr(self.rows[row])) not in self._studies:
-            self._studies[meaning] = self.file.load_alone([*self.common, *self.rows[row].items()])
-        return self._studies[meaning]
+        return self.studies[row]
 
     def full_study(self, row: int) -> Study:
         """The study for a tag's own report: at the file's own size, and with its scenarios."""
@@ -176,6 +171,7 @@ def read_register(
         assets=read.assets,
         states=read.states,
         rows=read.rows,
+        studies=read.studies,
         columns=read.columns,
         ignored=read.ignored,
         proposed=read.proposed,

@@ -11,11 +11,12 @@ from uqpipe.core.digits import counted, first_few, listed
 from uqpipe.data.timelines import plain_name
 from uqpipe.errors import InputError, Invalid, Problem, without_particulars
 from uqpipe.study.overrides import BY_OVERRIDE
+from uqpipe.study.study import Study
 from uqpipe.tabular.cells import Column, Sheet, is_total, quoted, words
 
 Keys = Mapping[str, Any]
 # Loads the study with a tag's own keys.
-Load = Callable[[Keys], object]
+Load = Callable[[Keys], Study]
 
 _TAGS_NAMED = 20
 
@@ -39,12 +40,15 @@ def bare_rows(sheet: Sheet, tag: Column) -> list[str]:
     ]
 
 
-def problems_of(load: Load, keys: Keys) -> list[Problem]:
+def _study_or_problems(load: Load, keys: Keys) -> Study | list[Problem]:
     try:
-        load(keys)
+        return load(keys)
     except InputError as error:
         return [replace(p, key=p.key.removesuffix(BY_OVERRIDE)) for p in error.problems]
-    return []
+
+
+def problems_of(load: Load, keys: Keys) -> list[Problem]:
+    return found if isinstance(found := _study_or_problems(load, keys), list) else []
 
 
 class Mistakes:
@@ -71,14 +75,18 @@ class Mistakes:
                 cause = f"is a duplicate of the tag in row {self._sheet.rows[earlier]}"
                 self.add(row, Problem("", cause, "Keep one row for each tag."))
 
-    def check_studies(self, load: Load, rows: Sequence[Keys]) -> None:
-        """Load each row's study, to find its mistakes. Rows that are alike are loaded once."""
-        known: dict[str, list[Problem]] = {}
+    def check_studies(self, load: Load, rows: Sequence[Keys]) -> list[Study]:
+        """The study of each row that has no mistake. Rows that are alike share one."""
+        known: dict[str, Study | list[Problem]] = {}
+        studies = []
         for row, keys in enumerate(rows):
             if (meaning := repr(keys)) not in known:
-                known[meaning] = problems_of(load, keys)
-            for problem in known[meaning]:
+                known[meaning] = _study_or_problems(load, keys)
+            if isinstance(found := known[meaning], Study):
+                studies.append(found)
+            for problem in found if isinstance(found, list) else ():
                 self.add(row, problem)
+        return studies
 
     def __iter__(self) -> Iterator[Problem]:
         for problems in self._by_cause.values():

@@ -62,7 +62,7 @@ class Reading:
         self.join = self._joined()
         self.states = self._states(base.calendar) if base.calendar else []
         self._mistakes.check_tags()
-        self._mistakes.check_studies(load, self.rows)
+        self.studies = self._mistakes.check_studies(load, self.rows)
         self.problems += self._mistakes
 
     def _meanings(self) -> tuple[Column, list[tuple[Column, str]]]:

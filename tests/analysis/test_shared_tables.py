@@ -1,0 +1,95 @@
+"""Tags that are priced from a shared table, against each one's own general analysis."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import uqpipe
+from uqpipe.analysis.design import Design
+from uqpipe.analysis.draws import independent_draws
+from uqpipe.analysis.plant.tabulated import assess_from_table
+from uqpipe.analysis.plant.whole import members_of
+from uqpipe.analysis.stages import assess
+
+LEAK = "modes=[{name='leak', alpha=150, beta=1.5, Cp={dist='uniform', low=50, high=300}, Cr=900}]"
+LOSSES = (
+    "losses=[{name='fire', p=0.01, Cp=5e6}, "
+    "{name='output', Cp={dist='uniform', low=1e5, high=4e5}}]"
+)
+
+
+@pytest.mark.parametrize(
+    ("name", "sets"),
+    [
+        ("process_valve", []),
+        ("process_valve", ["inputs.Ca.median=2e4"]),
+        ("process_valve", ["inputs.Ca.median=5e7", "policy.T.min=9"]),
+        ("process_valve", [LEAK, "inputs.coverage=0.8", "inputs.detection=0.9", "inputs.Cp=500"]),
+        ("process_valve", ["policy.max_pfd=0.03", "policy.N.max=6"]),
+        ("relief_valve", ["options.growth=power", "inputs.Ci_growth=3", "inputs.Cr_growth=2"]),
+        (
+            "relief_valve",
+            ["inputs={alpha=3571, beta=1.5, Ci=500, Cr=5000, Co=2e4, Ti=0.05}", LOSSES],
+        ),
+        ("valve_with_data", []),
+        ("redundant_pair", ["policy.stagger=1", "policy.N.max=6"]),
+    ],
+)
+def test_the_table_gives_what_the_general_search_does(shipped, name, sets):
+    study = shipped(name, "sampling.samples=512", *sets)
+    fast = assess_from_table(study, Design.of(study).independent())
+    slow = assess(study, independent_draws(study))[0]
+    one, other = fast.decision, slow.decision
+    assert (one.status, one.policy.N) == (other.status, other.policy.N)
+    assert (one.policy.T, one.window.low, one.window.high) == approx(
+        (other.policy.T, other.window.low, other.window.high), rel=2e-3
+    )
+    assert one.best.cost.value == approx(other.best.cost.value, rel=1e-6)
+    assert not one.best.compliance.breaks
+    for output, bounds in slow.bounds.items():
+        for end in ("lower", "upper"):
+            value, error = getattr(bounds, end)
+            assert getattr(fast.bounds[output], end).value == approx(
+                value, abs=error + 1e-3 * value
+            )
+    worth, exact = one.information, other.information
+    assert worth.evpi.value == approx(exact.evpi.value, abs=exact.evpi.error + 1e-4)
+    for group, (value, error) in exact.evppi.items():
+        assert worth.evppi[group].value == approx(
+            value, abs=max(error, worth.evppi[group].error) + 1e-4
+        )
+
+
+def test_a_tags_figures_do_not_depend_on_its_company(shipped, tmp_path):
+    def fleet(rows):
+        (path := tmp_path / "r.csv").write_text("\n".join(["tag,Ci,policy.max_interval", *rows]))
+        read = uqpipe.load_register(shipped("process_valve"), path, samples=128)
+        return uqpipe.fleet(read, jobs=1).summary["tags"][0], members_of(read)[0][0].shares_table
+
+    companies = [[f"V{k},{scale * k},{30 + k}" for k in range(1, 8)] for scale in (100, 900)]
+    (alone, _), (first, is_shared), (second, _) = (
+        fleet(["A,1500,", *rows]) for rows in [[], *companies]
+    )
+    assert is_shared and first == second
+    for key in ("T", "expected_cost_rate", "spend_rate", "saving", "evpi"):
+        assert first[key] == approx(alone[key], rel=5e-3)
+
+
+def test_a_tag_that_no_table_can_serve_takes_the_general_search(shipped):
+    study = shipped("process_valve", "sampling.samples=64", "policy.max_pfd=0.006")
+    assert assess_from_table(study, Design.of(study).independent()) is None
+
+
+@pytest.mark.parametrize("group", [(2, 1, 0), (2, 1, 1), (3, 2, 0.75), (3, 1, 1), (4, 4, 0.5)])
+def test_a_groups_fixed_rules_agree_with_the_adaptive_integral(shipped, monkeypatch, group):
+    keys = "options.channels", "options.needed", "policy.stagger"
+    study = shipped("redundant_pair", *(f"{k}={v}" for k, v in zip(keys, group, strict=True)))
+    rng = np.random.default_rng(1)
+    beta, coverage = rng.uniform(0.9, 3.2, 600), rng.choice([1, 0.7], 600)
+    x, T = study.draws(600, beta=beta, coverage=coverage), 10 ** rng.uniform(0, 2.4, 600)
+    fast = study.model.for_each_N(x, T, np.arange(1, 6), ["pfd"])
+    none = np.zeros(0, dtype=int)
+    monkeypatch.setattr("uqpipe.models.voting_group.spans.Spans._mild", lambda self: (none, none))
+    np.testing.assert_allclose(
+        fast, study.model.for_each_N(x, T, np.arange(1, 6), ["pfd"]), rtol=2e-8
+    )
