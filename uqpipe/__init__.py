@@ -9,7 +9,7 @@ from uqpipe.version import __version__
 
 if TYPE_CHECKING:
     from uqpipe.api.fitting import fit
-    from uqpipe.api.plant import fleet
+    from uqpipe.api.plant import Fleet, fleet
     from uqpipe.api.reanalysis import reanalyse
     from uqpipe.api.running import Result, run
     from uqpipe.api.solving import Solution, optimise, simulate, solve
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 __all__ = [
     "CostModel",
     "Domain",
+    "Fleet",
     "Input",
     "InputError",
     "Kind",
@@ -43,7 +44,7 @@ __all__ = [
 # without pandas.
 _HOMES = {
     "api.fitting": ["fit"],
-    "api.plant": ["fleet"],
+    "api.plant": ["Fleet", "fleet"],
     "api.reanalysis": ["reanalyse"],
     "api.running": ["Result", "run"],
     "api.solving": ["Solution", "optimise", "simulate", "solve"],

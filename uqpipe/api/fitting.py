@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from uqpipe.analysis.learning.fit import Fit, fit_learning, fit_records, fit_study
+from uqpipe.api.frames import Keyed
 from uqpipe.core.units import Units
 from uqpipe.errors import InputError, Invalid, Problem
 from uqpipe.lifetimes import LIFETIMES
@@ -49,7 +50,7 @@ def fit(source: Study | str | os.PathLike[str], overrides: Overrides = ()) -> di
         300
     """
     study, found, notes = fit_source(source, overrides)
-    return fit_json(study, found) | {"notes": notes}
+    return Keyed(fit_json(study, found), notes=notes)
 
 
 def fit_source(

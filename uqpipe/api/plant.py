@@ -6,11 +6,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from uqpipe.analysis.plant.whole import Plant, assess_plant
+from uqpipe.api.frames import plant_tables
 from uqpipe.api.reviewing import review_tags
 from uqpipe.execution.checkpoint import Checkpoint
 from uqpipe.execution.workers import Workers
@@ -32,6 +33,9 @@ from uqpipe.runs.publishing import publishing
 from uqpipe.study import Study
 from uqpipe.study.register import Register
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 
 @dataclass(frozen=True, eq=False)
 class Fleet:
@@ -50,6 +54,30 @@ class Fleet:
     def table(self) -> pd.DataFrame:
         """A row for each tag, as in `fleet.csv`."""
         return pd.DataFrame(self.summary["tags"])
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Those that the plant has of: tags, classes, areas, sobol, years, frontier and work."""
+        tables = plant_tables(self.summary)
+        if self.plan:
+            work = work_table(self.plan, self.plant.register)
+            tables["work"] = pd.DataFrame(work.rows, columns=[each.key for each in work.fields])
+        return tables
+
+    def figure(self, name: str) -> "Figure":
+        """One of the report's figures: "intervals", "savings", "years" or "frontier"."""
+        from uqpipe.report.figures.gallery import figure_named, plant_figures
+        from uqpipe.report.fonts import coverage, fleet_text
+
+        drawings = plant_figures(Words(self.study), self.plant, self.plan)
+        return figure_named(name, drawings, coverage(fleet_text(self.plant.register)))
+
+    def _repr_html_(self) -> str:
+        from uqpipe.report.page.rendering import fragment
+        from uqpipe.report.pdf.fleet import answer_blocks
+
+        time = self.summary["provenance"]["time"]
+        return fragment(answer_blocks(self.plant, self.plan, None, time))
 
     def by_tag(self) -> Iterator[tuple[str, Mapping[str, Any]]]:
         """Each tag's summary for the history. Tags that are alike share one."""
@@ -78,9 +106,11 @@ class Fleet:
         with publishing(folder, files, record.time, self._repeatable(), stored) as draft:
             self._write_numbers(draft, datetime.fromisoformat(record.time))
             if report:
+                from uqpipe.report.page.plant import write_plant_page
                 from uqpipe.report.pdf.fleet import write_fleet_report
 
                 write_fleet_report(self.plant, self.plan, moved, record, draft / names.REPORT)
+                write_plant_page(self.plant, self.plan, moved, record, draft / names.PAGE)
         status, warnings = "changed" if last else "new", warnings + self.summary["warnings"]
         return Reviewed(self.study, folder, status, reviews, moved, warnings)
 

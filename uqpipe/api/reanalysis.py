@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from uqpipe.api.frames import Keyed
 from uqpipe.api.plant import fleet
 from uqpipe.api.reviewing import review_of, review_tags
 from uqpipe.api.running import run_one
@@ -13,7 +14,7 @@ from uqpipe.execution.workers import Workers
 from uqpipe.report.summary.reanalysis import reanalysis_json
 from uqpipe.report.summary.values import to_json
 from uqpipe.runs.changes import Announced
-from uqpipe.runs.folder import FLEET_FILES, REPORT, RUN_FILES, exclusive
+from uqpipe.runs.folder import FLEET_FILES, PAGE, REPORT, RUN_FILES, exclusive
 from uqpipe.runs.history import ALONE, Run, baseline, past_runs
 from uqpipe.runs.plant_changes import Reviewed, fingerprint, standing
 from uqpipe.runs.provenance import Provenance
@@ -33,14 +34,14 @@ def reanalyse(
         study: From `load_study` or `load_register`. A plant gives an entry for each of its `tags`.
         folder: The output folder, with any earlier runs.
         jobs: As for `run`.
-        report: Whether a new run gets a PDF.
+        report: Whether a new run gets a PDF and a page.
 
     Example:
         >>> study = uqpipe.load_study("relief_valve", {"sampling.samples": 64})
         >>> [uqpipe.reanalyse(study, "outputs/valve", report=False)["status"] for _ in range(2)]
         ['new', 'unchanged']
     """
-    return reanalysis_json(review(study, Path(folder), jobs, report))
+    return Keyed(reanalysis_json(review(study, Path(folder), jobs, report)))
 
 
 def review(study: Study | Register, folder: Path, jobs: int | None, report: bool) -> Reviewed:
@@ -56,7 +57,8 @@ def review(study: Study | Register, folder: Path, jobs: int | None, report: bool
 def _is_whole(folder: Path, runs: Sequence[Run], files: tuple[str, ...]) -> bool:
     """Whether the folder still shows the report and the JSON of its last run."""
     last = runs[-1].path if runs else folder
-    return all((folder / name).exists() >= (last / name).exists() for name in (REPORT, files[-1]))
+    kept = {REPORT: REPORT, PAGE: REPORT, files[-1]: files[-1]}  # a page is written with each PDF
+    return all((folder / name).exists() >= (last / own).exists() for name, own in kept.items())
 
 
 def _review_study(study: Study, folder: Path, jobs: int | None, report: bool) -> Reviewed:

@@ -4,11 +4,12 @@ import json
 import os
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from uqpipe.analysis.stages import Analysis, analyse
+from uqpipe.api.frames import study_tables
 from uqpipe.api.plant import Fleet, fleet, plan_of
 from uqpipe.api.solving import frame
 from uqpipe.execution.checkpoint import Checkpoint
@@ -23,13 +24,18 @@ from uqpipe.report.text.tag import tag_warnings
 from uqpipe.report.text.words import Words
 from uqpipe.runs.briefs import Brief
 from uqpipe.runs.changes import Changes
-from uqpipe.runs.folder import REPORT, RUN_FILES, SAMPLES, SUMMARY
+from uqpipe.runs.folder import PAGE, REPORT, RUN_FILES, SAMPLES, SUMMARY
 from uqpipe.runs.history import ALONE, baseline, briefs, past_runs
 from uqpipe.runs.provenance import Provenance
 from uqpipe.runs.publishing import publishing
 from uqpipe.study import Study
 from uqpipe.study.register import Register, load_register
 from uqpipe.study.register.roles import Asset
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from uqpipe.report.figures.view import View
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +74,7 @@ class Result:
     ) -> Path:
         """Publish the run in `folder`, whole or not at all, and give that as a path.
 
-        Without a `report`, it writes no PDF and no figures. `assistant` has no effect.
+        Without a `report`, it writes no PDF, page or figures. `assistant` has no effect.
         """
         folder, time = Path(folder), self.summary["provenance"]["time"]
         with publishing(folder, RUN_FILES, time, self.study, {}) as draft:
@@ -76,20 +82,52 @@ class Result:
             (draft / SUMMARY).write_text(summary + "\n", encoding="utf-8")
             write_numbers(self.samples, draft / SAMPLES)
             if report:
-                self._write_report(draft / REPORT, folder)
+                self._write_reports(draft, folder)
         return folder
 
-    def _write_report(self, path: Path, folder: Path) -> None:
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Those that the study has of: policies, outputs, sobol, evppi, evsi, by_N, modes,
+        scenarios, posterior and classes. Their columns are the keys of `summary.json`.
+        """
+        return study_tables(self.summary)
+
+    def figure(self, name: str) -> "Figure":
+        """One of the report's figures, by the name of its file in `figures/`, such as "sobol"."""
+        from uqpipe.report.figures.gallery import figure_named, study_figures
+        from uqpipe.report.fonts import coverage, study_text
+
+        return figure_named(name, study_figures(self._view()), coverage(study_text(self.study)))
+
+    def _repr_html_(self) -> str:
+        from uqpipe.report.page.rendering import fragment
+        from uqpipe.report.pdf.front import answer_blocks
+
+        time = self.summary["provenance"]["time"]
+        return fragment(answer_blocks(self._view(), time, self.summary["warnings"]))
+
+    def _view(self, folder: Path | None = None) -> "View":
+        """What the report shows, with the history of any `folder`."""
         # Here, since matplotlib takes a second to import.
         from uqpipe.report.figures.view import View
-        from uqpipe.report.pdf.document import write_report
 
-        study, now, (runs, _) = self.study, Brief.of(self.summary), past_runs(folder)
+        study, now, runs = (
+            self.study,
+            Brief.of(self.summary),
+            past_runs(folder)[0] if folder else [],
+        )
         last = baseline(runs, study.overridden)
         moved = Changes.since(last.summaries().get(ALONE) if last else None, now, study)
         found = self.analysis or analyse(study, Workers())
-        view = View(Words(study), found, [*briefs(runs), now], moved, self.asset, self.timeline)
-        write_report(view, Provenance(**self.summary["provenance"]), self.summary["warnings"], path)
+        return View(Words(study), found, [*briefs(runs), now], moved, self.asset, self.timeline)
+
+    def _write_reports(self, draft: Path, folder: Path) -> None:
+        from uqpipe.report.page.study import write_study_page
+        from uqpipe.report.pdf.document import write_report
+
+        view, record = self._view(folder), Provenance(**self.summary["provenance"])
+        write_report(view, record, self.summary["warnings"], draft / REPORT)
+        write_study_page(view, record, self.summary["warnings"], draft / PAGE)
 
 
 def run(

@@ -8,6 +8,7 @@ import pandas as pd
 from uqpipe.analysis.failures import optimise_or_refuse
 from uqpipe.analysis.nominal import nominal_optimum
 from uqpipe.analysis.simulation import check_by_simulation
+from uqpipe.api.frames import Keyed
 from uqpipe.core.arrays import Values
 from uqpipe.report.summary.study import nominal_json, simulation_json
 from uqpipe.search.optima import Optima
@@ -15,7 +16,7 @@ from uqpipe.study import Study
 from uqpipe.study.cases import read_cases
 
 
-class Solution(dict[str, Any]):
+class Solution(Keyed):
     """The dict that `uqpipe solve --json` prints. Its keys are also attributes.
 
     Example:
@@ -85,4 +86,4 @@ def simulate(study: Study, cycles: int | None = None) -> dict[str, Any]:
         >>> uqpipe.simulate(uqpipe.load_study("age_replacement"), cycles=20_000)["agree"]
         True
     """
-    return simulation_json(check_by_simulation(study, cycles))
+    return Keyed(simulation_json(check_by_simulation(study, cycles)))

@@ -103,7 +103,7 @@ def _one(what: "Study | tuple[Register, int]", folder: Path, how: _How) -> None:
     from uqpipe.report.text.scenarios import scenario_table
     from uqpipe.report.text.tag import next_job
     from uqpipe.report.text.words import Words
-    from uqpipe.runs.folder import REPORT, RUN_FILES, SUMMARY
+    from uqpipe.runs.folder import PAGE, REPORT, RUN_FILES, SUMMARY
 
     with resumable(folder, RUN_FILES) as checkpoint:
         execute = Workers(how.jobs, how.scheduler, True, checkpoint)
@@ -117,9 +117,11 @@ def _one(what: "Study | tuple[Register, int]", folder: Path, how: _How) -> None:
         if result.timeline:
             console.show(console.labelled(next_job(words, result.timeline)), "")
         if judged := result.analysis.scenarios:
-            screens.show_table(scenario_table(words, judged))
+            screens.show_table(scenario_table(words, judged, brief=True))
     glyphs = fonts.coverage(fonts.study_text(study)).warnings if how.report else []
     console.remark(result.summary["notes"], result.summary["warnings"] + glyphs)
+    if how.report:
+        console.say(f"To explore: {folder / PAGE}", stderr=how.as_json)
     where = f"Report: {folder / REPORT}" if how.report else f"Results: {folder / SUMMARY}"
     console.say(where, stderr=how.as_json)
 

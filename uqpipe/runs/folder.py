@@ -16,7 +16,9 @@ from uqpipe.version import FORMAT
 
 REPORT, SUMMARY, SAMPLES, STUDY = "report.pdf", "summary.json", "samples.csv", "study.toml"
 FLEET_CSV, FLEET_XLSX, FLEET_JSON = "fleet.csv", "fleet.xlsx", "fleet.json"
-WORK_LIST = "work.csv"
+WORK_LIST, PAGE = "work.csv", "report.html"
+# How a page begins. A folder from a release that wrote none may hold a user's own.
+PAGE_MARK = "<!DOCTYPE html><!-- Written by uqpipe. -->"
 FIGURES, RUNS = "figures", "runs"
 # In a plant's stored run: a summary for each tag, what moved, and the folder for its register.
 TAGS, CHANGES, REGISTER = "tags.json", "changes.json", "register"
@@ -26,8 +28,8 @@ _LONGEST_NAME = 60
 # The figures last published, so that stale ones go and a user's own files stay.
 FIGURE_LIST = f"{WORK}/figures.txt"
 # What a folder shows of its latest results. The last file marks them as whole.
-RUN_FILES = (SAMPLES, REPORT, SUMMARY)
-FLEET_FILES = (FLEET_CSV, FLEET_XLSX, REPORT, FLEET_JSON)
+RUN_FILES = (SAMPLES, REPORT, PAGE, SUMMARY)
+FLEET_FILES = (FLEET_CSV, FLEET_XLSX, REPORT, PAGE, FLEET_JSON)
 
 
 def tag_folder(plant: Path, tag: str) -> Path:
@@ -74,8 +76,15 @@ def check_folder(folder: Path, files: tuple[str, ...] = RUN_FILES) -> None:
         )
     ours = written is not None or (folder / FIGURE_LIST).exists()
     for name in files:
-        if not ours and os.path.lexists(folder / name):
+        is_ours = _is_our_page(folder / name) if name == PAGE else ours
+        if not is_ours and os.path.lexists(folder / name):
             refuse(f"holds a {name} that uqpipe did not write, and was left as it is")
+
+
+def _is_our_page(path: Path) -> bool:
+    with suppress(OSError), path.open("rb") as file:
+        return file.read(len(PAGE_MARK)) == PAGE_MARK.encode()
+    return False
 
 
 def check_writable(folder: Path, files: tuple[str, ...] = RUN_FILES) -> None:

@@ -1,7 +1,8 @@
 """Drawing a figure in the house style, and saving it."""
 
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import matplotlib.style
@@ -18,13 +19,17 @@ from uqpipe.runs.folder import FIGURES
 _UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
 
 
-def save(
-    name: str, draw: Callable[[], Plate | None], root: Path, formats: Iterable[str], fonts: Coverage
-) -> Block | None:
-    """Write the figure in `figures/` under `root`, and give its block for the report."""
+@contextmanager
+def _house_style(fonts: Coverage) -> Iterator[None]:
     style = STYLE | {"font.family": [STYLE["font.family"], *fonts.families]}
     with matplotlib.style.context(style, after_reset=True), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")  # the report says so
+        yield
+
+
+def drawn(draw: Callable[[], Plate | None], fonts: Coverage) -> Plate | None:
+    """The figure in the house style, laid out."""
+    with _house_style(fonts):
         if (plate := draw()) is None:
             return None
         shorten_names(plate.figure)
@@ -33,7 +38,17 @@ def save(
         plate.figure.set_layout_engine(None)
         for axes in plate.figure.axes:
             thin_ticks(axes)
-        (root / FIGURES).mkdir(exist_ok=True)
+    return plate
+
+
+def save(
+    name: str, draw: Callable[[], Plate | None], root: Path, formats: Iterable[str], fonts: Coverage
+) -> Block | None:
+    """Write the figure in `figures/` under `root`, and give its block for the report."""
+    if (plate := drawn(draw, fonts)) is None:
+        return None
+    (root / FIGURES).mkdir(exist_ok=True)
+    with _house_style(fonts):
         for suffix in sorted({"pdf", *formats}):
             plate.figure.savefig(root / FIGURES / f"{name}.{suffix}", metadata=_UNDATED[suffix])
     said = {"title": plate.figure.get_suptitle(), "caption": plate.caption}

@@ -1,10 +1,13 @@
 """All the figures that a study or a plant can have."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 
+from matplotlib.figure import Figure
+
 from uqpipe.analysis.plant.whole import Plant
+from uqpipe.errors import InputError, Problem
 from uqpipe.plan.whole import Plan
 from uqpipe.report.figures import (
     against_T,
@@ -17,7 +20,7 @@ from uqpipe.report.figures import (
     nominal,
 )
 from uqpipe.report.figures.convergence import convergence
-from uqpipe.report.figures.files import save
+from uqpipe.report.figures.files import drawn, save
 from uqpipe.report.figures.history import history
 from uqpipe.report.figures.panels import Plate
 from uqpipe.report.figures.plan import frontier, pfd_over_time, years
@@ -59,3 +62,11 @@ def write_figures(view: View, root: Path, fonts: Coverage) -> dict[str, Block]:
     formats = view.study.report.formats
     blocks = {k: save(k, draw, root, formats, fonts) for k, draw in study_figures(view).items()}
     return {name: block for name, block in blocks.items() if block}
+
+
+def figure_named(name: str, drawings: Mapping[str, Drawing], fonts: Coverage) -> Figure:
+    if name in drawings and (plate := drawn(drawings[name], fonts)):
+        return plate.figure
+    names = ", ".join(sorted(each for each, draw in drawings.items() if drawn(draw, fonts)))
+    problem = Problem(name, "is no figure of this result", f"Choose from: {names}.")
+    raise InputError("figure", [problem])

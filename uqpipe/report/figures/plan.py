@@ -9,6 +9,7 @@ from uqpipe.plan.whole import Plan
 from uqpipe.report.figures.panels import Plate, label, legend, mark, panels, plate
 from uqpipe.report.figures.style import BLUE, DASHES, GREY, INK, ORANGE, PALETTE, SKY, WHISKERS
 from uqpipe.report.figures.view import View
+from uqpipe.report.text.plan import FRONTIER_CAPTION
 from uqpipe.report.text.words import Words
 from uqpipe.study.calendar import DAYS_A_YEAR
 
@@ -63,13 +64,7 @@ def frontier(words: Words, plan: Plan) -> Plate | None:
     label(axes.yaxis, f"Expected loss ({money})", 5)
     axes.grid(axis="y")
     legend(axes)
-    said = (
-        "Means over the whole plan, not discounted. Every point keeps the "
-        "limits as far as its chances"
-    )
-    return plate(
-        axes, [said, "allow. The curve leaves out capacities and the caps of single years."]
-    )
+    return plate(axes, [FRONTIER_CAPTION])
 
 
 def pfd_over_time(view: View) -> Plate | None:

@@ -9,30 +9,20 @@ from uqpipe.report.figures.view import View
 from uqpipe.report.fonts import coverage, study_text
 from uqpipe.report.pdf.blocks import (
     Block,
-    bullets,
     heading,
     labelled,
-    opening,
-    paragraph,
     sign_off,
     table,
 )
 from uqpipe.report.pdf.decision import decision_section
 from uqpipe.report.pdf.evidence import evidence_section, history_section
+from uqpipe.report.pdf.front import answer_blocks, inputs_section, plan_section
 from uqpipe.report.pdf.method import method, provenance
 from uqpipe.report.pdf.paging import END_OF_PAGE_ONE
 from uqpipe.report.pdf.sensitivity import sensitivity_section
 from uqpipe.report.pdf.typesetting import typeset
-from uqpipe.report.text import tables, understood
-from uqpipe.report.text.answer import answer
-from uqpipe.report.text.doubts import optimism
-from uqpipe.report.text.history import what_moved
-from uqpipe.report.text.plan_tables import jobs_table
-from uqpipe.report.text.sentences import say
-from uqpipe.report.text.tag import about_tag, next_job
+from uqpipe.report.text import tables
 from uqpipe.runs.provenance import Provenance
-
-_NOT_FOR_A_TAG = ("Nominal optimum", "Spread of optima", "What drives it")
 
 
 def write_report(view: View, record: Provenance, warnings: list[str], path: Path) -> None:
@@ -55,10 +45,11 @@ class _Document:
         words, found = self._words, self._found
         return [
             sign_off(self._study.report, record),
-            *self._first_page(record.time, warnings),
+            *answer_blocks(self._view, record.time, warnings),
+            *self._leading_figures(),
             END_OF_PAGE_ONE,
-            *self._plan(),
-            *self._inputs(),
+            *plan_section(self._view, self._figures),
+            *inputs_section(self._view, self._figures),
             *(evidence_section(words, found.fit, self._figures) if found.fit else ()),
             *decision_section(words, found, self._figures),
             *history_section(self._view, self._figures),
@@ -72,45 +63,10 @@ class _Document:
     def _figures(self, *names: str) -> list[Block]:
         return [self._unplaced.pop(name) for name in names if name in self._unplaced]
 
-    def _first_page(self, time: str, warnings: list[str]) -> list[Block]:
-        said, study = answer(self._words, self._found), self._study
-        sections = said.paragraphs + [("Optimistic", each) for each in optimism(study)]
-        if asset := self._view.asset:  # its own evidence takes the place of the side answers
-            sections = [each for each in sections if each[0] not in _NOT_FOR_A_TAG]
-            sections[:0] = about_tag(self._words, asset, self._found.fit)
-        if timeline := self._view.timeline:
-            sections[:0] = next_job(self._words, timeline)
-        if (moved := self._view.moved) and moved.causes:
-            sections.insert(1, ("What changed", " ".join(what_moved(self._words, moved, False))))
-        blocks = opening(study.title, study.description, time, said, sections, warnings)
-        # These stay in their sections too. Paging keeps each here if there is room.
+    def _leading_figures(self) -> list[Block]:
+        """These stay in their sections too. Paging keeps each on page one if there is room."""
         main = self._unplaced.get("expected_cost") or self._unplaced.get("cost_against_T")
-        return [*blocks, *filter(None, [main, self._unplaced.get("value_of_information")])]
-
-    def _plan(self) -> list[Block]:
-        if not (found := self._view.timeline):
-            return []
-        grid = jobs_table(self._words, found.calendar, found.plan)
-        jobs = [table(grid, "Its jobs in the plant's plan.")] if grid.rows else []
-        return [heading("The dated plan"), *self._figures("pfd_over_time"), *jobs]
-
-    def _inputs(self) -> list[Block]:
-        dependent = self._study.has_dependence
-        unless = ", except those that are correlated or learnt together" if dependent else ""
-        caption = f"The inputs. Uncertain ones are independent of each other{unless}."
-        notes = say(self._words, self._found.notes)
-        return [
-            heading("Inputs"),
-            paragraph(self._study.model.description.summary),
-            labelled(understood.settings(self._words)),
-            table(
-                understood.inputs(self._words),
-                caption if len(self._study.uncertain) > 1 else "The inputs.",
-                [0, 1.15, 0, 0, 1],
-            ),
-            *self._figures("inputs"),
-            *([heading("Notes", 2), bullets(notes)] if notes else []),
-        ]
+        return list(filter(None, [main, self._unplaced.get("value_of_information")]))
 
     def _results(self) -> list[Block]:
         words, found, study, model = self._words, self._found, self._study, self._study.model

@@ -1,5 +1,6 @@
 """A plant's report. It has the same few pages for any number of tags."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from uqpipe.analysis.plant.whole import Plant
@@ -51,40 +52,49 @@ def write_fleet_report(
     def figures(*names: str) -> list[Block]:
         return list(filter(None, map(found.get, names)))
 
-    said, title = plant_answer(words, plant, plan), f"{study.title}: {tags_text(len(plant.tags))}"
-    sections = said.paragraphs + [("Optimistic", each) for each in optimism(study)]
-    warnings = plant_warnings(words, plant, plan) + fonts.warnings
-    if moved.since:
-        sections.insert(0, ("What changed", " ".join(what_moved(words, moved))))
-        warnings[:0] = first_few(alerts_text(words, moved), _MOST_ALERTS)
     blocks = [
         sign_off(study.report, record, plant.register.sha256),
-        *opening(title, study.description, record.time, said, sections, warnings),
+        *answer_blocks(plant, plan, moved, record.time, fonts.warnings),
         *figures("frontier" if plan else "intervals"),
         END_OF_PAGE_ONE,
         *(plan_section(words, plan, plant.register, figures) if plan else ()),
-        *_parts(words, plant),
+        *parts_section(words, plant),
         *_tags(words, plant, figures("intervals", "savings")),
-        *_learning(words, plant),
+        *learning_section(words, plant),
         *_what_was_read(words, plant),
         heading("Method and assumptions"),
         paragraph(
-            "For its interval, each tag is a study of its own, with "
-            f"{2 * study.sampling.samples:,} draws of its "
-            "uncertain inputs. Its policy has the best objective on average over them, as if it "
-            "could be worked on at any time. The bounds on the totals come "
-            "from draws that all tags "
-            "share: one draw of an input, or of a class's lifetime, holds "
-            "for all its tags at once. "
-            "They are bounds on the long-run mean, and a single year will scatter more."
+            f"For its interval, each tag is a study of its own, with {2 * study.sampling.samples:,}"
+            " draws of its uncertain inputs. Its policy has the best objective on average over "
+            "them, as if it could be worked on at any time. The bounds on the totals come from "
+            "draws that all tags share: one draw of an input, or of a class's lifetime, holds for "
+            "all its tags at once. They are bounds on the long-run mean, and a single year will "
+            "scatter more."
         ),
         bullets(assumptions(study)),
         *provenance(record, plant.register.sha256),
     ]
-    typeset(blocks, title, record, fonts, path)
+    typeset(blocks, title_of(plant), record, fonts, path)
 
 
-def _parts(words: Words, plant: Plant) -> list[Block]:
+def title_of(plant: Plant) -> str:
+    return f"{plant.register.base.title}: {tags_text(len(plant.tags))}"
+
+
+def answer_blocks(
+    plant: Plant, plan: Plan | None, moved: PlantChanges | None, time: str, more: Sequence[str] = ()
+) -> list[Block]:
+    """The answer, with any alerts before the warnings and `more` after them."""
+    study, words = plant.register.base, Words(plant.register.base)
+    said, warnings = plant_answer(words, plant, plan), [*plant_warnings(words, plant, plan), *more]
+    sections = said.paragraphs + [("Optimistic", each) for each in optimism(study)]
+    if moved and moved.since:
+        sections.insert(0, ("What changed", " ".join(what_moved(words, moved))))
+        warnings[:0] = first_few(alerts_text(words, moved), _MOST_ALERTS)
+    return opening(title_of(plant), study.description, time, said, sections, warnings)
+
+
+def parts_section(words: Words, plant: Plant) -> list[Block]:
     classes, areas = plant.by_class, plant.by_area
     caption = "The policies to adopt by {}, the dearest first."
     learnt = f"What the records say of each class, with {words.confidence} bounds."
@@ -122,7 +132,7 @@ def _tags(words: Words, plant: Plant, drawn: list[Block]) -> list[Block]:
     )
 
 
-def _learning(words: Words, plant: Plant) -> list[Block]:
+def learning_section(words: Words, plant: Plant) -> list[Block]:
     worth = (
         "What it is worth to know an input exactly before choosing the policies (EVPPI). The class "
         "most worth testing comes first."

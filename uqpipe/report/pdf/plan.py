@@ -1,6 +1,6 @@
 """The plant's report on its dated plan."""
 
-from uqpipe.core.digits import counted, exact_percent
+from uqpipe.core.digits import exact_percent
 from uqpipe.plan.whole import Plan
 from uqpipe.report.pdf.blocks import (
     Block,
@@ -13,7 +13,7 @@ from uqpipe.report.pdf.blocks import (
     under,
 )
 from uqpipe.report.text import plan_tables as tables
-from uqpipe.report.text.plan import assumed_text, money
+from uqpipe.report.text.plan import assumed_text, money, stop_text
 from uqpipe.report.text.words import Words
 from uqpipe.study.register import Register
 
@@ -45,7 +45,7 @@ def plan_section(words: Words, plan: Plan, register: Register, figures: Figures)
         *figures("years"),
         table(
             tables.years_table(words, plan),
-            _years_caption(words, plan),
+            years_caption(words, plan),
             [0, *[1, 1.6], *[1.2] * _has_budget(plan), 1, 1.6, 0.8],
         ),
         *figures("frontier"),
@@ -59,7 +59,7 @@ def _has_budget(plan: Plan) -> bool:
     return plan.calendar.budget is not None or bool(plan.calendar.caps)
 
 
-def _years_caption(words: Words, plan: Plan) -> str:
+def years_caption(words: Words, plan: Plan) -> str:
     said = f"The plan by calendar year, with {words.confidence} bounds on the means."
     if plan.calendar.budget is None:
         return said
@@ -90,13 +90,8 @@ def _due(words: Words, plan: Plan, register: Register) -> list[Block]:
 def _stops(words: Words, plan: Plan) -> list[Block]:
     stops, blocks = sorted(tables.next_stops(plan), key=lambda stop: stop.turnaround.date), []
     for stop in stops[:_MOST_AREAS]:
-        area, day, capacity = vars(stop.turnaround).values()
-        room = "" if capacity is None else f" of {capacity:,} that it has room for"
-        said = (
-            f"{area} on {day}: {counted(len(stop.tags), 'job')}{room}, for "
-            f"{money(words, stop.spend)}."
-        )
-        grid = tables.stop_table(words, plan, stop)
+        said, urgent = stop_text(words, stop), tables.most_urgent_first(plan, stop)
+        grid = tables.stop_table(words, plan, stop, urgent[: tables.MOST_JOBS])
         caption = f"{said} Those that can wait least come first."
         blocks += part_of(grid, caption, len(stop.tags), _WIDTHS, "work.csv") or [paragraph(said)]
     return blocks + [paragraph("work.csv has the other areas.")] * (len(stops) > _MOST_AREAS)

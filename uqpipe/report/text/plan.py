@@ -10,7 +10,7 @@ from uqpipe.analysis.plant.whole import Plant
 from uqpipe.core.digits import counted, first_few, listed, plain, significant
 from uqpipe.core.quantities import Kind
 from uqpipe.plan.caps import Shortfall, caps_of
-from uqpipe.plan.whole import Period, Plan
+from uqpipe.plan.whole import Period, Plan, Point, Stop
 from uqpipe.report.text.answer import Answer
 from uqpipe.report.text.comparison import Effect, money_effects, with_effects
 from uqpipe.report.text.fleet import fleet_answer, fleet_warnings, some_tags
@@ -23,10 +23,32 @@ from uqpipe.study.register.present import Assumed
 
 _NAMED, _WIDE_GAP = 3, 0.02
 _TO_CONFIRM = (Assumed.NOTHING_KNOWN, Assumed.REPAIRED, Assumed.NEVER_TESTED)
+FRONTIER_CAPTION = (
+    "Means over the whole plan, not discounted. Every point keeps the limits as far as its chances "
+    "allow. The curve leaves out capacities and the caps of single years."
+)
 
 
 def money(words: Words, amount: float) -> str:
     return words.units.write(Kind.MONEY, significant(amount))
+
+
+def stop_text(words: Words, stop: Stop) -> str:
+    own, jobs = stop.turnaround, counted(len(stop.tags), "job")
+    room = "" if own.capacity is None else f" of {own.capacity:,} that it has room for"
+    return f"{own.area} on {own.date}: {jobs}{room}, for {money(words, stop.spend)}."
+
+
+def frontier_point(words: Words, plan: Plan, point: Point) -> str:
+    """A point of the frontier beside the plan, as means over the plan's whole length."""
+    years = plan.calendar.days / DAYS_A_YEAR
+    spend, loss, own_spend, own_loss = (
+        money(words, each / years) for each in (*point, plan.money.spend, plan.money.loss)
+    )
+    return (
+        f"A spend of {spend} a year leaves an expected loss of {loss} a year. Over the same years, "
+        f"outlook included, the plan spends {own_spend} and expects to lose {own_loss}."
+    )
 
 
 def _years(plan: Plan) -> float:

@@ -75,19 +75,26 @@ def next_stops(plan: Plan) -> list[Stop]:
     ]
 
 
-def stop_table(words: Words, plan: Plan, stop: Stop) -> Grid:
-    """The jobs that may wait least come first. Only a tag's next job has a price of waiting."""
+def most_urgent_first(plan: Plan, stop: Stop) -> list[str]:
+    """A turnaround's tags, from those that may wait least. Only a next job has a price for that."""
+
+    def urgency(tag: str) -> tuple[bool, float]:
+        own = plan.tags[tag]
+        later = own.deferral if own.jobs[0].date == stop.turnaround.date else None
+        return (bool(later.breaks), later.cost) if later else (False, -float("inf"))
+
+    return sorted(stop.tags, key=urgency, reverse=True)
+
+
+def stop_table(words: Words, plan: Plan, stop: Stop, tags: Sequence[str]) -> Grid:
     rows = []
-    for tag in stop.tags:
+    for tag in tags:
         own = plan.tags[tag]
         job = next(each for each in own.jobs if each.date == stop.turnaround.date)
-        later = own.deferral if job is own.jobs[0] else None
-        cells = [short(tag), job.action, REASONS[job.reason], significant(job.cost)]
-        urgency = (bool(later.breaks), later.cost) if later else (False, -float("inf"))
-        rows.append((urgency, cells + (_waiting(own) if later else ["–"] * 3)))
-    rows.sort(key=lambda row: row[0], reverse=True)
+        waiting = _waiting(own) if job is own.jobs[0] else ["–"] * 3
+        rows.append([short(tag), job.action, REASONS[job.reason], significant(job.cost), *waiting])
     head = ["Tag", "Action", "Reason", words.column("Ci", "Cost"), *_waiting_columns(words)]
-    return numeric(head, [cells for _, cells in rows[:MOST_JOBS]], 3)
+    return numeric(head, rows, 3)
 
 
 def _with_bounds(found: Bounds, digits: int = 3) -> list[str]:
@@ -116,7 +123,7 @@ def years_table(words: Words, plan: Plan) -> Grid:
     return numeric([*head, f"Expected loss\n{money}", "Its bounds", "Mean PFD"], rows)
 
 
-def jobs_table(words: Words, calendar: Calendar, plan: TagPlan) -> Grid:
+def jobs_table(words: Words, calendar: Calendar, plan: TagPlan, most: int | None = None) -> Grid:
     rows = [
         [
             f"{job.date}{' outlook' * (job.date >= calendar.outlook)}",
@@ -125,6 +132,6 @@ def jobs_table(words: Words, calendar: Calendar, plan: TagPlan) -> Grid:
             "turnaround" if job.in_turnaround else "online",
             significant(job.cost),
         ]
-        for job in plan.jobs
+        for job in plan.jobs[:most]
     ]
     return numeric(["Date", "Action", "Reason", "When", words.column("Ci", "Cost")], rows, 4)

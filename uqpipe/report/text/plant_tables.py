@@ -37,7 +37,7 @@ def short(name: str) -> str:
     return shortened(name, _LONGEST) or "(none)"
 
 
-def _policy(words: Words, policy: Policy | None) -> str:
+def policy_cell(words: Words, policy: Policy | None) -> str:
     if policy is None:
         return "–"
     return words.interval(policy.T) + (f", N = {policy.N}" if policy.N else "")
@@ -47,7 +47,7 @@ def _tag_cells(plant: Plant, name: str, found: Decision) -> list[str]:
     """The tag, today's policy and the one to adopt."""
     policies = found.today.policy if found.today else None, found.policy
     own = Words(plant.tags[name].study)
-    return [short(name), *(_policy(own, policy) for policy in policies)]
+    return [short(name), *(policy_cell(own, policy) for policy in policies)]
 
 
 def _tag_columns(words: Words) -> list[str]:

@@ -68,11 +68,12 @@ def changes_text(found: Judged) -> str:
     return "; ".join(f"{key.removeprefix('inputs.')} = {_value(raw)}" for key, raw in changes)
 
 
-def scenario_table(words: Words, found: Sequence[Judged]) -> Grid:
+def scenario_table(words: Words, found: Sequence[Judged], brief: bool = False) -> Grid:
+    """A `brief` one leaves out what each scenario sets."""
     has_pfd, money, rows = bool(words.study.model.risk_measures), money_columns(words), []
     for each in found:
         own, best, priced = Words(each.scenario.study), each.best, each.adopted
-        cells = [f"{each.scenario.name}\n{changes_text(each)}", "none complies", "–"]
+        cells = [each.scenario.name + f"\n{changes_text(each)}" * (not brief), "none complies", "–"]
         if best:
             T, *others = best.policy.named().values()
             policy = ", ".join([own.interval(T), *map(plain, others)])

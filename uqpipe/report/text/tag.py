@@ -1,16 +1,21 @@
 """One tag of a plant in words: what it is, its own tests, and its class's evidence."""
 
+from collections.abc import Sequence
+
 from uqpipe.analysis.learning.fit import Fit
 from uqpipe.core.digits import capital, counted, first_few, listed, plain, shortened, significant
 from uqpipe.core.quantities import Kind
 from uqpipe.data.timelines import Entry
+from uqpipe.plan.details import TagPlan
 from uqpipe.plan.timeline import Timeline
+from uqpipe.report.text.grid import Grid, numeric
 from uqpipe.report.text.plan_tables import ASSUMED, REASONS
 from uqpipe.report.text.words import Words
-from uqpipe.study.register.roles import Asset
+from uqpipe.study.register.roles import TESTS, Asset
 from uqpipe.tabular.cells import as_text
 
 _CELLS_SHOWN, _TESTS_SHOWN, _LONGEST = 8, 5, 40
+_EVENTS = {"pass": "test passed", "fail": "test FAILED"}
 
 
 def _test(words: Words, entry: Entry) -> str:
@@ -59,25 +64,43 @@ def about_tag(words: Words, asset: Asset, fit: Fit | None) -> list[tuple[str, st
     return rows
 
 
-def next_job(words: Words, found: Timeline) -> list[tuple[str, str]]:
-    """The tag's next job in the plant's plan, and whether it can wait."""
-    plan, later = found.plan, found.plan.deferral
-    if not later:
-        return [("Next job", f"The plan has none before {found.calendar.end}.")]
-    job, amount = plan.jobs[0], words.units.write(Kind.MONEY, significant(abs(later.cost)))
+def history_table(words: Words, history: Sequence[Entry]) -> Grid:
+    rows = [
+        [
+            str(each.date or words.time(plain(each.time, 3))),
+            _EVENTS.get(each.event, each.event)
+            + ", and made new" * (each.renews and each.event in TESTS),
+            each.serial,
+        ]
+        for each in history
+    ]
+    return numeric(["When", "Event", "Serial number"], rows, 3)
+
+
+def deferral_text(words: Words, plan: TagPlan) -> str:
+    """What it costs and risks to skip the next job, of a plan that has one."""
+    later = plan.deferral
+    assert later
+    amount = words.units.write(Kind.MONEY, significant(abs(later.cost)))
     price = f"{'costs' if later.cost >= 0 else 'saves'} {amount}"
     risk = (
         f"takes the gap's mean PFD from {significant(plan.pfd, 2)} to {significant(later.pfd, 2)}"
     )
     effects = listed([price, risk, *(f"breaks policy.{name}" for name in later.breaks)])
-    return [
-        (
-            "Next job",
-            f"{capital(job.action)} on {job.date} ({REASONS[job.reason]}). Waiting until "
-            f"{later.date or 'the end of the plan'} {effects}. The plan goes by the tag's age and "
-            "its chances, so it outranks the ideal interval.",
-        )
+    return f"Waiting until {later.date or 'the end of the plan'} {effects}."
+
+
+def next_job(words: Words, found: Timeline) -> list[tuple[str, str]]:
+    """The tag's next job in the plant's plan, and whether it can wait."""
+    if not found.plan.deferral:
+        return [("Next job", f"The plan has none before {found.calendar.end}.")]
+    job = found.plan.jobs[0]
+    said = [
+        f"{capital(job.action)} on {job.date} ({REASONS[job.reason]}).",
+        deferral_text(words, found.plan),
+        "The plan goes by the tag's age and its chances, so it outranks the ideal interval.",
     ]
+    return [("Next job", " ".join(said))]
 
 
 def tag_warnings(found: Timeline) -> list[str]:

@@ -1,0 +1,1 @@
+"""`report.html`: one file that shows what Python computed, and needs no network."""
