@@ -6,13 +6,14 @@ BIN := $(VENV)/bin
 unexport NAME
 export STUDY := $(value NAME)
 
-.PHONY: help study reanalyse test check bench
+.PHONY: help study reanalyse test check check-page bench
 
 help:
 	@echo "make study NAME=relief_valve   run a study; ARGS='--jobs 2' adds flags"
 	@echo "make reanalyse                 run the studies whose inputs or data changed"
 	@echo "make test                      run the tests"
 	@echo "make check                     lint and check types"
+	@echo "make check-page                lint the page's scripts; needs Node.js"
 	@echo "make bench                     measure speed and memory"
 
 study: $(VENV)/installed
@@ -30,6 +31,9 @@ check: $(VENV)/installed-dev
 	"$(BIN)/python" -m ruff format --check .
 	"$(BIN)/python" -m mypy
 	"$(BIN)/lint-imports" --no-cache
+
+check-page:
+	npx --yes @biomejs/biome@2.6.11 ci
 
 bench: $(VENV)/installed-bench
 	"$(BIN)/python" -m benchmarks $(ARGS)

@@ -17,6 +17,7 @@ NAMES = (
     "plants",
     "tags",
     "planning",
+    "page",
     "learning",
     "faults",
 )

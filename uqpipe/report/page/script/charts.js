@@ -10,8 +10,9 @@
     page.draw(source.dataset.for, JSON.parse(source.textContent));
   }
 
-  const setWidth = (width) =>
-    document.querySelectorAll(".chart").forEach((chart) => Plotly.relayout(chart, { width }));
+  const setWidth = (width) => {
+    for (const chart of document.querySelectorAll(".chart")) Plotly.relayout(chart, { width });
+  };
   const PAPER = 640;
   addEventListener("beforeprint", () => setWidth(PAPER));
   addEventListener("afterprint", () => setWidth(null));

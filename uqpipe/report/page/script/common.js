@@ -17,9 +17,13 @@ window.page = {
   /** A table from its headings, its rows of text or nodes, and an l or an r for each column. */
   table({ head, rows, align }) {
     const row = (name, cells) =>
-      page.make("tr", {}, ...cells.map((cell, k) => page.make(name, { className: align[k] }, cell)));
+      page.make(
+        "tr",
+        {},
+        ...cells.map((cell, k) => page.make(name, { className: align[k] }, cell)),
+      );
     const body = page.make("tbody");
-    rows.forEach((cells) => body.append(row("td", cells)));
+    for (const cells of rows) body.append(row("td", cells));
     return page.make("table", {}, page.make("thead", {}, row("th", head)), body);
   },
 

@@ -24,7 +24,10 @@
     for (const [name, curve] of Object.entries(curves)) {
       const marker = { ...data.marker, x: [policy.T], y: [policy.values[name]] };
       const traces = curve.lines[curve.lines.length > 1 ? counts.indexOf(policy.N) : 0];
-      page.draw(`chart-${name}`, { data: [...traces, ...curve.marks, marker], layout: curve.layout });
+      page.draw(`chart-${name}`, {
+        data: [...traces, ...curve.marks, marker],
+        layout: curve.layout,
+      });
     }
   };
 

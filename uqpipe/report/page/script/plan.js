@@ -8,7 +8,9 @@
   const showStop = ({ said, rows, tags }) => {
     const linked = page.spelt(rows).map((cells, k) => [page.tagButton(tags[k]), ...cells.slice(1)]);
     byId("stop-text").textContent = said;
-    byId("stop-jobs").replaceChildren(rows.length ? page.table({ ...data.grids.stop, rows: linked }) : "");
+    byId("stop-jobs").replaceChildren(
+      rows.length ? page.table({ ...data.grids.stop, rows: linked }) : "",
+    );
   };
 
   const showPoint = (k) => {
@@ -19,7 +21,7 @@
   };
 
   if (stops.length) {
-    stops.forEach((stop, value) => byId("stop").append(make("option", { value }, stop.name)));
+    byId("stop").append(...stops.map((stop, value) => make("option", { value }, stop.name)));
     byId("stop").oninput = ({ target }) => showStop(stops[target.value]);
     showStop(stops[0]);
   }

@@ -10,7 +10,10 @@
   const collator = new Intl.Collator("en", { numeric: true });
   const filters = [...document.querySelectorAll("select.filter")];
   const searched = new Map(
-    tags.map((tag) => [tag, [...tag.cells.slice(0, 1), ...tag.own].map(text).join("\n").toLowerCase()]),
+    tags.map((tag) => [
+      tag,
+      [...tag.cells.slice(0, 1), ...tag.own].map(text).join("\n").toLowerCase(),
+    ]),
   );
   let ordered = tags;
   let order = { column: -1, sign: 1 };
@@ -39,7 +42,11 @@
     };
     detail.replaceChildren(
       make("h3", {}, text(tag.cells[0])),
-      make("dl", {}, ...facts.flatMap(([name, value]) => [make("dt", {}, name), make("dd", {}, value)])),
+      make(
+        "dl",
+        {},
+        ...facts.flatMap(([name, value]) => [make("dt", {}, name), make("dd", {}, value)]),
+      ),
       ...part("Its history", "history", tag.history),
       ...part("Its jobs", "jobs", tag.jobs),
       make("p"),
@@ -70,7 +77,9 @@
         set.every((each) => tag.groups[filters.indexOf(each)].includes(Number(each.value))) &&
         words.every((word) => searched.get(tag).includes(word)),
     );
-    const rows = found.slice(0, shown).map((tag) => [page.tagButton(tag.row), ...tag.cells.slice(1).map(text)]);
+    const rows = found
+      .slice(0, shown)
+      .map((tag) => [page.tagButton(tag.row), ...tag.cells.slice(1).map(text)]);
     const head = columns.head.map((title, k) => button(title, () => sortBy(k)));
     const table = page.table({ head, rows, align: columns.align });
     const sorted = table.querySelectorAll("th")[order.column];
@@ -90,9 +99,9 @@
   filters.forEach((select, k) => {
     const values = [...new Set(tags.flatMap((tag) => tag.groups[k]))];
     values.sort((a, b) => collator.compare(text(a), text(b)));
-    values.forEach((value) => select.append(make("option", { value }, text(value))));
+    select.append(...values.map((value) => make("option", { value }, text(value))));
   });
-  [byId("search"), ...filters].forEach((each) => (each.oninput = () => showFirst(AT_ONCE)));
+  for (const control of [byId("search"), ...filters]) control.oninput = () => showFirst(AT_ONCE);
   byId("more").onclick = () => showFirst(4 * shown);
   showTable();
 }
