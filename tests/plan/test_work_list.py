@@ -186,3 +186,14 @@ def test_a_work_list_goes_with_its_plan_and_a_users_own_file_stays(register, tmp
     with pytest.raises(uqpipe.InputError, match="that uqpipe did not write"):
         write(True)
     assert (out / "work.csv").read_text() == "mine"
+
+
+def test_a_budget_that_is_spent_before_the_outlook_gets_a_warning(register):
+    free = uqpipe.fleet(register(), jobs=1)
+    budget = 1.001 * free.summary["plan"]["spend"] / 12
+    work = free.tables["work"]
+    early = work["cost"][work["outlook"] == "no"].sum() / 8
+    assert early > 1.05 * budget
+    for given, count in ((budget, 1), (early, 0)):
+        warnings = uqpipe.fleet(register(ONE, f"plan.budget={given}"), jobs=1).summary["warnings"]
+        assert sum(f"spends ${three(early)} a year, which is more" in e for e in warnings) == count

@@ -39,6 +39,7 @@ class Domain(Frozen):
     excludes_low: bool = False
 
     def contains(self, value: float | Array) -> BoolArray:
+        """Whether each value is finite and allowed."""
         above = np.greater if self.excludes_low else np.greater_equal
         return np.isfinite(value) & above(value, self.low) & np.less_equal(value, self.high)
 
@@ -82,6 +83,7 @@ class Input(Frozen):
 
     @property
     def required(self) -> bool:
+        """Whether a study must give it."""
         return self.default is None and not self.optional
 
 

@@ -78,22 +78,27 @@ class Study(Frozen):
 
     @property
     def is_plant(self) -> bool:
+        """Whether it has a `[register]` or a `[plan]`."""
         return bool(self.register or self.calendar)
 
     @property
     def overridden(self) -> tuple[str, ...]:
+        """The keys that overrides have set."""
         return tuple(dict(self.overrides))
 
     @property
     def model(self) -> CostModel:
+        """The cost model, with the study's options."""
         return self.optimiser.model
 
     @property
     def uncertain(self) -> dict[str, Varying]:
+        """The inputs that have a distribution, by name."""
         return {name: each for name, each in self.inputs.items() if not isinstance(each, float)}
 
     @property
     def nominal(self) -> dict[str, float]:
+        """Each input's nominal value."""
         return nominal_values(self.inputs)
 
     @property
@@ -206,6 +211,7 @@ class Study(Frozen):
 
     @property
     def data_digest(self) -> str | None:
+        """The SHA-256 of its records, if it has any."""
         return self.evidence.records.digest if self.evidence else None
 
     def digest(self) -> str:

@@ -172,14 +172,25 @@ def _shortfall(words: Words, plan: Plan, found: Shortfall) -> str:
     return f"plan.budget{which} is {lead}: it needs at least {least}{period}, for {need}."
 
 
+def _spent_early(words: Words, plan: Plan) -> list[str]:
+    """Work near the end gains little, so a budget on the mean of all years is spent early."""
+    budget, early = plan.calendar.budget, plan.advice.spend.mean.value / _years(plan)
+    if budget is None or plan.shortfalls or early <= budget * (1 + _WIDE_GAP):
+        return []
+    return [
+        f"plan.budget holds only as a mean over all years, outlook included. To "
+        f"{plan.calendar.outlook:%B %Y} the plan spends {money(words, early)} a year, which is "
+        "more. If the money is granted year by year, give plan.budget by year."
+    ]
+
+
 def plan_warnings(words: Words, plan: Plan, register: Register) -> list[str]:
     said = first_few([_shortfall(words, plan, each) for each in plan.shortfalls], 2 * _NAMED)
     if breaking := [tag for tag, each in plan.tags.items() if each.broken]:
         gaps = counted(plan.money.breaks, "gap")
         said.append(
-            f"For {some_tags(breaking)}, no chance comes soon enough, so the "
-            "plan breaks a limit in "
-            f"{gaps}. Find a way to work on them between turnarounds, or accept that in writing."
+            f"For {some_tags(breaking)}, no chance comes soon enough, so the plan breaks a limit "
+            f"in {gaps}. Find a way to work on them between turnarounds, or accept that in writing."
         )
     risks = {tag: each.worst_pfd for tag, each in plan.tags.items() if each.worst_pfd > HIGH_PFD}
     if high := sorted(risks, key=lambda tag: -risks[tag]):
@@ -188,6 +199,7 @@ def plan_warnings(words: Words, plan: Plan, register: Register) -> list[str]:
             f"to {significant(risks[high[0]], 2)}. Check that their costs reflect what they "
             "protect, or set policy.max_pfd."
         )
+    said += _spent_early(words, plan)
     if plan.gap > _WIDE_GAP:
         said.append(
             "This is the best plan that was found, and a better one may cost "
