@@ -42,12 +42,16 @@ def _large_plant(folder: Path) -> uqpipe.Fleet:
     refinery = uqpipe.load_study(STUDIES / "refinery.toml")
     files = {
         "register.file": refinery.register.file,
-        "data.file": refinery.resolved()["data"]["file"],
+        "data.file": refinery.resolved()["data"]["file"][0],
     }
     sets = {"sampling.samples": 64, "plan.step": "2 years"}
     for key, name in files.items():
         table = pd.read_csv(
-            STUDIES / name, dtype=str, keep_default_na=False, sep=None, engine="python"
+            STUDIES / "data" / Path(name).name,
+            dtype=str,
+            keep_default_na=False,
+            sep=None,
+            engine="python",
         )
         tag = next(column for column in table if table[column].str.match("PSV-").any())
         copies = [table.assign(**{tag: table[tag] + f"/{k}"}) for k in range(_TAGS // 300 + 1)]

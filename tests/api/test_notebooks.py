@@ -56,3 +56,8 @@ def test_the_notebook_runs(tmp_path):
     ]
     assert kinds == [{"text/html"}, {"text/html"}, {"image/png"}, {"text/html"}, set()]
     assert (tmp_path / "outputs" / "notebook" / "report.html").exists()
+
+
+def test_a_solution_says_its_policy_with_units(valve):
+    shown = uqpipe.solve(valve())._repr_html_()
+    assert "Test every 51.1 months" in shown and "cost rates in $ per month" in shown

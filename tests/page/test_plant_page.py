@@ -131,3 +131,15 @@ def test_a_plant_in_a_notebook(written):
     assert plant.tables["years"]["year"].tolist() == list(range(2027, 2037))
     line = plant.figure("frontier").axes[0].lines[0]
     assert line.get_xdata() == pytest.approx(plant.tables["frontier"]["spend"] / 10, rel=1e-3)
+
+
+def test_the_plans_riskiest_tags_can_be_found(written, visit):
+    page, tags = visit(written[1]), written[0].summary["plan"]["tags"]
+    page.select_option("#filter-status", label="high PFD in the plan")
+    risky = {each["tag"]: each["worst_pfd"] for each in tags if each["worst_pfd"] > 0.1}
+    assert {row[0]: number(row[9]) for row in rows_of(page, "#tags")} == pytest.approx(
+        risky, abs=0.005
+    )
+    page.select_option("#filter-status", label="no finding")
+    unsure = {each["tag"] for each in tags if "repaired" in each["assumed"] or each["broken"]}
+    assert unsure and not {row[0] for row in rows_of(page, "#tags")} & (unsure | {*risky})

@@ -167,3 +167,11 @@ def test_a_lost_page_is_written_again_and_a_stale_one_goes(valve, tmp_path):
     assert page.exists()
     uqpipe.run(study).write(tmp_path, report=False)
     assert not page.exists()
+
+
+def test_a_cheaper_stop_says_why_it_was_not_chosen(plain_valve, visit, tmp_path):
+    result = uqpipe.run(plain_valve("alpha=240, beta=2, Cp=1000", "policy.T=60"), jobs=1)
+    page = visit(result.write(tmp_path))
+    move_to(page, "48 months")
+    said = "less than the policy to adopt. The study's range of T or N leaves it out."
+    assert page.text_content("#verdict").endswith(said)

@@ -13,6 +13,9 @@ from python_calamine import CalamineWorkbook
 import uqpipe
 from tests.conftest import pdf_pages
 from tests.plan.conftest import HEADER, ONE, STUDY, jobs, planned
+from uqpipe.api.running import run_tag
+from uqpipe.execution.workers import Workers
+from uqpipe.runs.plant_changes import Extent
 
 ROWS = (
     "A,crude,no,2025-03-15,2020-03-11,=x | B,crude,yes,2020-06-15,2010-01-01,y | "
@@ -140,6 +143,8 @@ def test_reanalysis_follows_the_jobs_and_the_calendar(register, tmp_path, monkey
     late = reanalyse(f"{old} | {young}")
     assert (late["status"], late["plan"]["overdue"]) == ("unchanged", ["A"])
     assert late["reasons"][0].startswith("Work has fallen overdue for 1 tag (A)")
+    only_tested = reanalyse(f"A,crude,yes,2026-05-20,2005-01-01 | {young}")
+    assert not only_tested["plan"]["done"]
     done = reanalyse("A,crude,yes,2026-06-20,2026-06-20 | B,crude,no,2026-01-01,2001-01-01")
     assert done["plan"]["done"] == [
         {"tag": "A", "before": ["2026-06-01", "overhaul"], "after": None}
@@ -197,3 +202,45 @@ def test_a_budget_that_is_spent_before_the_outlook_gets_a_warning(register):
     for given, count in ((budget, 1), (early, 0)):
         warnings = uqpipe.fleet(register(ONE, f"plan.budget={given}"), jobs=1).summary["warnings"]
         assert sum(f"spends ${three(early)} a year, which is more" in e for e in warnings) == count
+
+
+def test_the_answer_says_what_a_cut_budget_risks(register):
+    rows = " | ".join(f"{tag},crude,yes,2026-03-15,2020-03-11" for tag in "ABC")
+    free = planned(register(rows))
+    cut = uqpipe.fleet(register(rows, f"plan.budget={free['spend'] / 24}"), jobs=1)
+    plan = cut.summary["plan"]
+    assert plan["uncapped"] == approx({key: free[key] for key in ("spend", "loss")})
+    less, more = (abs(plan[key] - free[key]) / 12.0007 for key in ("spend", "loss"))
+    said = f"cut the spend by ${three(less)} and raise the expected loss by ${three(more)} a year"
+    assert said in cut._repr_html_()
+    assert "The caps" not in uqpipe.fleet(register(rows), jobs=1)._repr_html_()
+
+
+def test_an_area_whose_turnarounds_are_past_is_named_and_its_tag_leads_with_its_risk(register):
+    read = register(ONE, 'turnarounds=[{area="crude", date=2026-10-01}]')
+    assert (
+        "No turnaround of crude falls within" in uqpipe.fleet(read, jobs=1).summary["warnings"][0]
+    )
+    result = run_tag(read, 0, Workers(1))
+    # From the last test to the end, a Weibull that was sound at that test.
+    ages = np.linspace(
+        *(
+            (day - date(2020, 3, 11)).days / 30.4375
+            for day in (date(2025, 3, 15), date(2039, 1, 1))
+        ),
+        9999,
+    )
+    pfd = np.mean(-np.expm1((ages[0] / 200) ** 2 - (ages / 200) ** 2))
+    assert result.summary["warnings"][0].startswith(
+        f"A gap of the plan has a mean PFD of {pfd:.2f}"
+    )
+    assert f"worst gap has a mean PFD of {pfd:.2f}.</strong>" in result._repr_html_()
+
+
+def test_an_overhaul_is_not_counted_as_a_new_test():
+    before, after = (
+        Extent(2, 0, "2026-01-05", {"2026-01": (2, 0)}),
+        {"2026-01": (2, 0), "2026-12": (3, 1)},
+    )
+    assert Extent(6, 1, "2026-12-22", after).added_since(before) == (3, 1)
+    assert Extent(6, 1, None, {}).added_since(Extent(2, 0, None, {})) == (4, 1)

@@ -124,3 +124,12 @@ def test_some_draws_infeasible(valve):
 def test_bad_limits(valve, limit, words):
     with pytest.raises(uqpipe.InputError, match=words):
         valve(*limit)
+
+
+@pytest.mark.parametrize("measure", ["pfd", "pfd_worst", "pfd_peak"])
+def test_the_closest_policy_has_the_least_risk_where_the_series_applies(valve, measure):
+    sets = "policy.max_pfd=1e-12", "policy.T={min=1, max=600}", f"policy.pfd_measure={measure}"
+    found = uqpipe.solve(valve(*sets))
+    x = valve().nominal
+    peak = (1 / x["alpha"]) ** x["beta"]  # of one month from new
+    assert found["best_pfd"] == approx(peak / (1 if measure == "pfd_peak" else 1 + x["beta"]), 1e-3)

@@ -7,6 +7,7 @@ from typing import Any
 
 from uqpipe.analysis.learning.fit import Fit, fit_learning, fit_records, fit_study
 from uqpipe.api.frames import Keyed
+from uqpipe.core.digits import counted
 from uqpipe.core.units import Units
 from uqpipe.errors import InputError, Invalid, Problem
 from uqpipe.lifetimes import LIFETIMES
@@ -50,7 +51,10 @@ def fit(source: Study | str | os.PathLike[str], overrides: Overrides = ()) -> di
         300
     """
     study, found, notes = fit_source(source, overrides)
-    return Keyed(fit_json(study, found), notes=notes)
+    tally = found.records.tally
+    said = f"Fitted to {counted(tally.failures, 'failure')} in {counted(tally.records, 'record')}."
+    said += f" Times are in {study.units.times}." if study else ""
+    return Keyed(fit_json(study, found), notes=notes)._saying(said)
 
 
 def fit_source(

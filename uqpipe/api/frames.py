@@ -1,7 +1,7 @@
 """Results as DataFrames, made from the same numbers as the JSON."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, Self
 
 import pandas as pd
 
@@ -11,6 +11,12 @@ Json = Mapping[str, Any]
 class Keyed(dict[str, Any]):
     """A result that is a dict, and shows itself in a notebook."""
 
+    _answer = ""
+
+    def _saying(self, answer: str) -> Self:
+        self._answer = answer
+        return self
+
     @property
     def table(self) -> pd.DataFrame:
         """Its single values, one to a row, under their dotted keys."""
@@ -19,12 +25,16 @@ class Keyed(dict[str, Any]):
 
     def _repr_html_(self) -> str:
         from uqpipe.report.page.rendering import fragment
-        from uqpipe.report.pdf.blocks import bullets, labelled
+        from uqpipe.report.pdf.blocks import bullets, labelled, paragraph
 
         values = self.table["value"].items()
-        rows = [(str(k), f"{v:.6g}" if isinstance(v, float) else str(v)) for k, v in values]
+        rows = [
+            (str(k), f"{v:.6g}" if isinstance(v, float) else str(v))
+            for k, v in values
+            if v is not None
+        ]
         said = [each for key in ("reasons", "warnings", "notes") for each in self.get(key, ())]
-        return fragment([labelled(rows), bullets(said)])
+        return fragment([paragraph(self._answer), labelled(rows), bullets(said)])
 
 
 def _rows(rows: Iterable[Json]) -> pd.DataFrame:

@@ -39,7 +39,14 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Fleet:
-    """The result of `fleet`. `summary` is what `fleet.json` holds; `plant` and `plan` are typed."""
+    """The result of `fleet`. `summary` is what `fleet.json` holds; `plant` and `plan` are typed.
+
+    Example:
+        >>> _ = Path("register.csv").write_text("tag,area\\nPSV-1,FCC\\nPSV-2,FCC\\n")
+        >>> plant = uqpipe.fleet(uqpipe.load_register("relief_valve", "register.csv", samples=64))
+        >>> plant.tables["tags"]["N"].tolist()
+        [2, 2]
+    """
 
     study: Study
     summary: dict[str, Any]

@@ -41,7 +41,8 @@ def reanalyse(
         >>> [uqpipe.reanalyse(study, "outputs/valve", report=False)["status"] for _ in range(2)]
         ['new', 'unchanged']
     """
-    return Keyed(reanalysis_json(review(study, Path(folder), jobs, report)))
+    found = Keyed(reanalysis_json(review(study, Path(folder), jobs, report)))
+    return found._saying("It needs attention." if found["attention"] else "It needs no attention.")
 
 
 def review(study: Study | Register, folder: Path, jobs: int | None, report: bool) -> Reviewed:

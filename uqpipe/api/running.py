@@ -178,5 +178,5 @@ def run_tag(register: Register, row: int, execute: Workers) -> Result:
         return replace(result, asset=asset)
     own = timeline(register, plan, row)
     result.summary["plan"] = tag_plan_json(asset.tag, own.plan, own.present)
-    result.summary["warnings"] += tag_warnings(own)
+    result.summary["warnings"][:0] = tag_warnings(own.plan, own.present)
     return replace(result, asset=asset, timeline=own)

@@ -11,6 +11,8 @@ from uqpipe.analysis.simulation import check_by_simulation
 from uqpipe.api.frames import Keyed
 from uqpipe.core.arrays import Values
 from uqpipe.report.summary.study import nominal_json, simulation_json
+from uqpipe.report.text.alternatives import headline
+from uqpipe.report.text.words import Words
 from uqpipe.search.optima import Optima
 from uqpipe.study import Study
 from uqpipe.study.cases import read_cases
@@ -47,7 +49,12 @@ def solve(study: Study) -> Solution:
         >>> uqpipe.solve(uqpipe.load_study("relief_valve"))
         <Solution: T_opt=51.0732, N_opt=2, cost_rate=868.805, status=optimal; 11 keys>
     """
-    return Solution(nominal_json(study, nominal_optimum(study)))
+    words, best = Words(study), nominal_optimum(study)
+    return Solution(nominal_json(study, best))._saying(f"{headline(words, best)} {_units(words)}")
+
+
+def _units(words: Words) -> str:
+    return f"Times are in {words.units.times}, and cost rates in {words.unit('cost_rate')}."
 
 
 def optimise(study: Study, cases: pd.DataFrame | Mapping[str, Any]) -> pd.DataFrame:
@@ -86,4 +93,6 @@ def simulate(study: Study, cycles: int | None = None) -> dict[str, Any]:
         >>> uqpipe.simulate(uqpipe.load_study("age_replacement"), cycles=20_000)["agree"]
         True
     """
-    return Keyed(simulation_json(check_by_simulation(study, cycles)))
+    found = Keyed(simulation_json(check_by_simulation(study, cycles)))
+    verdict = f"The formula and the simulation {'agree' if found['agree'] else 'DISAGREE'}."
+    return found._saying(f"{verdict} {_units(Words(study))}")

@@ -101,7 +101,7 @@ def _one(what: "Study | tuple[Register, int]", folder: Path, how: _How) -> None:
     from uqpipe.report.terminal import console, screens
     from uqpipe.report.text.answer import answer
     from uqpipe.report.text.scenarios import scenario_table
-    from uqpipe.report.text.tag import next_job
+    from uqpipe.report.text.tag import tag_answer
     from uqpipe.report.text.words import Words
     from uqpipe.runs.folder import PAGE, REPORT, RUN_FILES, SUMMARY
 
@@ -113,9 +113,8 @@ def _one(what: "Study | tuple[Register, int]", folder: Path, how: _How) -> None:
     if how.as_json:
         print_json(result.summary)
     elif result.analysis:
-        screens.show_answer(study.title, answer(words, result.analysis))
-        if result.timeline:
-            console.show(console.labelled(next_job(words, result.timeline)), "")
+        said, dated = answer(words, result.analysis), result.timeline
+        screens.show_answer(study.title, tag_answer(words, said, dated) if dated else said)
         if judged := result.analysis.scenarios:
             screens.show_table(scenario_table(words, judged, brief=True))
     glyphs = fonts.coverage(fonts.study_text(study)).warnings if how.report else []

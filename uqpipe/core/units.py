@@ -98,7 +98,9 @@ class Units(Frozen):
         """A number or a range with its unit: "51 months", "$620 to $1,190 per month"."""
         if kind in (Kind.MONEY, Kind.MONEY_RATE):
             if self._currency_leads:
-                amount = " to ".join(self.currency + number for number in numbers)
+                amount = " to ".join(
+                    re.sub("^[-−]?", lambda sign: sign[0] + self.currency, e) for e in numbers
+                )
             else:
                 amount = f"{' to '.join(numbers)} {self.currency}".rstrip()
             return amount if kind is Kind.MONEY else f"{amount} per {self.time}"

@@ -65,6 +65,7 @@ class Plan(Frozen):
     current_advice: Period | None
     stops: Sequence[Stop]
     frontier: Sequence[Point]
+    uncapped: Point
     shortfalls: Sequence[Shortfall]
 
     @property
@@ -153,6 +154,7 @@ def make_plan(register: Register, identity: str, execute: Workers, only: int | N
     period = _Periods(register, calendar, cuts, periods, len(rows))
     years = zip(calendar.years, [calendar.start, *ends], ends, strict=False)
     has_current = all(each.current for each in plans)
+    frontier, uncapped = _frontier(market)
     return Plan(
         calendar=calendar,
         tags=tags,
@@ -161,7 +163,8 @@ def make_plan(register: Register, identity: str, execute: Workers, only: int | N
         advice=period(calendar.start, calendar.outlook),
         current_advice=period(calendar.start, calendar.outlook, 1) if has_current else None,
         stops=_stops(register, calendar, tags),
-        frontier=_frontier(market),
+        frontier=frontier,
+        uncapped=uncapped,
         shortfalls=_shortfalls(caps, settled, [register.tags[row] for row in rows]),
     )
 
@@ -193,12 +196,16 @@ def _stops(register: Register, calendar: Calendar, tags: Mapping[str, TagPlan]) 
     return [Stop(stop, list(own), math.fsum(own.values())) for stop, own in costs.items()]
 
 
-def _frontier(market: Market) -> list[Point]:
-    """The least loss for each spend, among the plans that were found. It ignores the caps."""
+def _frontier(market: Market) -> tuple[list[Point], Point]:
+    """Of the plans that were found, with no caps: the least loss for each spend, and the best."""
     spend = np.concatenate([each.spend.sum(axis=1) for each in market.offers])
     loss, offers = np.concatenate([each.loss for each in market.offers]), market.all_offers()
-    chosen = (offers.cheapest(loss + weight * spend) for weight in _WEIGHTS)
-    return sorted({Point(float(spend[each].sum()), float(loss[each].sum())) for each in chosen})
+
+    def cheapest(cost: Array) -> Point:
+        chosen = offers.cheapest(cost)
+        return Point(float(spend[chosen].sum()), float(loss[chosen].sum()))
+
+    return sorted({cheapest(loss + weight * spend) for weight in _WEIGHTS}), cheapest(offers.cost)
 
 
 def _shortfalls(

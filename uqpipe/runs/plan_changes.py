@@ -69,8 +69,10 @@ def _changes(
 ) -> Iterator[tuple[str, JobChange]]:
     tag = (new or old or {})["tag"]
     before, after = ([(j["date"], j["action"]) for j in e["jobs"]] if e else [] for e in (old, new))
-    if old and new and before and new["last_test"] > old["last_test"]:
-        yield "done", JobChange(tag, before.pop(0), None)
+    if old and new and before:
+        proof = "last_renewal" if before[0][1] == "overhaul" else "last_test"
+        if new[proof] > old["last_test"]:
+            yield "done", JobChange(tag, before.pop(0), None)
     shifted = {
         (str(date.fromisoformat(day) + shift), action): (day, action) for day, action in before
     }

@@ -53,6 +53,13 @@ class Extent(Frozen):
         months = {month: (tests[month], failures[month]) for month in sorted(tests | failures)}
         return cls(tally.records, tally.failures, tally.span and str(tally.span.last), months)
 
+    def added_since(self, before: "Extent") -> Count:
+        """The new tests and failures.
+
+        An overhaul is a record too, so dates count if there are any.
+        """
+        return (replace(before, records=self.records) if self.months else before).lost_since(self)
+
     def lost_since(self, before: "Extent") -> Count:
         """The tests and failures that have gone, even where newer ones make up their number."""
         gone = [np.subtract(old, self.months.get(k, 0)).clip(0) for k, old in before.months.items()]
@@ -141,7 +148,7 @@ class PlantChanges(Frozen):
         older = (
             (then.last, later.last) if then.last and later.last and later.last < then.last else ()
         )
-        return replace(found, new=then.lost_since(later), lost=later.lost_since(then), older=older)
+        return replace(found, new=later.added_since(then), lost=later.lost_since(then), older=older)
 
 
 def standing(run: Mapping[str, Any], reviews: Mapping[str, Review]) -> PlantChanges:

@@ -48,7 +48,8 @@ class UnitHints(OverhaulHints):
         perfect = np.logical_and.reduce([x[each.name] == each.default for each in IMPERFECTIONS])
         weibull = self.lifetime.as_weibull(x)
         has_more = self.model.renews_on_failure or (self.model.modes and goal.key == "cost_rate")
-        if has_more or weibull is None or not perfect.any():
+        is_covered = goal.key in ("cost_rate", "unavailability")  # and not a measure of risk
+        if has_more or not is_covered or weibull is None or not perfect.any():
             return None
         inputs = {name: weibull[name] for name in ("alpha", "beta", "Ti", "Tr")}
         if goal.key == "cost_rate":

@@ -1,10 +1,12 @@
 """What a study's page shows as T and N move: every word and number, ready to be picked."""
 
+import math
 from collections.abc import Sequence
 from itertools import groupby
 
 from uqpipe.analysis.bounds import Estimate
 from uqpipe.analysis.decision.nearby import Alternative, Nearby
+from uqpipe.analysis.decision.pool import Pool
 from uqpipe.analysis.decision.pricing import Priced
 from uqpipe.analysis.stages import Analysis
 from uqpipe.core.digits import capital, chance
@@ -26,6 +28,10 @@ class Explorer:
         self._words, self._found, self._near = words, found, near
         self._decision, search = found.decision, words.study.optimiser
         self._risk, self._is_yearly_too = search.risk, words.units.per_year not in (None, 1)
+        lows, highs = search.T_range(
+            Pool(words.study, found.draws.inputs, len(found.draws)).draws()
+        )
+        self._T_range = lows.min() * (1 - 1e-9), highs.max() * (1 + 1e-9)
         risk = search.risk.measure if search.risk else "pfd"
         names = dict.fromkeys([*SHARES, "cost_rate", search.objective.name, "pfd", risk])
         self._listed = [name for name in names if name in found.decision.best.outputs]
@@ -80,7 +86,9 @@ class Explorer:
             "cells": self._cells(priced),
             "values": {name: _points(priced, name)[1] for name in self._drawn},
             "breaks": bool(priced.compliance.breaks),
-            "verdict": " ".join([*self._compliance(priced), *self._against_decision(each)]),
+            "verdict": " ".join(
+                [*self._compliance(priced), *self._against_decision(each), *self._left_out(priced)]
+            ),
         }
 
     def _cells(self, priced: Priced) -> list[str]:
@@ -114,6 +122,21 @@ class Explorer:
         amount = f"{words.yearly_money(Estimate(abs(value), error))} {words.period}"
         mean, side = " on average" * bool(words.study.uncertain), "more" if value > 0 else "less"
         return [f"It costs {amount} {side} than the {title}{mean}{risk}."]
+
+    def _left_out(self, priced: Priced) -> list[str]:
+        """Why the search may have passed over a policy, whatever it costs."""
+        study, policy, best = self._words.study, priced.policy, self._decision.best.policy
+        search, step, said = study.optimiser, study.terms.step, []
+        if priced is self._decision.best:
+            return []
+        inside = search.T_follows_N or self._T_range[0] <= policy.T <= self._T_range[1]
+        if not (inside and (best.N is None or search.N_min <= policy.count <= search.N_max)):
+            said.append("The study's range of T or N leaves it out.")
+        elif step and not math.isclose(policy.T / step, round(policy.T / step)):
+            said.append("It is no multiple of policy.step.")
+        if search.objective.name != "cost_rate":
+            said.append(f"The study seeks {search.objective.goal}, and not the lowest cost.")
+        return said
 
     def _curve(self, name: str, shown: dict[str, Priced]) -> Plot:
         words, policies = self._words, [each.priced for each in self._near.alternatives]

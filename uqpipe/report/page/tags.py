@@ -3,21 +3,23 @@
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+from uqpipe.analysis.cautions import HIGH_PFD
 from uqpipe.analysis.decision.pricing import Priced
 from uqpipe.analysis.plant.tags import ERROR, Tag
 from uqpipe.analysis.plant.whole import Plant
-from uqpipe.core.digits import shortened
+from uqpipe.core.digits import shortened, significant
 from uqpipe.plan.details import TagPlan
 from uqpipe.plan.whole import Plan
 from uqpipe.report.text.comparison import change
 from uqpipe.report.text.phrases import breaches, pair_text
-from uqpipe.report.text.plan import plant_warnings
+from uqpipe.report.text.plan import TO_CONFIRM, plant_warnings
 from uqpipe.report.text.plan_tables import jobs_table
 from uqpipe.report.text.plant_tables import limited_by, policy_cell
 from uqpipe.report.text.sentences import say
-from uqpipe.report.text.tag import deferral_text, history_table
+from uqpipe.report.text.tag import deferral_text, history_table, tag_warnings
 from uqpipe.report.text.words import Words
 from uqpipe.search.optima import INFEASIBLE
+from uqpipe.study.register.present import Present
 from uqpipe.study.register.roles import Asset
 from uqpipe.tabular.cells import as_text
 
@@ -42,7 +44,7 @@ class _Cell(NamedTuple):
     number: float | None = None
 
 
-def _statuses(tag: Tag, plan: TagPlan | None, warnings: str) -> list[str]:
+def _statuses(tag: Tag, plan: TagPlan | None, state: Present | None, warnings: str) -> list[str]:
     """All that needs saying of a tag, the gravest first."""
     today = tag.found and tag.found.decision.today
     said = {
@@ -50,8 +52,11 @@ def _statuses(tag: Tag, plan: TagPlan | None, warnings: str) -> list[str]:
         "no policy complies": tag.status == INFEASIBLE,
         "overdue": plan and plan.due and plan.overdue,
         "will be overdue": plan and plan.due and not plan.overdue,
+        "plan breaks a limit": plan and plan.broken,
+        "high PFD in the plan": plan and plan.worst_pfd > HIGH_PFD,
         "breaks a limit today": today and today.compliance.breaks,
         "must shorten": tag.must_shorten,
+        "state to confirm": state and any(each in TO_CONFIRM for each in state.assumed),
         "has a warning": warnings,
     }
     return [name for name, holds in said.items() if holds] or ["no finding"]
@@ -67,21 +72,35 @@ def tags_data(words: Words, plant: Plant, plan: Plan | None, strings: Strings) -
         for key, tag in distinct.items()
     }
     time, money, records = words.units.times, words.yearly_unit, []
-    head = ["Tag", "Area", "Class", "Status", f"Today\n{time}", f"To adopt\n{time}"]
-    head += ["PFD\ntoday", "PFD\nadopted", f"Saving\n{money}", *["Next job"] * bool(plan)]
+    head = [
+        "Tag",
+        "Area",
+        "Class",
+        "Status",
+        f"Today\n{time}",
+        f"{'Ideal' if plan else 'To adopt'}\n{time}",
+    ]
+    head += [
+        "PFD\ntoday",
+        "PFD\nideal" if plan else "PFD\nadopted",
+        f"Saving\n{money}",
+        *["Plan's\nworst PFD", "Next job"] * bool(plan),
+    ]
     for row, asset in enumerate(assets):
         tag, own = plant.tags[asset.tag], plan.tags[asset.tag] if plan else None
+        state = plant.register.states[row] if plan else None
+        dated = tag_warnings(own, state) if own and state else []
         groups = [
             [asset.area or "(none)"],
             [asset.class_name or "(none)"],
-            _statuses(tag, own, warned[id(tag)]),
+            _statuses(tag, own, state, warned[id(tag)]),
         ]
-        cells = figures[id(tag)] + ([_next_job(own)] if own else [])
+        cells = figures[id(tag)] + (_planned(own) if own else [])
         history = history_table(words, asset.history[-_MOST_ROWS:])
         jobs = jobs_table(words, plan.calendar, own, _MOST_ROWS).rows if plan and own else []
         said = [
             ("Status", ", ".join(groups[-1])),
-            ("Warnings", warned[id(tag)]),
+            ("Warnings", " ".join([*dated, warned[id(tag)]]).strip()),
             *facts[id(tag)],
             *_dated(words, asset, own),
         ]
@@ -121,10 +140,9 @@ def _figures(tag: Tag) -> list[_Cell]:
     return [*cells, _Cell(words.yearly_estimate(saving), saving.value) if saving else _Cell()]
 
 
-def _next_job(plan: TagPlan) -> _Cell:
-    if not plan.jobs:
-        return _Cell()
-    return _Cell(f"{plan.jobs[0].date}\n{plan.jobs[0].action}", plan.jobs[0].date.toordinal())
+def _planned(plan: TagPlan) -> list[_Cell]:
+    first = [_Cell(f"{e.date}\n{e.action}", e.date.toordinal()) for e in plan.jobs[:1]]
+    return [_Cell(significant(plan.worst_pfd, 2), plan.worst_pfd), *(first or [_Cell()])]
 
 
 def _policy_text(words: Words, priced: Priced) -> str:
@@ -142,7 +160,7 @@ def _facts(tag: Tag) -> list[tuple[str, str]]:
     words, decision, facts = Words(tag.study), tag.found.decision, []
     if decision.today:
         facts.append(("Today", _policy_text(words, decision.today)))
-    title = "To adopt" if decision.policy else "Closest policy"
+    title = "Best interval" if decision.policy else "Closest policy"
     facts += [(title, _policy_text(words, decision.best)), ("Limited by", limited_by(tag))]
     if decision.today and decision.saving:
         facts.append(("Changing", change(words, decision.today, decision.best, decision.saving)[0]))

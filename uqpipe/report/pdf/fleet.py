@@ -119,7 +119,9 @@ def _tags(words: Words, plant: Plant, drawn: list[Block]) -> list[Block]:
         "Those that break a limit come first, and then those that avoid the most loss."
     )
     saving = "The tags with the largest expected saving, and what each would save."
-    risk = "The tags with the highest mean average PFD: today, or else under the policy to adopt."
+    risk = (
+        "The tags with the highest mean PFD in the long run, at today's or else the best interval."
+    )
     money = under("Most to save", part_of(tables.most_to_save(words, plant), saving), 2) or under(
         "Highest cost",
         part_of(tables.highest_cost(words, plant), "The tags with the highest expected cost."),

@@ -17,19 +17,19 @@ from uqpipe.report.text.doubts import optimism
 from uqpipe.report.text.history import what_moved
 from uqpipe.report.text.plan_tables import jobs_table
 from uqpipe.report.text.sentences import say
-from uqpipe.report.text.tag import about_tag, next_job
+from uqpipe.report.text.tag import about_tag, tag_answer
 
 _NOT_FOR_A_TAG = ("Nominal optimum", "Spread of optima", "What drives it")
 
 
 def answer_blocks(view: View, time: str, warnings: list[str]) -> list[Block]:
     words, study, said = view.words, view.study, answer(view.words, view.found)
+    said = tag_answer(words, said, view.timeline) if view.timeline else said
     sections = said.paragraphs + [("Optimistic", each) for each in optimism(study)]
     if view.asset:  # its own evidence takes the place of the side answers
         sections = [each for each in sections if each[0] not in _NOT_FOR_A_TAG]
-        sections[:0] = about_tag(words, view.asset, view.found.fit)
-    if view.timeline:
-        sections[:0] = next_job(words, view.timeline)
+        after = int(sections[0][0] == "Next job")
+        sections[after:after] = about_tag(words, view.asset, view.found.fit)
     if view.moved and view.moved.causes:
         sections.insert(1, ("What changed", " ".join(what_moved(words, view.moved, False))))
     return opening(study.title, study.description, time, said, sections, warnings)

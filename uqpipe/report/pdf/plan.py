@@ -48,6 +48,10 @@ def plan_section(words: Words, plan: Plan, register: Register, figures: Figures)
             years_caption(words, plan),
             [0, *[1, 1.6], *[1.2] * _has_budget(plan), 1, 1.6, 0.8],
         ),
+        table(
+            tables.riskiest_table(plan),
+            "The tags with the highest mean PFD in any gap of the plan. report.html has all.",
+        ),
         *figures("frontier"),
         *under(
             "Where the files leave a tag's state open", [bullets(assumed)] if assumed else [], 2

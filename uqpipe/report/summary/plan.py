@@ -50,6 +50,7 @@ def plan_json(plan: Plan, register: Register) -> dict[str, Any]:
             {**vars(e.turnaround), "jobs": len(e.tags), "spend": e.spend} for e in plan.stops
         ],
         "frontier": plan.frontier,
+        "uncapped": plan.uncapped,
         "shortfalls": list(map(_shortfall, plan.shortfalls)),
         "overdue": plan.due(overdue=True),
         "due_before_a_chance": plan.due(overdue=False),

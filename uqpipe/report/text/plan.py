@@ -21,8 +21,8 @@ from uqpipe.study.calendar import DAYS_A_YEAR, Turnaround
 from uqpipe.study.register import Register
 from uqpipe.study.register.present import Assumed
 
-_NAMED, _WIDE_GAP = 3, 0.02
-_TO_CONFIRM = (Assumed.NOTHING_KNOWN, Assumed.REPAIRED, Assumed.NEVER_TESTED)
+_NAMED, _MOST_SHORTFALLS, _WIDE_GAP = 3, 6, 0.02
+TO_CONFIRM = (Assumed.NOTHING_KNOWN, Assumed.REPAIRED, Assumed.NEVER_TESTED)
 FRONTIER_CAPTION = (
     "Means over the whole plan, not discounted. Every point keeps the limits as far as its chances "
     "allow. The curve leaves out capacities and the caps of single years."
@@ -73,7 +73,8 @@ def _headline(words: Words, plan: Plan) -> str:
     effects = money_effects(words, Estimate(saved[0]), Estimate(saved[1]), spend + loss)
     before, after = (significant(each.pfd.mean.value, 2) for each in (old, new))
     if new.pfd.mean.value > old.pfd.mean.value * 1.001:
-        effects.append(Effect(f"raises the mean PFD from {before} to {after}", False))
+        how = f"from {before} to {after}" if before != after else f"a little, from about {before}"
+        effects.append(Effect(f"raises the mean PFD {how}", False))
     lead = (
         f"The plan {'saves' if sum(saved) >= 0 else 'costs'} "
         f"{words.yearly(abs(sum(saved)))} {until}"
@@ -118,6 +119,20 @@ def _about(words: Words, plan: Plan) -> list[str]:
     return said
 
 
+def _price_of_caps(words: Words, plan: Plan) -> list[str]:
+    """Over all years, since the loss from work that is put off comes late."""
+    own, free = plan.money, plan.uncapped
+    years, scale = plan.calendar.days / DAYS_A_YEAR, own.spend + own.loss
+    changes = {"spend": own.spend - free.spend, "expected loss": own.loss - free.loss}
+    said = [
+        f"{'raise' if more > 0 else 'cut'} the {name} by {money(words, abs(more) / years)}"
+        for name, more in changes.items()
+        if abs(more) > 1e-6 * scale
+    ]
+    lead = "Against the best plan without them, and over all years with the outlook, they"
+    return [f"{lead} {listed(said)} a year."] if said and caps_of(plan.calendar) else []
+
+
 def _overdue(plan: Plan) -> list[str]:
     overdue, soon = plan.due(overdue=True), plan.due(overdue=False)
     said = [f"At the start, {some_tags(overdue)}." if overdue else "None at the start."]
@@ -151,16 +166,20 @@ def plant_answer(words: Words, plant: Plant, plan: Plan | None) -> Answer:
     free = [f"If each tag could be worked on at any time. {said.headline}"]
     own = {
         "The plan": _about(words, plan),
+        "The caps": _price_of_caps(words, plan),
         "Overdue": _overdue(plan),
         "Next stops": _next(words, plan),
     }
     rest = {k: v for k, v in said.sections.items() if k in ("How sure", "Worth learning")}
     sections = {**own, "Ideal intervals": free + rest.pop("How sure", []), **rest}
-    return Answer(_headline(words, plan), not plan.shortfalls, compared, sections)
+    headline = _headline(words, plan) + " It exceeds a budget or a capacity." * bool(
+        plan.shortfalls
+    )
+    return Answer(headline, not plan.shortfalls, compared, sections)
 
 
 def _shortfall(words: Words, plan: Plan, found: Shortfall) -> str:
-    lead, need = "too small for the limits, so the plan passes it", some_tags(found.tags)
+    lead, need = "too small for the limits, so the plan exceeds it", some_tags(found.tags)
     if isinstance(stop := found.of, Turnaround):
         return (
             f"The capacity of {stop.area} on {stop.date}, {stop.capacity}, is {lead}: it needs at "
@@ -185,12 +204,20 @@ def _spent_early(words: Words, plan: Plan) -> list[str]:
 
 
 def plan_warnings(words: Words, plan: Plan, register: Register) -> list[str]:
-    said = first_few([_shortfall(words, plan, each) for each in plan.shortfalls], 2 * _NAMED)
+    said = [_shortfall(words, plan, each) for each in plan.shortfalls[:_MOST_SHORTFALLS]]
+    if more := plan.shortfalls[_MOST_SHORTFALLS:]:
+        said.append(f"The plan exceeds {counted(len(more), 'other cap')} too; fleet.json has all.")
+    idle = {e.area for e in register.assets if not (e.online or plan.calendar.stops(e.area))}
+    if idle:
+        said.append(
+            f"No turnaround of {listed(first_few(sorted(idle), _NAMED))} falls within the plan, so "
+            "the offline tags there get no job at all. Give a later date, or `every`."
+        )
     if breaking := [tag for tag, each in plan.tags.items() if each.broken]:
         gaps = counted(plan.money.breaks, "gap")
         said.append(
             f"For {some_tags(breaking)}, no chance comes soon enough, so the plan breaks a limit "
-            f"in {gaps}. Find a way to work on them between turnarounds, or accept that in writing."
+            f"in {gaps}. Find a way to work on them sooner, or accept that in writing."
         )
     risks = {tag: each.worst_pfd for tag, each in plan.tags.items() if each.worst_pfd > HIGH_PFD}
     if high := sorted(risks, key=lambda tag: -risks[tag]):
@@ -211,7 +238,7 @@ def plan_warnings(words: Words, plan: Plan, register: Register) -> list[str]:
             "plan.start, or leave it out."
         )
     groups = assumptions(register)
-    return said + [f"{some_tags(groups[k])}: {ASSUMED[k]}." for k in _TO_CONFIRM if k in groups]
+    return said + [f"{some_tags(groups[k])}: {ASSUMED[k]}." for k in TO_CONFIRM if k in groups]
 
 
 def assumptions(register: Register) -> dict[Assumed, list[str]]:

@@ -68,6 +68,16 @@ def due_table(words: Words, plan: Plan, register: Register, tags: Sequence[str])
     return numeric(["Tag", "Last test", "Due", "First job", *_waiting_columns(words)], rows)
 
 
+def riskiest_table(plan: Plan) -> Grid:
+    rows = []
+    for tag in sorted(plan.tags, key=lambda tag: -plan.tags[tag].worst_pfd)[:MOST_JOBS]:
+        own = plan.tags[tag]
+        first = f"{own.jobs[0].date} {own.jobs[0].action}" if own.jobs else "none"
+        risks = significant(own.pfd, 2), significant(own.worst_pfd, 2)
+        rows.append([short(tag), first, *risks, " ".join(own.breaks) or "–"])
+    return numeric(["Tag", "Next job", "PFD of this gap", "PFD of the worst", "Breaks"], rows, 2)
+
+
 def next_stops(plan: Plan) -> list[Stop]:
     """Each area's first turnaround."""
     return list({stop.turnaround.area.casefold(): stop for stop in reversed(plan.stops)}.values())[

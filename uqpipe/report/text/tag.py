@@ -2,15 +2,18 @@
 
 from collections.abc import Sequence
 
+from uqpipe.analysis.cautions import HIGH_PFD
 from uqpipe.analysis.learning.fit import Fit
 from uqpipe.core.digits import capital, counted, first_few, listed, plain, shortened, significant
 from uqpipe.core.quantities import Kind
 from uqpipe.data.timelines import Entry
 from uqpipe.plan.details import TagPlan
 from uqpipe.plan.timeline import Timeline
+from uqpipe.report.text.answer import Answer
 from uqpipe.report.text.grid import Grid, numeric
 from uqpipe.report.text.plan_tables import ASSUMED, REASONS
 from uqpipe.report.text.words import Words
+from uqpipe.study.register.present import Present
 from uqpipe.study.register.roles import TESTS, Asset
 from uqpipe.tabular.cells import as_text
 
@@ -90,22 +93,37 @@ def deferral_text(words: Words, plan: TagPlan) -> str:
     return f"Waiting until {later.date or 'the end of the plan'} {effects}."
 
 
-def next_job(words: Words, found: Timeline) -> list[tuple[str, str]]:
-    """The tag's next job in the plant's plan, and whether it can wait."""
-    if not found.plan.deferral:
-        return [("Next job", f"The plan has none before {found.calendar.end}.")]
-    job = found.plan.jobs[0]
-    said = [
-        f"{capital(job.action)} on {job.date} ({REASONS[job.reason]}).",
-        deferral_text(words, found.plan),
-        "The plan goes by the tag's age and its chances, so it outranks the ideal interval.",
+def tag_answer(words: Words, ideal: Answer, found: Timeline) -> Answer:
+    """The plan leads, since a tag that waits for turnarounds cannot keep to its `ideal`
+    interval.
+    """
+    plan, worst = found.plan, significant(found.plan.worst_pfd, 2)
+    order, about = f"No job is planned before {found.calendar.end}.", []
+    if plan.jobs:
+        order = f"{capital(plan.jobs[0].action)} on {plan.jobs[0].date}."
+        about = [f"{order[:-1]} ({REASONS[plan.jobs[0].reason]}).", deferral_text(words, plan)]
+    free = [
+        f"If it could be worked on at any time. {ideal.headline}",
+        "The table above and all that follows are for that case. The plan goes by the tag's age "
+        "and its chances, so it outranks them.",
     ]
-    return [("Next job", " ".join(said))]
+    return Answer(
+        f"{order} The plan's worst gap has a mean PFD of {worst}.",
+        ideal.is_optimum and not plan.broken and plan.worst_pfd <= HIGH_PFD,
+        ideal.compared,
+        {"Next job": about, "Ideal interval": free, **ideal.sections},
+    )
 
 
-def tag_warnings(found: Timeline) -> list[str]:
-    plan, said = found.plan, [f"For the plan: {ASSUMED[each]}." for each in found.present.assumed]
+def tag_warnings(plan: TagPlan, present: Present) -> list[str]:
+    """What to know of a tag's dated plan, the gravest first."""
+    said = []
     if gaps := [f"{listed(gap.limits)} from {gap.start} to {gap.end}" for gap in plan.broken]:
         lead = "It is overdue" if plan.overdue else "No chance comes soon enough"
-        said.insert(0, f"{lead}: the plan breaks {'; '.join(first_few(gaps, 3))}.")
-    return said
+        said.append(f"{lead}: the plan breaks {'; '.join(first_few(gaps, 3))}.")
+    if plan.worst_pfd > HIGH_PFD:
+        said.append(
+            f"A gap of the plan has a mean PFD of {significant(plan.worst_pfd, 2)}. Check that "
+            "the costs reflect what it protects, or set policy.max_pfd."
+        )
+    return said + [f"For the plan: {ASSUMED[each]}." for each in present.assumed]
