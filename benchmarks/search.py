@@ -16,8 +16,8 @@ from uqpipe.analysis.design import Design
 # By study: its loop, the draws that the loop gets, and the least ratio.
 _STUDIES = {
     "relief_valve": (loops.test_and_overhaul, 16, 10_000),
-    "process_valve": (loops.process_valve, 16, 600),
-    "redundant_pair": (loops.redundant_pair, 4, 200),
+    "process_valve": (loops.process_valve, 16, 1200),
+    "redundant_pair": (loops.redundant_pair, 4, 400),
     "life_extension": (loops.life_extension, 16, 100),
     "periodic_check": (loops.periodic_check, 64, 100),
     "imminent_failure": (loops.imminent_failure, 16, 100),

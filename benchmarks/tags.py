@@ -40,7 +40,9 @@ def measure() -> Iterator[Finding]:
         each = (time.process_time() - started) / 300
         loop = seconds(lambda: list(map(loops.process_valve, cases))) / len(cases)
         detail = f"{1000 * each:.0f} ms against {1000 * loop:.0f} ms"
-        yield Finding("a tag of 300: CPU time, in optimisations by the loop", each / loop, detail)
+        yield Finding(
+            "a tag of 300: CPU time, in optimisations by the loop", each / loop, detail, most=0.15
+        )
 
         path = write_register(path, 10_000)
         taken, memory = python(
