@@ -107,10 +107,14 @@ def tag_answer(words: Words, ideal: Answer, found: Timeline) -> Answer:
         "The table above and all that follows are for that case. The plan goes by the tag's age "
         "and its chances, so it outranks them.",
     ]
+    grid = ideal.compared
+    if grid:
+        rows = [[f"{name}\nideally, in the long run", *cells] for name, *cells in grid.rows]
+        grid = grid._replace(rows=rows)
     return Answer(
         f"{order} The plan's worst gap has a mean PFD of {worst}.",
         ideal.is_optimum and not plan.broken and plan.worst_pfd <= HIGH_PFD,
-        ideal.compared,
+        grid,
         {"Next job": about, "Ideal interval": free, **ideal.sections},
     )
 
