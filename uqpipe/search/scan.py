@@ -25,7 +25,7 @@ _BESIDE_LIMIT = 1e-4
 # Relative differences in loss below this are rounding.
 _FLAT = 1e-12
 _CELLS_AT_ONCE = 2**19
-# A refinement computes the N up to the last that is promising, in so many tiers.
+# After the first scan, draws go on with the N up to the last that may win, in so many tiers.
 _TIERS = 4
 _BRACKET_MARGIN = 1.05
 
@@ -59,11 +59,17 @@ class _Scan(Frozen):
     def last(self) -> IntArray:
         return np.append(self.first[1:], len(self.draw)) - 1
 
+    def part(self, rows: int, draws: BoolArray) -> "_Scan":
+        """The first `rows` of N, for the marked draws."""
+        points = np.flatnonzero(draws[self.draw])
+        tables = (each[:, :rows].take(points, axis=-1) for each in (self.values, self.levels))
+        return _Scan((draws.cumsum() - 1)[self.draw[points]], self.T[points], *tables)
+
     def floors(self, level: Array) -> Array:
         """How low one of `levels` might dip, by N and step of the grid."""
         width = np.where(np.diff(self.draw) == 0, np.diff(np.log(self.T)), np.nan)
-        bend = np.abs(np.diff(np.diff(level) / width)) / (width[:-1] + width[1:])
-        bend = np.pad(bend, ((0, 0), (1, 1)), constant_values=np.nan)
+        slope, bend = np.diff(level) / width, np.full(level.shape, np.nan)
+        np.divide(np.abs(np.diff(slope)), width[:-1] + width[1:], out=bend[:, 1:-1])
         # Four times as deep as a parabola with the sharper bend of the step's two ends.
         dip = np.fmax(bend[:, :-1], bend[:, 1:]) * width**2
         return np.minimum(level[:, :-1], level[:, 1:]) - dip
@@ -99,18 +105,36 @@ class Search:
             high = np.fmin(high, np.maximum(longest, low) * _BRACKET_MARGIN)
         steps = np.ceil(np.log(high / low) / self.model.scan_step(x))
         steps = np.clip(np.nan_to_num(steps), 4, _MOST_STEPS)
-        T, loss = np.empty((2, len(self.counts), len(low)))
+        found = np.empty((2, len(self.counts), len(low)))
         for rows in batches(len(low), _CELLS_AT_ONCE // int(steps.max() * len(self.counts))):
             part = take(x, rows)
             scan = self._scan(part, low[rows], high[rows], steps[rows].astype(int))
-            for _ in range(_REFINEMENTS):
-                scan = self._refine(part, scan)
-            T[:, rows], loss[:, rows] = self._polish(part, self._open_windows(part, scan))
-        return T, loss
+            found[..., rows] = self._close_in(part, scan)
+        return found[0], found[1]
 
-    def _values(self, x: Values, draw: IntArray, T: Array, rows: int | None = None) -> Array:
+    def _close_in(self, x: Values, scan: _Scan) -> Array:
+        """The best T and its loss. An N that is out of the running keeps the lowest loss seen."""
+        seen = self._lowest(scan)
+        contends = np.logical_or.reduceat(self._promising(scan, seen), scan.first, axis=1)
+        contends |= self.always[:, None]
+        contends[seen.argmin(axis=0), np.arange(seen.shape[1])] = True
+        tier, count = -(-len(self.counts) // _TIERS), len(self.counts)
+        needed = tier * -((contends[::-1].argmax(axis=0) - count) // tier)
+        found = np.stack(np.broadcast_arrays(scan.T[scan.first], seen))
+        for rows in np.unique(needed).tolist():
+            draws, goal = (
+                needed == rows,
+                Goal(self.key, self.counts[:rows], self.always[:rows], self.risk),
+            )
+            search, part, own = Search(self.model, goal), take(x, draws), scan.part(rows, draws)
+            for _ in range(_REFINEMENTS):
+                own = search._refine(part, own)
+            found[:, :rows, draws] = search._polish(part, search._open_windows(part, own))
+        return found
+
+    def _values(self, x: Values, draw: IntArray, T: Array) -> Array:
         keys = [self.key, self.risk.measure] if self.risk else [self.key]
-        return self.model.for_each_N(take(x, draw), T, self.counts[:rows], keys)
+        return self.model.for_each_N(take(x, draw), T, self.counts, keys)
 
     def _allowed_loss(self, values: Array) -> Array:
         return np.where(values[1] > self.risk.most, np.inf, values[0]) if self.risk else values[0]
@@ -129,11 +153,15 @@ class Search:
         values = self._values(x, draw, T)
         return _Scan(draw, T, values, _log(values))
 
-    def _promising(self, scan: _Scan) -> BoolArray:
+    def _lowest(self, scan: _Scan) -> Array:
+        """The least loss of a policy that is allowed, by N and draw."""
+        return np.minimum.reduceat(self._allowed_loss(scan.values), scan.first, axis=1)
+
+    def _promising(self, scan: _Scan, lowest: Array | None = None) -> BoolArray:
         """Whether each step of the grid might hold a better policy than any seen, by N."""
-        best = _log(np.minimum.reduceat(self._allowed_loss(scan.values), scan.first, axis=1))
-        best = np.where(self.always[:, None], best, best.min(axis=0))
-        promising = scan.floors(scan.levels[0]) < best[:, scan.draw[1:]] - _FLAT
+        best = _log(self._lowest(scan) if lowest is None else lowest)
+        best = np.where(self.always[:, None], best, best.min(axis=0)) - _FLAT
+        promising = scan.floors(scan.levels[0]) < best.take(scan.draw[1:], axis=1)
         if self.risk:
             promising &= scan.floors(scan.levels[1]) <= np.log(self.risk.most)
         return promising
@@ -150,17 +178,13 @@ class Search:
         return _Scan(*map(merged, old, new))
 
     def _refine(self, x: Values, scan: _Scan) -> _Scan:
-        """Halve the promising steps. An N that cannot win in a step is merely interpolated."""
-        wide, promising = np.diff(np.log(scan.T)) > 2 * _BESIDE_LIMIT, self._promising(scan)
-        right = np.flatnonzero(promising.any(axis=0) & wide) + 1
+        """Halve the promising steps."""
+        wide = np.diff(np.log(scan.T)) > 2 * _BESIDE_LIMIT
+        right = np.flatnonzero(self._promising(scan).any(axis=0) & wide) + 1
+        if not len(right):
+            return scan
         middle = np.sqrt(scan.T[right - 1]) * np.sqrt(scan.T[right])
-        values = scan.values[..., right - 1] / 2 + scan.values[..., right] / 2
-        tier = -(-len(self.counts) // _TIERS)
-        needed = tier * -((promising[::-1, right - 1].argmax(axis=0) - len(self.counts)) // tier)
-        for rows in np.unique(needed).tolist():
-            own = np.flatnonzero(needed == rows)
-            values[:, :rows, own] = self._values(x, scan.draw[right[own]], middle[own], rows)
-        return self._with_points(scan, right, middle, values)
+        return self._with_points(scan, right, middle, self._values(x, scan.draw[right], middle))
 
     def _minima(
         self, x: Values, scan: _Scan, key: str, values: Array, dips: tuple[IntArray, IntArray]

@@ -5,23 +5,22 @@ Chances of failure are those of a unit that has `reached` the interval without b
 """
 
 from collections.abc import Callable, Iterable
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
 from uqpipe.core.arrays import Array, IntArray, Values, running
 from uqpipe.models.overhaul.intervals import Intervals
+from uqpipe.numerics.exponentials import chance
 
 # grown(x, "Ci", i): a cost by test number and draw.
 Grown = Callable[[Values, str, IntArray | Array], Array]
-
-
-def _so_far(terms: Array) -> Array:
-    return running(np.add, terms)
+# The cells to take of a table by N and draw: whole rows, or one cell for each draw.
+Cells = IntArray | slice | tuple[IntArray, IntArray]
 
 
 class Cycles:
-    """Cycles of every length, computed on demand. `x["loss"]` is the loss per unit of downtime.
+    """The cycles in some `cells`, computed on demand. `x["loss"]` is the loss per unit of downtime.
 
     `modes` gives the parts of what the other modes of failure cost in each interval.
     """
@@ -34,49 +33,63 @@ class Cycles:
         as_new: bool,
         grown: Grown,
         modes: Iterable[tuple[str, Array]],
+        cells: Cells,
     ) -> None:
-        self._x, self._each, self._grown, self._modes = x, each, grown, modes
+        self._x, self._each, self._grown, self._modes, self._cells = x, each, grown, modes, cells
         self._tests = np.arange(1, len(each.seen) + 1)[:, None]
-        F, detection = -np.expm1(-each.seen), x["detection"]
+        found, detection = chance(each.seen), x["detection"]
 
         # The chance that an interval starts with a failure that a test could have found.
-        self.missed = missed = np.zeros(F.shape)
-        missed[0] = x["initial_failure"]
-        for i in range(len(F) - 1 if np.any(detection < 1) else 0):
-            missed[i + 1] = (1 - detection) * (missed[i] + (1 - missed[i]) * F[i])
+        self.missed = missed = np.zeros(found.shape)
+        missed[0], misses = x["initial_failure"], np.any(detection < 1)
+        for i in range(len(found) - 1 if misses else 0):
+            missed[i + 1] = (1 - detection) * (missed[i] + (1 - missed[i]) * found[i])
             if as_new:
                 working = (1 - missed[i]) * np.exp(-each.seen[i])
                 missed[i + 1] /= np.maximum(missed[i + 1] + working, np.finfo(float).tiny)
-        found = detection * (missed + (1 - missed) * F)
+        self._share_dead, rows = each.share.copy(), slice(None if misses else 1)
+        for table in (found, self._share_dead):
+            table[rows] = missed[rows] + (1 - missed[rows]) * table[rows]
+        found[rows] *= detection
 
         # The chance of reaching each test, and of reaching an overhaul after it.
-        self._overhauled = running(np.multiply, 1 - found) if as_new else np.ones(F.shape)
-        self._reached = np.vstack([np.ones(len(T)), self._overhauled[:-1]])
-        self._repairs = self._reached * found
-        self._share_dead = missed + (1 - missed) * each.share
+        running_on = np.ones((len(found) + 1, len(T)))
+        if as_new:
+            running_on[1:] = running(np.multiply, 1 - found)
+        self._reached, self._overhauled = running_on[:-1], running_on[1:][cells]
+        self._found = self._reached * found
 
-        self._served = T * _so_far(self._reached)
-        self._dead = T * _so_far(self._reached * self._share_dead)
-        self._stopped = _so_far(self._reached * x["Ti"] + self._repairs * x["Tr"])
+        self._tested, self._repaired = self._so_far(self._reached), self._so_far(self._found)
+        self._served = T * self._tested
+        self._dead = T * self._so_far(self._reached * self._share_dead)
+        self._stopped = x["Ti"] * self._tested + x["Tr"] * self._repaired
         self._length = self._served + self._stopped
+
+    def _so_far(self, terms: Array, operation: np.ufunc = np.add) -> Array:
+        return running(operation, terms)[self._cells]
+
+    def _paid(self, cost: str, chances: Array, total: Array) -> Array:
+        if f"{cost}_growth" not in self._x:
+            return self._x[cost] * total
+        return self._so_far(chances * self._grown(self._x, cost, self._tests))
 
     @cached_property
     def _costs(self) -> dict[str, Array]:
         x = self._x
         return {
             "overhauls": x["Co"] * self._overhauled,
-            "tests": _so_far(self._reached * self._grown(x, "Ci", self._tests)),
-            "repairs": _so_far(self._repairs * self._grown(x, "Cr", self._tests)),
+            "tests": self._paid("Ci", self._reached, self._tested),
+            "repairs": self._paid("Cr", self._found, self._repaired),
             "stops": x["loss"] * self._stopped,
             "hidden": x["loss"] * self._dead,
             "accidents": x["Ca"] * x["demand_rate"] * self._dead,
-            **{name: _so_far(self._reached * cost) for name, cost in self._modes},
+            **{name: self._so_far(self._reached * cost) for name, cost in self._modes},
         }
 
     def __getitem__(self, key: str) -> Array:
         match key:
             case "cost_rate":
-                return sum(self._costs.values(), np.zeros(())) / self._length
+                return reduce(np.add, self._costs.values()) / self._length
             case "unavailability":
                 return (self._stopped + self._dead) / self._length
             case "availability":
@@ -84,8 +97,8 @@ class Cycles:
             case "pfd":
                 return self._dead / self._served
             case "pfd_worst":
-                return running(np.maximum, self._share_dead)
+                return self._so_far(self._share_dead, np.maximum)
             case "pfd_peak":
-                failed = self.missed + (1 - self.missed) * -np.expm1(-self._each.whole)
-                return running(np.maximum, failed)
+                failed = self.missed + (1 - self.missed) * chance(self._each.whole)
+                return self._so_far(failed, np.maximum)
         return self._costs[key] / self._length

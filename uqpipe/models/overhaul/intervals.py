@@ -5,20 +5,27 @@ reveal the hazard seen(t) = c·(H(qa + t) − H(qa)). The rest, (1 − c)·H(a +
 the unit was new.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.polynomial import Chebyshev, Polynomial
+from numpy.typing import NDArray
 
 from uqpipe.core.arrays import Array, BoolArray, IntArray, Values, take
 from uqpipe.lifetimes import Lifetime
 from uqpipe.models.hidden_failures import share_failed
+from uqpipe.numerics.exponentials import NEAR, expm1_near_zero
 from uqpipe.numerics.quadrature import GAUSS, integrate
 
 # Up to this hazard in an interval, and this growth of log H over it, the fast path is right to
 # 1e-9.
-_TERMS, _MOST_HAZARD, _STEEPEST = 13, 1.3, 1.5
+_MOST_HAZARD, _STEEPEST = 1.3, NEAR
+# There, 1 − e^−y is y·(c₁ + c₂·y + … + c₉·y⁸) to within 1e-10 of itself, and exact as y falls.
+_REST = Chebyshev.interpolate(lambda y: (-np.expm1(-y) / y - 1) / y, 7, (0, _MOST_HAZARD))
+_COEFFICIENTS = np.append(1, _REST.convert(kind=Polynomial).coef)[:, None, None]
 # Gauss's nodes, and then the end of the interval.
-_PLACES, _WEIGHTS = np.array([u for u, _ in GAUSS] + [1]), np.array([w for _, w in GAUSS])
+_PLACES = np.array([u for u, _ in GAUSS] + [1])[:, None, None]
+_WEIGHTS = np.array([w for _, w in GAUSS])[:, None, None]
 
 
 class Intervals(NamedTuple):
@@ -67,32 +74,53 @@ def _weibull(x: Values, T: Array, count: int) -> tuple[Intervals, BoolArray]:
     """The fast path, and where it is accurate.
 
     A Weibull's hazards are z = (T/α)^β times shapes that do not depend on T, and which a draw's
-    columns have in common. Later intervals take Gauss's rule. The first has the shape u^β, and
-    takes a power series in z.
+    columns have in common. So the share spent failed is a polynomial in z.
     """
     shape = np.stack([x["beta"], x["q"], x["coverage"]])
     first = np.flatnonzero(np.append(True, (shape[:, 1:] != shape[:, :-1]).any(axis=0)))
-    repeats, (beta, q, coverage) = np.diff(first, append=len(T)), shape[:, first]
-    tests = np.arange(1.0, count)[:, None]
-    age = tests if np.all(q == 1) else q * tests
-    old = coverage * np.exp(beta * np.log(age))
-    u = _PLACES[:, None, None]
-    seen = whole = old * np.expm1(beta * np.log1p(u / age))
-    if np.any(coverage < 1):
-        whole = seen + (1 - coverage) * np.exp(beta * np.log(tests + u))
-    smooth = np.ones((count, len(first)), dtype=bool)
-    smooth[1:] = (age >= 1) & (beta * np.log1p(1 / np.minimum(age, tests)) <= _STEEPEST)
+    repeats, shapes = np.diff(first, append=len(T)), _shapes(count, *shape.take(first, axis=1))
 
-    def each(table: Array) -> Array:
+    def each(table: NDArray[Any]) -> NDArray[Any]:
         return table.repeat(repeats, axis=-1) if len(first) < len(T) else table
 
-    z, found = np.exp(x["beta"] * np.log(T / x["alpha"])), Intervals(*np.zeros((3, count, len(T))))
-    found.seen[0], found.whole[0] = z * x["coverage"], z
-    found.seen[1:], found.whole[1:] = z * each(seen[-1]), z * each(whole[-1])
-    for k in range(_TERMS, 0, -1):  # Horner's rule for Σ (−1)^(k+1)·z^k/(k!·(1 + kβ))
-        found.share[0] = (1 / (1 + k * x["beta"]) - found.share[0]) * z / k
-    for hazards, weight in zip(whole, _WEIGHTS, strict=False):
-        found.share[1:] -= weight * np.expm1(-z * each(hazards))
-    is_mild = found.whole <= _MOST_HAZARD
-    is_smooth = smooth.repeat(repeats, axis=-1)
-    return found, is_smooth & is_mild & np.isfinite(found.share)
+    z = np.exp(x["beta"] * np.log(T / x["alpha"]))
+    share = z * each(shapes.terms[-1])
+    for term in shapes.terms[-2::-1]:
+        share += each(term)
+        share *= z
+    seen = z * each(shapes.seen)
+    whole = seen if np.all(x["coverage"] == 1) else z * each(shapes.whole)
+    is_done = each(shapes.is_smooth) & (whole <= _MOST_HAZARD) & np.isfinite(share)
+    return Intervals(seen, whole, share), is_done
+
+
+class _Shapes(NamedTuple):
+    """Hazards over z at the end of each interval, and the `terms` of the polynomial from z on."""
+
+    seen: Array
+    whole: Array
+    terms: Array
+    is_smooth: BoolArray
+
+
+def _shapes(count: int, beta: Array, q: Array, coverage: Array) -> _Shapes:
+    """The first interval has the shape u^β. The means of later ones' powers take Gauss's rule."""
+    tests, u = np.arange(1.0, count)[:, None], _PLACES
+    age = tests if np.all(q == 1) else q * tests
+    seen = expm1_near_zero(beta * np.log1p(u / age))
+    seen *= coverage * np.exp(beta * np.log(age))
+    whole = seen
+    if np.any(coverage < 1):
+        whole = seen + (1 - coverage) * np.exp(beta * np.log(tests + u))
+    terms, powers = np.empty((len(_COEFFICIENTS), count, len(beta))), _WEIGHTS * whole[:-1]
+    terms[:, 0] = 1 / (1 + np.arange(1, len(terms) + 1)[:, None] * beta)
+    for mean in terms[:, 1:]:
+        np.add(powers[0], powers[1], out=mean)
+        for power in powers[2:]:  # one by one: a sum would round differently for a lone draw
+            mean += power
+        powers *= whole[:-1]
+    terms *= _COEFFICIENTS
+    is_smooth = np.ones((count, len(beta)), dtype=bool)
+    is_smooth[1:] = (age >= 1) & (beta * np.log1p(1 / np.minimum(age, tests)) <= _STEEPEST)
+    ends = np.vstack([coverage, seen[-1]]), np.vstack([np.ones(len(beta)), whole[-1]])
+    return _Shapes(*ends, terms, is_smooth)

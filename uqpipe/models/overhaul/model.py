@@ -14,14 +14,15 @@ from uqpipe.models.common import Option, downtime_loss
 from uqpipe.models.dated import Prices, Wear
 from uqpipe.models.hidden_failures import sawtooth
 from uqpipe.models.modes import LAW, of_mode
-from uqpipe.models.overhaul.cycle import Cycles
+from uqpipe.models.overhaul.cycle import Cells, Cycles
 from uqpipe.models.overhaul.description import UnitDescription
 from uqpipe.models.overhaul.family import AVAILABILITY, GROWTH, IMPERFECTIONS, OverhaulModel
 from uqpipe.models.overhaul.hints import UnitHints
 from uqpipe.models.overhaul.intervals import hazards, intervals
+from uqpipe.numerics.exponentials import chance
 from uqpipe.simulation import single_unit
 
-_INTERVALS_AT_ONCE = 2**15
+_INTERVALS_AT_ONCE, _ALL = 2**15, slice(None)
 # A cost that grows without end stops here, so that sums of them stay finite.
 _DEAREST = 1e100
 
@@ -53,25 +54,29 @@ class TestAndOverhaul(OverhaulModel):
 
     def at_own_N(self, x: Values, T: Array, N: IntArray, keys: Sequence[str]) -> Array:
         """Draws of a like N go together, so that few intervals are computed in vain."""
+        if len(N) and np.all(N == N[0]):
+            return self.for_each_N(x, T, N[:1], keys)[:, 0]
         results, size_class = np.empty((len(keys), len(T))), np.ceil(np.log2(N) * 1.5)
         for each in np.unique(size_class):
             alike = np.flatnonzero(size_class == each)
             longest = int(N[alike].max())
             for batch in batches(len(alike), _INTERVALS_AT_ONCE // longest):
                 rows = alike[batch]
-                cycles = self._cycles(take(x, rows), T[rows], longest)
-                results[:, rows] = [cycles[key][N[rows] - 1, np.arange(len(rows))] for key in keys]
+                cells = N[rows] - 1, np.arange(len(rows))
+                cycles = self._cycles(take(x, rows), T[rows], longest, cells)
+                results[:, rows] = [cycles[key] for key in keys]
         return results
 
     def for_each_N(self, x: Values, T: Array, counts: IntArray, keys: Sequence[str]) -> Array:
         longest, tables = int(counts[-1]), np.empty((len(keys), len(counts), len(T)))
+        cells = _ALL if np.array_equal(counts, np.arange(1, longest + 1)) else counts - 1
         for rows in batches(len(T), _INTERVALS_AT_ONCE // longest):
-            cycles = self._cycles(take(x, rows), T[rows], longest)
+            cycles = self._cycles(take(x, rows), T[rows], longest, cells)
             for table, key in zip(tables, keys, strict=True):
-                table[:, rows] = cycles[key][counts - 1]
+                table[:, rows] = cycles[key]
         return tables
 
-    def _cycles(self, x: Values, T: Array, longest: int) -> Cycles:
+    def _cycles(self, x: Values, T: Array, longest: int, cells: Cells = _ALL) -> Cycles:
         with np.errstate(all="ignore"):  # the fast path's misfits are recomputed
             each = intervals(self.lifetime, x, T, longest)
 
@@ -80,11 +85,11 @@ class TestAndOverhaul(OverhaulModel):
                 own, perfect = of_mode(x, name), np.ones(len(T))
                 with np.errstate(all="ignore"):
                     found = intervals(LAW, {**own, "q": perfect, "coverage": perfect}, T, longest)
-                yield f"{name}.repairs", -own["Cr"] * np.expm1(-found.seen)
+                yield f"{name}.repairs", own["Cr"] * chance(found.seen)
                 yield f"{name}.loss", own["Cp"] * T * found.share
 
-        as_new = self.renews_on_failure
-        return Cycles({**x, "loss": downtime_loss(x)}, T, each, as_new, self.grown, mode_costs())
+        priced, as_new = {**x, "loss": downtime_loss(x)}, self.renews_on_failure
+        return Cycles(priced, T, each, as_new, self.grown, mode_costs(), cells)
 
     def dated(self, x: Values, day: float, tests: int) -> tuple[Wear, Prices]:
         own = {**self.lifetime.own(x), **{each.name: x[each.name] for each in IMPERFECTIONS}}
