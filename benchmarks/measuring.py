@@ -8,6 +8,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+Clock = Callable[[], float]
+
 STUDIES = Path(__file__).parents[1] / "studies"
 IMPORTS = "import numpy, pandas, scipy.stats, SALib, matplotlib"
 
@@ -40,19 +42,23 @@ class Finding:
         return f"  {self.what:<58}{value:>9}  {verdict:<24}{self.detail}".rstrip()
 
 
-def seconds(work: Callable[[], object], repeats: int = 3) -> float:
+def seconds(
+    work: Callable[[], object], repeats: int = 3, clock: Clock = time.perf_counter
+) -> float:
     """The shortest of several times, which is the least disturbed."""
     times = []
     for _ in range(repeats):
-        started = time.perf_counter()
+        started = clock()
         work()
-        times.append(time.perf_counter() - started)
+        times.append(clock() - started)
     return min(times)
 
 
-def in_turns(*works: Callable[[], object], rounds: int = 3) -> list[float]:
+def in_turns(
+    *works: Callable[[], object], rounds: int = 3, clock: Clock = time.perf_counter
+) -> list[float]:
     """The shortest time of each. They alternate, so that a busy moment hits all alike."""
-    times = [[seconds(work, 1) for work in works] for _ in range(rounds)]
+    times = [[seconds(work, 1, clock) for work in works] for _ in range(rounds)]
     return [min(each) for each in zip(*times, strict=True)]
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 import uqpipe
 from benchmarks import loops
-from benchmarks.measuring import STUDIES, Finding, python, seconds
+from benchmarks.measuring import STUDIES, Finding, in_turns, python
 from uqpipe.analysis.design import Design
 
 _VALVE = STUDIES / "process_valve.toml"
@@ -33,12 +33,15 @@ def write_register(path: Path, tags: int) -> Path:
 
 def measure() -> Iterator[Finding]:
     study = uqpipe.load_study(_VALVE)
-    cases = [study.nominal | row for row in pd.DataFrame(Design.of(study, 16).A).to_dict("records")]
+    cases = [study.nominal | row for row in pd.DataFrame(Design.of(study, 64).A).to_dict("records")]
     with TemporaryDirectory() as folder:
-        path, started = write_register(Path(folder, "r.csv"), 300), time.process_time()
-        uqpipe.fleet(uqpipe.load_register(_VALVE, path), jobs=1)
-        each = (time.process_time() - started) / 300
-        loop = seconds(lambda: list(map(loops.process_valve, cases))) / len(cases)
+        path = write_register(Path(folder, "r.csv"), 300)
+        each, loop = in_turns(
+            lambda: uqpipe.fleet(uqpipe.load_register(_VALVE, path), jobs=1),
+            lambda: list(map(loops.process_valve, cases)),
+            clock=time.process_time,
+        )
+        each, loop = each / 300, loop / len(cases)
         detail = f"{1000 * each:.0f} ms against {1000 * loop:.0f} ms"
         yield Finding(
             "a tag of 300: CPU time, in optimisations by the loop", each / loop, detail, most=0.15

@@ -4,13 +4,13 @@ An error is the half-width of a 95% interval for independent draws. Sobol points
 independent ones, so it errs on the safe side.
 """
 
-import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from uqpipe.core.arrays import Array, BoolArray, Values
+from uqpipe.core.arrays import Array, BoolArray, IntArray, Values
 from uqpipe.core.frozen import Frozen
 
 Z95 = 1.959963984540054
@@ -42,27 +42,64 @@ def bounds(
     values: Array, tails: tuple[float, float], kind: Callable[[float], float] = float
 ) -> Bounds:
     """The bounds that leave out `tails`. The points of a count are of the `kind` int."""
-    ordered, n = np.sort(values), len(values)
+    return _bounds_of_rows(values[None], tails, [kind])[0]
 
-    def point(p: float) -> float:
-        return float(ordered[min(max(math.ceil(p * n - 1e-9) - 1, 0), n - 1)])
 
-    def estimate(p: float) -> Estimate:
-        at, reach = point(p), share_error(p, n)
-        return Estimate(kind(at), max(point(p + reach) - at, at - point(p - reach)))
+def output_bounds(outputs: Values, tails: tuple[float, float]) -> dict[str, Bounds]:
+    """The bounds of each output that is finite in every draw."""
+    finite = {name: values for name, values in outputs.items() if np.isfinite(values).all()}
+    kinds = [int if name == "N_opt" else float for name in finite]
+    found = _bounds_of_rows(np.array([*finite.values()]), tails, kinds) if finite else []
+    return dict(zip(finite, found, strict=True))
 
+
+@lru_cache
+def _places(n: int, tails: tuple[float, float]) -> IntArray:
+    """Where the lower bound, the median and the upper stand among `n`, each within its errors."""
+    shares = [
+        [p + side * share_error(p, n) for side in (-1, 0, 1)] for p in (tails[0], 0.5, tails[1])
+    ]
+    return (np.ceil(np.array(shares) * n - 1e-9).astype(int) - 1).clip(0, n - 1)
+
+
+def _bounds_of_rows(
+    table: Array, tails: tuple[float, float], kinds: Sequence[Callable[[float], float]]
+) -> list[Bounds]:
+    ordered, found = np.sort(np.asarray(table, dtype=float)), []
+    points = ordered[:, _places(table.shape[1], tails)]
     # Relative to the median, so that a constant has its own value as mean, and an sd of 0.
-    scale = float(ordered[-1] - ordered[0]) or 1.0
-    offsets = (ordered - point(0.5)) / scale
-    sd = scale * float(offsets.std(ddof=1)) if n > 1 else 0.0
-    mean = Estimate(point(0.5) + scale * float(offsets.mean()), scale * mean_error(offsets))
-    return Bounds(mean, sd, estimate(tails[0]), estimate(0.5), estimate(tails[1]))
+    scatters = _scatters(ordered - points[:, 1, 1:2])
+    for own, scatter, kind in zip(points.tolist(), scatters, kinds, strict=True):
+        ends = (Estimate(kind(at), max(above - at, at - below)) for below, at, above in own)
+        found.append(Bounds(Estimate(own[1][1] + scatter.mean, scatter.error), scatter.sd, *ends))
+    return found
+
+
+class _Scatter(NamedTuple):
+    """Some values' mean with its sampling error, and how far they lie from it."""
+
+    mean: float
+    error: float
+    sd: float
+    has_heavy_tail: bool
+
+
+def _scatters(table: Array) -> Iterator[_Scatter]:
+    n = table.shape[1]
+    means = (table * (1 / n)).sum(axis=1)
+    squares = np.abs(table - means[:, None])
+    farthest = squares.max(axis=1)
+    squares /= np.where(farthest > 0, farthest, 1)[:, None]
+    second = np.square(squares, out=squares).sum(axis=1)
+    fourth = np.square(squares, out=squares).sum(axis=1)
+    for mean, far, total, peak in np.array([means, farthest, second, fourth]).T.tolist():
+        sd, is_heavy = far * (total / max(n - 1, 1)) ** 0.5, total**2 < min(_MANY, n / 10) * peak
+        yield _Scatter(mean, Z95 * sd / n**0.5 + is_heavy * Z95**2 * far / n, sd, is_heavy)
 
 
 def has_heavy_tail(values: Array) -> bool:
     """Whether a few of the values hold their variance, so that it cannot be trusted."""
-    squares = ((values - values.mean()) / (np.ptp(values) or 1)) ** 2
-    return bool(squares.sum() ** 2 < min(_MANY, len(values) / 10) * (squares**2).sum())
+    return next(_scatters(values[None])).has_heavy_tail
 
 
 def mean_error(values: Array) -> float:
@@ -71,19 +108,7 @@ def mean_error(values: Array) -> float:
     A sample tends to miss the far end of a heavy tail. So, as in Wilson's interval, this allows
     for z² unseen draws as far out as the farthest that was seen.
     """
-    if (n := len(values)) < 2:
-        return 0.0
-    unseen = Z95**2 * np.abs(values - values.mean()).max() / n if has_heavy_tail(values) else 0
-    return float(Z95 * values.std(ddof=1) / n**0.5 + unseen)
-
-
-def output_bounds(outputs: Values, tails: tuple[float, float]) -> dict[str, Bounds]:
-    """The bounds of each output that is finite in every draw."""
-    return {
-        name: bounds(values, tails, int if name == "N_opt" else float)
-        for name, values in outputs.items()
-        if np.isfinite(values).all()
-    }
+    return next(_scatters(values[None])).error if len(values) > 1 else 0.0
 
 
 def share_error(share: float, draws: int) -> float:

@@ -5,6 +5,8 @@ from scipy import sparse, special
 
 from uqpipe.core.arrays import Array, IntArray
 
+_PADDING = 16
+
 
 def ranks(values: Array) -> Array:
     """Ranks, as shares between 0 and 1. Equal values share theirs."""
@@ -17,7 +19,15 @@ def normal_scores(values: Array) -> Array:
 
 
 def cell_sums(values: Array, cells: IntArray, count: int) -> Array:
-    """The sums over each of `count` cells, in place of the last axis, which runs over draws."""
-    draws = np.arange(len(cells))
-    members = sparse.csr_array((np.ones(len(cells)), (cells, draws)), shape=(count, len(cells)))
-    return (members @ values.reshape(-1, len(cells)).T).T.reshape(*values.shape[:-1], count)
+    """The sums over each of `count` cells, in place of the last axis, which runs over draws.
+
+    `cells` may have several rows, which put each draw in as many cells.
+    """
+    draws, each = values.shape[-1], np.atleast_2d(cells)
+    columns = np.ones(each.size, values.dtype), each.T.ravel(), len(each) * np.arange(draws + 1)
+    members = sparse.csc_array(columns, shape=(count, draws))
+    # Rows of a power of two would share lines of the cache, and transpose ten times as slowly.
+    padded = np.empty((*values.shape[:-1], draws + _PADDING), values.dtype)
+    padded[..., :draws] = values
+    by_draw = padded.reshape(-1, draws + _PADDING)[:, :draws].T
+    return (members @ by_draw).T.reshape(*values.shape[:-1], count)

@@ -8,7 +8,7 @@ import numpy as np
 
 from uqpipe.core.arrays import Array
 
-# Up to here the relative error is below 3e-11, and it falls with the twelfth power of x.
+# Up to here the relative error is below 5e-11, and it falls with the twelfth power of x.
 NEAR = 1.5
 _DENOMINATORS = (18, 14, 10, 6, 2)
 

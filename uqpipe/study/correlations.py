@@ -65,6 +65,8 @@ class Copula(Frozen):
 
 def copulas(uncertain: Mapping[str, Uncertain], ranks: Ranks) -> list[Copula]:
     """Every uncertain input, with those that a chain of correlations ties it to."""
+    if not ranks:
+        return [Copula({name: each}, ranks) for name, each in uncertain.items()]
     tied = {name: {name} for name in uncertain}
     for a, b in (pair for pair, rank in ranks.items() if rank):
         tied |= dict.fromkeys(tied[a] | tied[b], tied[a] | tied[b])
@@ -98,7 +100,7 @@ def read_correlations(
     problems += [
         _contradiction(group)
         for group in copulas(uncertain, ranks)
-        if np.linalg.eigvalsh(group.matrix)[0] < -_ROUNDING
+        if len(group.members) > 1 and np.linalg.eigvalsh(group.matrix)[0] < -_ROUNDING
     ]
     return dict(sorted(ranks.items()))
 

@@ -1,6 +1,7 @@
 """The `[inputs]` table: a number or a distribution for each of a model's inputs."""
 
 from collections.abc import Iterable, Mapping
+from functools import cached_property, lru_cache, partial
 from typing import Any, Protocol
 
 import numpy as np
@@ -14,11 +15,13 @@ from uqpipe.errors import Invalid, Problem, suggest
 from uqpipe.models import CostModel
 from uqpipe.study.distribution import Distribution
 from uqpipe.study.families import DISTRIBUTIONS
+from uqpipe.study.memory import Memory
 from uqpipe.study.toml_tables import read_table
 from uqpipe.study.values import fraction_hint, in_domain, number, shown
 
 _MOST_TRUNCATED = 0.001
 _WORTH_A_NOTE = 1e-9
+_MOST_REMEMBERED = 2**14
 
 
 class Varying(Protocol):
@@ -36,7 +39,10 @@ class Uncertain(Frozen):
     distribution: Distribution
     domain: Domain
 
-    @property
+    def __hash__(self) -> int:
+        return hash((self.distribution.dist, self.nominal))
+
+    @cached_property
     def nominal(self) -> float:
         given = self.distribution.nominal
         return self.distribution.centre() if given is None else given
@@ -50,6 +56,11 @@ class Uncertain(Frozen):
 
     def ppf(self, u: Array) -> Array:
         """The values at cumulative probabilities `u`, which lie strictly between 0 and 1."""
+        if np.ndim(u) == 1 and len(u) <= _MOST_REMEMBERED:
+            return _remembered(self, np.asarray(u, float).tobytes()).copy()
+        return self._ppf(u)
+
+    def _ppf(self, u: Array) -> Array:
         start, end = self.distribution.kept(self.domain)
         inside = np.minimum(start + (end - start) * u, np.nextafter(1, 0))
         with np.errstate(over="ignore"):
@@ -58,6 +69,12 @@ class Uncertain(Frozen):
             np.nextafter(self.domain.low, np.inf) if self.domain.excludes_low else self.domain.low
         )
         return np.clip(values, lowest, self.domain.high)
+
+
+@lru_cache(maxsize=64)
+def _remembered(uncertain: Uncertain, u: bytes) -> Array:
+    """A plant's tags ask for the same quantiles of most inputs, and some take milliseconds."""
+    return uncertain._ppf(np.frombuffer(u))
 
 
 def nominal_values(inputs: Mapping[str, float | Varying]) -> dict[str, float]:
@@ -89,6 +106,7 @@ def read_inputs(
     units: Units,
     problems: list[Problem],
     notes: list[str],
+    memory: Memory,
 ) -> dict[str, float | Uncertain]:
     """The inputs with their defaults, in the model's order, whatever the file's."""
     names = canonical_names(declared)
@@ -106,7 +124,11 @@ def read_inputs(
             cause = f"is given more than once, as {' and '.join(keys)}"
             problems.append(Problem(f"inputs.{each.name}", cause, "Keep one of them."))
         elif keys:
-            value = read_input(raw[keys[0]], key_of(keys[0], model), each, units, problems, notes)
+            given, key = raw[keys[0]], key_of(keys[0], model)
+            read = partial(_with_remarks, given, key, each, units)
+            value, mistakes, remarks = memory.once((_text(given), key, each, units), read)
+            problems += mistakes
+            notes += remarks
             if value is not None:
                 inputs[each.name] = value
         elif each.default is not None:
@@ -118,6 +140,21 @@ def read_inputs(
             remedy = f"Add {name} = … under {table}: a number or a distribution{if_none}."
             problems.append(Problem(key, f"is missing ({each.meaning})", remedy))
     return inputs
+
+
+def _text(raw: object) -> object:
+    """What a value is known by. One that is too long or too deep to write out equals no other."""
+    try:
+        return repr(raw)
+    except (ValueError, RecursionError):
+        return object()
+
+
+def _with_remarks(
+    raw: object, key: str, declared: Input, units: Units
+) -> tuple[float | Uncertain | None, list[Problem], list[str]]:
+    problems, notes = list[Problem](), list[str]()
+    return read_input(raw, key, declared, units, problems, notes), problems, notes
 
 
 def read_input(

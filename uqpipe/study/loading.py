@@ -44,6 +44,7 @@ from uqpipe.study.study import Study
 from uqpipe.study.terms import read_terms
 from uqpipe.study.toml_tables import as_table, read_table, sound_part
 
+_MODEL = ("model", "options")
 _OF_A_PLANT = ("register", "plan", "turnarounds")
 NO_CLASS_NOTE = (
     "data.class is not set, so the results are for a class with no records, which could be as weak "
@@ -107,10 +108,11 @@ class StudyFile:
         problems: list[Problem] = []
         path, pairs = self.path, parse_overrides(overrides, problems)
         # The model says which names are aliases, and an override may itself choose the model.
-        draft = overridden(self._document, pairs, {}, [])
+        draft = overridden({k: v for k, v in self._document.items() if k in _MODEL}, pairs, {}, [])
         model = read_model(draft.get("model"), draft.get("options", {}), path.parent, problems)
         names = canonical_names(model.all_inputs()) if model else {}
-        document = overridden(respelt(self._document, names), pairs, names, problems)
+        own = self._memory.once(("respelt", *names), partial(respelt, self._document, names))
+        document = overridden(own, pairs, names, problems)
         document = respelt(document, names)  # for the tables that overrides brought
         edit(document)
         built = _build(path, document, model, pairs, problems, [*self._notes], self._memory)
@@ -150,7 +152,7 @@ def _build(
     if model and head.modes is not None:
         model, given = read_modes(head.modes, given, model, problems)
     declared = _declared(model, head.data is not None) if model else ()
-    inputs = read_inputs(given, model, declared, units, problems, notes) if model else {}
+    inputs = read_inputs(given, model, declared, units, problems, notes, memory) if model else {}
     if model is None:  # names and domains are then unknown, but values can still be checked
         for name, raw in given.items():
             anything = Input(name, "", Kind.TIME, Domain())

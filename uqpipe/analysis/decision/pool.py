@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -34,6 +35,10 @@ class Pool(Frozen):
         model = self.study.model
         return Policy.of({"T": T, "N": N if model.N else None, **model.settings}, model.settings)
 
+    def at(self, policy: Policy) -> Self:
+        """The pool with the model's settings held at those of a policy."""
+        return replace(self, study=self.study.at(policy)) if self.study.model.settings else self
+
     def first(self, count: int) -> "Pool":
         return self.part(slice(count))
 
@@ -49,7 +54,9 @@ class Pool(Frozen):
     @cached_property
     def _nominal(self) -> Values:
         """Columns that are long enough for any use, and take no memory."""
-        return {name: np.broadcast_to(value, 2**40) for name, value in self.study.nominal.items()}
+        nominal = self.study.nominal
+        columns = np.broadcast_to(np.array([*nominal.values()])[:, None], (len(nominal), 2**40))
+        return dict(zip(nominal, columns, strict=True))
 
     def apply(self, T: float | Array, N: int | IntArray, key: str | None = None) -> Values:
         """Each draw's results, or just `key`, under one policy or under a policy of its own."""

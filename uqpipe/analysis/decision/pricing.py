@@ -66,8 +66,8 @@ class Saving(Frozen):
 
 def price(pool: Pool, policy: Policy) -> tuple[Priced, Values]:
     """A policy in summary, and each draw's results under it."""
-    study, search = pool.study.at(policy), pool.study.optimiser
-    pool, longest = replace(pool, study=study), policy.T
+    pool, longest = pool.at(policy), policy.T
+    study, search = pool.study, pool.study.optimiser
     results = pool.apply(policy.T, policy.count)
     if not all(np.isfinite(results[key]).all() for key in ("cost_rate", *search.keys)):
         said = f"T = {plain(policy.T)}" + (f" and N = {policy.N}" if policy.N else "")

@@ -10,9 +10,10 @@ from uqpipe.analysis.decision.pricing import Priced
 from uqpipe.analysis.design import Design
 from uqpipe.analysis.draws import independent_draws
 from uqpipe.analysis.plant.sharing import Member
+from uqpipe.analysis.plant.tables import SharingPool
 from uqpipe.analysis.plant.tabulated import assess_from_table
 from uqpipe.analysis.stages import Assessment, assess
-from uqpipe.core.arrays import Array, Values
+from uqpipe.core.arrays import Array
 from uqpipe.core.frozen import Frozen
 from uqpipe.errors import InputError
 from uqpipe.models.common import LOSS_RATE
@@ -55,19 +56,21 @@ def _assess(member: Member) -> Assessment | str:
 
 def _costs(member: Member, decision: Decision, draws: int) -> Array:
     inputs, table = member.shared_draws(draws), np.zeros((5, draws))
-    table[[SPEND, LOSS]] = new = _shares(member, inputs, decision.best)
+    pool = (SharingPool if member.shares_table else Pool)(
+        member.study, inputs, draws if inputs else 1
+    )
+    table[[SPEND, LOSS]] = new = _shares(pool, decision.best)
     if decision.today:
-        table[[CURRENT_SPEND, CURRENT_LOSS]] = old = _shares(member, inputs, decision.today)
+        table[[CURRENT_SPEND, CURRENT_LOSS]] = old = _shares(pool, decision.today)
         table[SAVING] = (old - new).sum(axis=0)
     return table
 
 
 @np.errstate(all="ignore")
-def _shares(member: Member, inputs: Values, priced: Priced) -> Array:
+def _shares(pool: Pool, priced: Priced) -> Array:
     """Spend and loss by draw, scaled to the tag's own means, so that the totals agree."""
-    policy, count = priced.policy, max(map(len, inputs.values()), default=1)
-    results = Pool(member.study.at(policy), inputs, count).apply(policy.T, policy.count)
-    loss = results.get(LOSS_RATE.name, np.zeros(count))
+    results = pool.at(priced.policy).apply(priced.policy.T, priced.policy.count)
+    loss = results.get(LOSS_RATE.name, np.zeros(pool.count))
     shares, means = np.array([results["cost_rate"] - loss, loss]), [priced.spend, priced.loss]
-    ratios = np.nan_to_num(shares / shares.mean(axis=1, keepdims=True), nan=1, posinf=1, neginf=1)
-    return ratios * np.array([[each.value] for each in means])
+    ratios = shares / shares.mean(axis=1, keepdims=True)
+    return np.where(np.isfinite(ratios), ratios, 1) * np.array([[each.value] for each in means])

@@ -14,8 +14,8 @@ from uqpipe.analysis.bounds import Bounds, Estimate
 from uqpipe.analysis.decision import Decision
 from uqpipe.analysis.learning.fit import Fit
 from uqpipe.analysis.plant.batches import Batch, assess_batch
+from uqpipe.analysis.plant.kinds import kinds_of
 from uqpipe.analysis.plant.sharing import Member
-from uqpipe.analysis.plant.tables import kinds_of
 from uqpipe.analysis.plant.tags import Tag, with_findings
 from uqpipe.analysis.plant.totals import TotalBounds, Totals, first_order, values_of_learning
 from uqpipe.core.arrays import Array, batches

@@ -5,6 +5,7 @@ reveal the hazard seen(t) = c·(H(qa + t) − H(qa)). The rest, (1 − c)·H(a +
 the unit was new.
 """
 
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -44,17 +45,17 @@ def hazards(lifetime: Lifetime, x: Values, age: Array, t: Array) -> tuple[Array,
 
 def intervals(lifetime: Lifetime, x: Values, T: Array, count: int) -> Intervals:
     x = {**lifetime.own(x), "q": x["q"], "coverage": x["coverage"]}
-    age = np.arange(count)[:, None] * T
     if weibull := lifetime.as_weibull(x):
         found, done = _weibull(weibull, T, count)
     else:
+        age = np.arange(count)[:, None] * T
         found = Intervals(*hazards(lifetime, x, age, T), np.empty(age.shape))
         done = np.zeros(age.shape, dtype=bool)
     if done.all():
         return found
 
     row, draw = np.nonzero(~done)
-    x, age, T = take(x, draw), age[row, draw], T[draw]
+    x, age, T = take(x, draw), row * T[draw], T[draw]
 
     found.seen[row, draw], found.whole[row, draw] = hazards(lifetime, x, age, T)
     share, seen = np.empty(len(T)), x["coverage"] == 1
@@ -76,12 +77,13 @@ def _weibull(x: Values, T: Array, count: int) -> tuple[Intervals, BoolArray]:
     A Weibull's hazards are z = (T/α)^β times shapes that do not depend on T, and which a draw's
     columns have in common. So the share spent failed is a polynomial in z.
     """
-    shape = np.stack([x["beta"], x["q"], x["coverage"]])
-    first = np.flatnonzero(np.append(True, (shape[:, 1:] != shape[:, :-1]).any(axis=0)))
-    repeats, shapes = np.diff(first, append=len(T)), _shapes(count, *shape.take(first, axis=1))
+    shape = np.array([x["beta"], x["q"], x["coverage"]], dtype=float)
+    is_first = np.append(True, (shape[:, 1:] != shape[:, :-1]).any(axis=0))
+    repeats = None if is_first.all() else np.diff(np.flatnonzero(is_first), append=len(T))
+    shapes = _shapes(count, (shape if repeats is None else shape[:, is_first]).tobytes())
 
     def each(table: NDArray[Any]) -> NDArray[Any]:
-        return table.repeat(repeats, axis=-1) if len(first) < len(T) else table
+        return table if repeats is None else table.repeat(repeats, axis=-1)
 
     z = np.exp(x["beta"] * np.log(T / x["alpha"]))
     share = z * each(shapes.terms[-1])
@@ -103,8 +105,10 @@ class _Shapes(NamedTuple):
     is_smooth: BoolArray
 
 
-def _shapes(count: int, beta: Array, q: Array, coverage: Array) -> _Shapes:
+@lru_cache(maxsize=16)  # a decision tries many policies on the same draws
+def _shapes(count: int, draws: bytes) -> _Shapes:
     """The first interval has the shape u^β. The means of later ones' powers take Gauss's rule."""
+    beta, q, coverage = np.frombuffer(draws).reshape(3, -1)
     tests, u = np.arange(1.0, count)[:, None], _PLACES
     age = tests if np.all(q == 1) else q * tests
     seen = expm1_near_zero(beta * np.log1p(u / age))

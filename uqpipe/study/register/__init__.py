@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
-from functools import cached_property
+from functools import cache, cached_property
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
@@ -151,6 +151,7 @@ def read_register(
     def load(keys: Keys) -> Study:
         return file.load_alone([*common, *keys.items()])
 
+    @cache
     def is_known(text: str) -> bool:
         is_named = words(text) in map(words, named) or (base.is_plant and bool(guess(text)))
         return is_named or is_header(text, base)
