@@ -21,7 +21,8 @@ def ishigami(x1, x2, x3):
 
 
 def indices(function, count, seed=1):
-    A, B = (dict(zip(NAMES, points, strict=True)) for points in unit_points(3, count, seed))
+    points = unit_points(3, count, seed)
+    A, B = (dict(zip(NAMES, points[:, half::2], strict=True)) for half in (0, 1))
     design = Design(A, B, {name: (name,) for name in NAMES}, second_order=True)
     crossed = function(**design.crosses()).reshape(6, count)
     return Indices(np.vstack([function(**A), function(**B), crossed]), NAMES)

@@ -15,9 +15,9 @@ _HALF_STEP = 2.0**-31
 _CACHED = 2**14
 
 
-@lru_cache(maxsize=1)
-def unit_points(dimensions: int, count: int, seed: int) -> tuple[Array, Array]:
-    """SALib's matrices A and B on the unit cube, with a row for each dimension."""
+@lru_cache(maxsize=4)
+def unit_points(dimensions: int, count: int, seed: int) -> Array:
+    """SALib's matrices A and B on the unit cube, point by point, with a row for each dimension."""
     from SALib.sample import sobol  # here, since it takes a second, and few commands need it
 
     problem: dict[str, object] = {
@@ -28,8 +28,8 @@ def unit_points(dimensions: int, count: int, seed: int) -> tuple[Array, Array]:
     if dimensions > 2:  # A and B do not depend on the groups, and two make the smallest table
         problem["groups"] = ["first"] + ["rest"] * (dimensions - 1)
     rows = sobol.sample(problem, count, calc_second_order=False, seed=seed)
-    by_point = rows.reshape(count, -1, dimensions)
-    return by_point[:, 0].T + _HALF_STEP, by_point[:, -1].T + _HALF_STEP
+    both = rows.reshape(count, -1, dimensions)[:, [0, -1]].reshape(-1, dimensions)
+    return np.ascontiguousarray(both.T) + _HALF_STEP
 
 
 class Design(Frozen):
@@ -49,17 +49,14 @@ class Design(Frozen):
         """The study's design, or its first `count` base points."""
         groups, sampling, places = study.groups, study.sampling, list(study.uncertain)
 
-        def draws(u: Array) -> Values:
-            found: dict[str, Array] = {}
-            for group in groups.values():
-                own = u[[places.index(name) for name in group.names]]
-                found |= zip(group.names, group.transform(own), strict=True)
-            return {name: found[name] for name in places}
-
         # A fleet's tags share their points. A large design's are not worth the memory.
         count = count or sampling.samples
         points = unit_points if count <= _CACHED else unit_points.__wrapped__
-        A, B = map(draws, points(len(places), count, sampling.seed))
+        u, found = points(len(places), count, sampling.seed), dict[str, Array]()
+        for group in groups.values():
+            own = u[[places.index(name) for name in group.names]]
+            found |= zip(group.names, group.transform(own), strict=True)
+        A, B = ({name: found[name][half::2].copy() for name in places} for half in (0, 1))
         return cls(A, B, {key: group.names for key, group in groups.items()}, sampling.second_order)
 
     def __len__(self) -> int:

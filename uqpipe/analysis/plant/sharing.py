@@ -1,7 +1,9 @@
 """Draws that hold for a whole plant at once.
 
-Each source of uncertainty has its own stratified column of uniform numbers, found from its name
-alone. So tags that are priced apart, anywhere and in any company, still share their sources.
+Each source of uncertainty has its own column of uniform numbers: that of the study's design, or
+else a stratified one that is found from its name. So tags that are priced apart, anywhere and in
+any
+company, still share their sources.
 """
 
 import hashlib
@@ -11,6 +13,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
+from uqpipe.analysis.design import unit_points
 from uqpipe.core.arrays import Array
 from uqpipe.core.frozen import Frozen
 from uqpipe.study import Study
@@ -24,11 +27,16 @@ def _uniform(source: str, seed: int, count: int) -> Array:
 
 
 class Member(Frozen):
-    """A tag's study, its class, and the digest of the `records` that it learnt from."""
+    """A tag's study, its class, and the digest of the `records` that it learnt from.
+
+    `designed` has the uncertain inputs of the plant's study, if that has no records. A tag with
+    just those has the shared draws as its own, and is priced only once.
+    """
 
     study: Study
     class_name: str
     records: str | None
+    designed: tuple[str, ...]
     shares_table: bool = False
 
     def travelling(self) -> "Member":
@@ -40,10 +48,16 @@ class Member(Frozen):
         What is learnt is shared by the tags of the same records, but for the scale: each class
         has its own, which leans on the typical one as far as its records leave it open.
         """
-        seed, found = self.study.sampling.seed, dict[str, Array]()
+        seed, found, names = self.study.sampling.seed, dict[str, Array](), self.designed
+
+        def uniform(name: str, records: str | None) -> Array:
+            if name in names and not records:
+                return unit_points(len(names), count // 2, seed)[names.index(name)]
+            return _uniform(f"{records} {name}", seed, count)
+
         for group in self.study.groups.values():
             records = self.records if isinstance(group, Learnt) else ""
-            u = np.array([_uniform(f"{records} {name}", seed, count) for name in group.names])
+            u = np.array([uniform(name, records) for name in group.names])
             if isinstance(group, Learnt) and group.has_classes:
                 k = group.own_names.index(group.law.scale_name)
                 own = _uniform(f"{records} {group.names[k]} {self.class_name}", seed, count)

@@ -104,8 +104,8 @@ def _unlimited(pool: Pool, whole: Region, T: Array, values: Array) -> _Reading |
 
     places, rows, least = lattice.best(costs)
     # What is learnt points to a policy that lies among the draws' own.
-    first = max(min(math.floor(places.min()) - 1, len(T) - lattice.FEWEST), 0)
-    last = max(math.ceil(places.max()) + 2, first + lattice.FEWEST)
+    first = max(min(math.floor(places.min()), len(T) - lattice.FEWEST), 0)
+    last = max(math.ceil(places.max()) + 1, first + lattice.FEWEST)
     likely = costs[first:last, min(rows.min(), row) : max(rows.max(), row) + 1]
     worth = partial(banded_evppi, pool, likely)
     return _Reading(best, near, _interval(T, places), least.astype(float), worth)

@@ -155,11 +155,11 @@ def class_of(asset: Asset, study: Study) -> str:
 def members_of(register: Register) -> tuple[list[Member], list[int]]:
     """The distinct studies and classes, with alike ones together, and each row's among them."""
     distinct: dict[tuple[str, int], Member] = {}
-    keys = []
+    keys, designed = [], () if register.base.evidence else tuple(register.base.uncertain)
     for row, asset in enumerate(register.assets):
         study = register.study(row)
         keys.append(key := (class_of(asset, study), id(study)))
-        distinct.setdefault(key, Member(study, key[0], study.data_digest))
+        distinct.setdefault(key, Member(study, key[0], study.data_digest, designed))
     kinds = dict(zip(distinct, kinds_of(list(distinct.values())), strict=True))
     order = sorted(distinct, key=lambda key: (key[0], kinds[key]))
     places = {key: place for place, key in enumerate(order)}
@@ -176,7 +176,7 @@ def assess_plant(register: Register, execute: Workers) -> Plant:
 
     def name(part: range) -> str:
         said = [
-            (m.study.digest(), m.records, m.class_name, m.shares_table, copies[k])
+            (m.study.digest(), m.records, m.class_name, m.designed, m.shares_table, copies[k])
             for k in part
             for m in [members[k]]
         ]
