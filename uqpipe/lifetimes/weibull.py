@@ -9,7 +9,7 @@ from uqpipe.lifetimes.base import Lifetime
 from uqpipe.numerics.quadrature import GAUSS
 
 # Far past certain failure, and short of overflow.
-_LOG_HAZARD_CAP = 700.0
+LOG_HAZARD_CAP = 700.0
 _TINY_HAZARD = 1e-17
 
 
@@ -32,7 +32,7 @@ class Weibull(Lifetime):
 
     def cumulative_hazard(self, x: Values, t: Array) -> Array:
         with np.errstate(divide="ignore"):
-            return np.exp(np.minimum(x["beta"] * np.log(t / x["alpha"]), _LOG_HAZARD_CAP))
+            return np.exp(np.minimum(x["beta"] * np.log(t / x["alpha"]), LOG_HAZARD_CAP))
 
     def hazard_rate(self, x: Values, t: Array) -> Array:
         with np.errstate(divide="ignore"):

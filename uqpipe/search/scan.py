@@ -5,7 +5,7 @@ is polished. Under a risk limit, so is every place where the risk crosses it. Al
 searched at once, each on a grid of its own.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, Protocol
 
 import numpy as np
@@ -20,12 +20,14 @@ from uqpipe.numerics.roots import root
 # Steps are in log T.
 _MOST_STEPS = 20_000
 _REFINEMENTS = 2
+# Bends within this factor of each other are alike.
+_ALIKE = 3
 # A point this near each limit shows whether the loss falls towards the limit or away from it.
 _BESIDE_LIMIT = 1e-4
 # Relative differences in loss below this are rounding.
 _FLAT = 1e-12
-_CELLS_AT_ONCE = 2**19
-# After the first scan, draws go on with the N up to the last that may win, in so many tiers.
+_CELLS_AT_ONCE = 2**20
+# After the first scan, only the N up to the last that may win are computed, in so many tiers.
 _TIERS = 4
 _BRACKET_MARGIN = 1.05
 
@@ -41,6 +43,13 @@ class Curves(Protocol):
 
 def _log(values: Array) -> Array:
     return np.log(np.maximum(values, np.finfo(float).tiny))
+
+
+def _tiers(needed: BoolArray) -> Iterator[tuple[int, BoolArray]]:
+    """Numbers of rows, each with the columns for which the last `needed` row lies just within."""
+    tier = -(-len(needed) // _TIERS)
+    rows = tier * -((needed[::-1].argmax(axis=0) - len(needed)) // tier)
+    return ((each, rows == each) for each in np.unique(rows).tolist())
 
 
 class _Scan(Frozen):
@@ -66,13 +75,19 @@ class _Scan(Frozen):
         return _Scan((draws.cumsum() - 1)[self.draw[points]], self.T[points], *tables)
 
     def floors(self, level: Array) -> Array:
-        """How low one of `levels` might dip, by N and step of the grid."""
+        """How low one of `levels` might dip, by N and step of the grid.
+
+        That is the bottom of a parabola with twice the sharper bend of the step's two ends. Unless
+        both bend upwards about alike, it is four times as deep as that bend would take it.
+        """
         width = np.where(np.diff(self.draw) == 0, np.diff(np.log(self.T)), np.nan)
-        slope, bend = np.diff(level) / width, np.full(level.shape, np.nan)
-        np.divide(np.abs(np.diff(slope)), width[:-1] + width[1:], out=bend[:, 1:-1])
-        # Four times as deep as a parabola with the sharper bend of the step's two ends.
-        dip = np.fmax(bend[:, :-1], bend[:, 1:]) * width**2
-        return np.minimum(level[:, :-1], level[:, 1:]) - dip
+        rise, bend = np.diff(level), np.full(level.shape, np.nan)
+        np.divide(np.diff(rise / width), width[:-1] + width[1:], out=bend[:, 1:-1])
+        sharper = np.fmax(np.abs(bend[:, :-1]), np.abs(bend[:, 1:]))
+        is_regular = _ALIKE * np.minimum(bend[:, :-1], bend[:, 1:]) > sharper
+        dip = sharper * width**2
+        share = np.square(np.maximum(1 - np.abs(rise) / (2 * dip), 0)) / 2
+        return np.minimum(level[:, :-1], level[:, 1:]) - np.where(is_regular, share, 1) * dip
 
     def dips(self, values: Array, steps: BoolArray) -> tuple[IntArray, IntArray]:
         """The row and point of each local minimum that is next to one of `steps`."""
@@ -118,19 +133,16 @@ class Search:
         contends = np.logical_or.reduceat(self._promising(scan, seen), scan.first, axis=1)
         contends |= self.always[:, None]
         contends[seen.argmin(axis=0), np.arange(seen.shape[1])] = True
-        tier, count = -(-len(self.counts) // _TIERS), len(self.counts)
-        needed = tier * -((contends[::-1].argmax(axis=0) - count) // tier)
         found = np.stack(np.broadcast_arrays(scan.T[scan.first], seen))
-        for rows in np.unique(needed).tolist():
-            draws, goal = (
-                needed == rows,
-                Goal(self.key, self.counts[:rows], self.always[:rows], self.risk),
-            )
-            search, part, own = Search(self.model, goal), take(x, draws), scan.part(rows, draws)
-            for _ in range(_REFINEMENTS):
-                own = search._refine(part, own)
+        for rows, draws in _tiers(contends):
+            search, part, own = self._first(rows), take(x, draws), scan.part(rows, draws)
+            for turn in range(_REFINEMENTS):
+                own = search._refine(part, own, is_first=not turn)
             found[:, :rows, draws] = search._polish(part, search._open_windows(part, own))
         return found
+
+    def _first(self, rows: int) -> "Search":
+        return Search(self.model, Goal(self.key, self.counts[:rows], self.always[:rows], self.risk))
 
     def _values(self, x: Values, draw: IntArray, T: Array) -> Array:
         keys = [self.key, self.risk.measure] if self.risk else [self.key]
@@ -140,15 +152,10 @@ class Search:
         return np.where(values[1] > self.risk.most, np.inf, values[0]) if self.risk else values[0]
 
     def _scan(self, x: Values, low: Array, high: Array, steps: IntArray) -> _Scan:
-        points = steps + 3
-        draw = np.repeat(np.arange(len(low)), points)
-        last = points.cumsum() - 1
-        first = last - points + 1
-        width = np.log(high / low)
-        beside = np.minimum(_BESIDE_LIMIT, width / steps / 4)
-        s = (np.arange(len(draw)) - first[draw] - 1) * (width / steps)[draw]
-        s[first + 1], s[last - 1] = beside, width - beside
-        T = low[draw] * np.exp(s)
+        draw = np.repeat(np.arange(len(low)), steps + 1)
+        last = (steps + 1).cumsum() - 1
+        first, width = last - steps, np.log(high / low) / steps
+        T = low[draw] * np.exp((np.arange(len(draw)) - first[draw]) * width[draw])
         T[first], T[last] = low, high
         values = self._values(x, draw, T)
         return _Scan(draw, T, values, _log(values))
@@ -177,14 +184,20 @@ class Search:
         old, new = (scan.draw, scan.T, scan.values, scan.levels), (draw, T, values, _log(values))
         return _Scan(*map(merged, old, new))
 
-    def _refine(self, x: Values, scan: _Scan) -> _Scan:
-        """Halve the promising steps."""
-        wide = np.diff(np.log(scan.T)) > 2 * _BESIDE_LIMIT
-        right = np.flatnonzero(self._promising(scan).any(axis=0) & wide) + 1
-        if not len(right):
+    def _refine(self, x: Values, scan: _Scan, is_first: bool) -> _Scan:
+        """Halve the promising steps. One at a limit gets a point beside that too."""
+        width = np.diff(np.log(scan.T))
+        open_ = self._promising(scan).any(axis=0)
+        halved = np.flatnonzero(open_ & (width > 2 * _BESIDE_LIMIT))
+        open_ &= (width > 2 * _BESIDE_LIMIT) | is_first
+        low, high = (ends[open_[ends]] for ends in (scan.first, scan.last - 1))
+        if not len(left := np.concatenate([low, halved, high])):
             return scan
-        middle = np.sqrt(scan.T[right - 1]) * np.sqrt(scan.T[right])
-        return self._with_points(scan, right, middle, self._values(x, scan.draw[right], middle))
+        beside = np.minimum(_BESIDE_LIMIT, width / 4)
+        offsets = np.concatenate([beside[low], width[halved] / 2, width[high] - beside[high]])
+        order = np.argsort(left, kind="stable")
+        left, T = left[order], (scan.T[left] * np.exp(offsets))[order]
+        return self._with_points(scan, left + 1, T, self._values(x, scan.draw[left], T))
 
     def _minima(
         self, x: Values, scan: _Scan, key: str, values: Array, dips: tuple[IntArray, IntArray]

@@ -20,7 +20,7 @@ from uqpipe.simulation.voting_group import VotingEvents
 
 _MOST_CHANNELS = 6
 _STAGGERS = (0.0, 1.0, 0.75, 0.5, 0.25)
-_CELLS_AT_ONCE = 2**14
+_CELLS_AT_ONCE = 2**15
 _COMMON = Output(
     "common_cause_share",
     "common-cause share",
@@ -96,9 +96,7 @@ class VotingGroup(family.OverhaulModel):
             last = m == self.channels - 1
             before = np.ones(1, dtype=int) if last else counts
             tests, numbers = np.append(0 * before, later), np.append(before, later + last)
-            cells = {name: np.tile(values, len(tests)) for name, values in x.items()}
-            rounds = (each.repeat(len(T)) for each in (tests, numbers - 1))
-            yield Spans(group, cells, np.tile(T, len(tests)), m, *rounds), numbers, len(before)
+            yield Spans(group, x, T, m, tests, numbers - 1), numbers, len(before)
 
     def _cycles(self, x: Values, T: Array, counts: IntArray, with_common: bool) -> dict[str, Array]:
         """Each output and cost part, by N and draw."""

@@ -6,17 +6,21 @@ each moment from the channels' own, and then integrated.
 """
 
 from collections.abc import Sequence
+from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
 
 from uqpipe.core.arrays import Array, IntArray, Values, batches, take
 from uqpipe.lifetimes import Lifetime
+from uqpipe.lifetimes.weibull import LOG_HAZARD_CAP
+from uqpipe.numerics import exponentials
 from uqpipe.numerics.quadrature import integrate
 
 # Differences of hazards larger than this are rounding, and failure is certain.
 _CERTAIN = 1e13
-_STEEPEST, _HIGHEST_POWER, _MOST_HAZARD, _VALUES_IN_CACHE = 3.0, 6.0, 0.7, 24_000
+_ALL = slice(None)
+_STEEPEST, _HIGHEST_POWER, _MOST_HAZARD, _VALUES_IN_CACHE = 3.0, 6.0, 0.7, 16_000
 
 
 def _gauss(count: int, power: int) -> tuple[Array, Array]:
@@ -47,6 +51,8 @@ class NextTest(NamedTuple):
 
 def fewer_than(needed: int, failed: Sequence[Array]) -> Array:
     """The chance that fewer than `needed` independent channels work."""
+    if needed == 1 and failed:
+        return reduce(np.multiply, failed)
     working = [np.ones(())] + [np.zeros(())] * (needed - 1)
     for F in failed:
         working = [
@@ -57,7 +63,7 @@ def fewer_than(needed: int, failed: Sequence[Array]) -> Array:
 
 
 def _chance(hazard: Array) -> Array:
-    return -np.expm1(-np.maximum(hazard, 0))
+    return exponentials.chance(np.maximum(hazard, 0))
 
 
 def _or(first: Array, second: Array) -> Array:
@@ -65,7 +71,7 @@ def _or(first: Array, second: Array) -> Array:
 
 
 class Spans:
-    """Span `m` of several rounds, each with its own draw.
+    """Span `m` of several rounds. Its cells run through all draws, for each round in turn.
 
     The channels up to m have had `tests` since their overhaul. The others have not yet had this
     round's test, and have had `earlier` tests. `tests` is 0 in the round of the overhauls.
@@ -74,18 +80,28 @@ class Spans:
     def __init__(
         self, group: Group, x: Values, T: Array, m: int, tests: IntArray, earlier: IntArray
     ) -> None:
-        n, self._group, self._m, self._x = group.channels, group, m, x
-        self._life, gap, j = group.lifetime.own(x), group.stagger / n, np.arange(n)[:, None]
-        self.width = T * (gap if m < n - 1 else 1 - gap * m)
-        self.offset = T * gap * m
-        self._renewing = tests == 0
-        last_test = T * np.where(j <= m, tests, earlier)
-        self._start = last_test + T * ((m - j) * gap + (j > m))
-        self._tested, begun = self._H(self._life, last_test), self._H(self._life, self._start)
+        n, self._group, self._m = group.channels, group, m
+        gap, j = group.stagger / n, np.arange(n)[:, None]
+        # Ages by channel and round, and the span's length, are multiples of T in every draw.
+        last_test, self._length = (
+            np.where(j <= m, tests, earlier),
+            gap if m < n - 1 else 1 - gap * m,
+        )
+        self._start, self._are_alike = last_test + (m - j) * gap + (j > m), not gap and m == n - 1
+        self._round = np.arange(len(tests)).repeat(len(T))
+        self._powers = None
+        if weibull := group.lifetime.as_weibull(x):
+            self._powers = np.tile([weibull["beta"], np.log(T / weibull["alpha"])], len(tests))
+        self._x = x = {name: np.tile(values, len(tests)) for name, values in x.items()}
+        self._T = T = np.tile(T, len(tests))
+        self.width, self.offset = T * self._length, T * gap * m
+        self._renewing = (tests == 0)[self._round]
+        self._begun = begun = self._H(_ALL, self._start)
+        self._tested = begun if self._are_alike else self._H(_ALL, last_test)
         # Sums over the channels, at the last test and at the last overhaul of any of them.
         self._since_test = since_overhaul = sum(begun[1:], begun[0])
         if np.any(x["coverage"] < 1):
-            born = self._H(self._life, T * gap * (n - 1 - j))
+            born = self._H(_ALL, gap * (n - 1 - j).repeat(len(tests), axis=1))
             since_overhaul = np.where(self._renewing, self._since_test, sum(born[1:], born[0]))
         self._since_overhaul = since_overhaul
         self._cleared = x["coverage"] * self._tested
@@ -95,22 +111,39 @@ class Spans:
             self._since_test,
         )
 
-    def _H(self, life: Values, age: Array) -> Array:
-        return self._group.lifetime.cumulative_hazard(life, age)
+    def _H(self, rows: IntArray | slice, start: Array, later: float | Array = 0) -> Array:
+        """The hazard at so many times T: at the `start` of each cell's round, and `later`."""
+        rounds, is_shared = self._round[rows], np.shape(later)[-1:] in ((), (1,))
+        if self._powers is None or not is_shared:
+            life = take(self._group.lifetime.own(self._x), rows)
+            ages = self._T[rows] * (start.take(rounds, axis=-1) + later)
+            return self._group.lifetime.cumulative_hazard(life, ages)
+        # A Weibull's logarithms are then taken once for each round.
+        with np.errstate(divide="ignore"):
+            logs = np.log(start + later).take(rounds, axis=-1)
+        logs += self._powers[1][rows]
+        logs *= self._powers[0][rows]
+        return np.exp(np.minimum(logs, LOG_HAZARD_CAP, out=logs), out=logs)
 
     def _state(self, rows: IntArray | slice, u: Array) -> tuple[list[Array], list[Array], Array]:
         """A share u into the span: each channel's H and chance of failure, and the common one."""
-        life, share, t = take(self._life, rows), self._x["common_cause"][rows], u * self.width[rows]
-        now = [self._H(life, start[rows] + t) for start in self._start]
+        share, n = self._x["common_cause"][rows], self._group.channels
+        distinct = 1 if self._are_alike else n
+        now = [self._H(rows, start, u * self._length) for start in self._start[:distinct]]
         if any(each.max(initial=0) > _CERTAIN for each in now):
             # So far above all that was cleared that no rounding can cancel it.
-            now = [np.where(each > _CERTAIN, 4 * len(now) * each, each) for each in now]
+            now = [np.where(each > _CERTAIN, 4 * n * each, each) for each in now]
         own = [
             _chance((1 - share) * (H - cleared[rows]))
-            for H, cleared in zip(now, self._cleared, strict=True)
+            for H, cleared in zip(now, self._cleared, strict=False)
         ]
+        now, own = now * (n // distinct), own * (n // distinct)
         common = _chance(share / len(now) * (sum(now[1:], now[0]) - self._common_cleared[rows]))
         return now, own, common
+
+    @cached_property
+    def _at_end(self) -> tuple[list[Array], list[Array], Array]:
+        return self._state(_ALL, np.ones(()))
 
     def failed(self, rows: IntArray | slice, u: Array) -> Array:
         _, own, common = self._state(rows, u)
@@ -136,18 +169,18 @@ class Spans:
 
         That takes a Weibull of moderate shape, little hazard, and no channel that is nearly new.
         """
-        if not (weibull := self._group.lifetime.as_weibull(self._life)):
+        if self._powers is None:
             return np.zeros(0, dtype=int), np.zeros(0, dtype=int)
-        is_new, beta = self._start == 0, weibull["beta"]
-        oldest = self._start.max(axis=0)
-        hazard = self._H(self._life, oldest + self.width) - self._H(self._life, oldest)
-        mild = (is_new | (self._start >= self.width * (1 - 1e-9))).all(axis=0)
+        is_new, beta = self._start == 0, self._powers[0]
+        hazard = np.max(self._at_end[0] - self._begun, axis=0)
+        mild = (is_new | (self._start >= self._length * (1 - 1e-9))).all(axis=0)[self._round]
         mild &= (beta >= 1) & (beta <= _STEEPEST) & (len(is_new) * hazard <= _MOST_HAZARD)
         mild &= (len(is_new) - self._group.needed + 1) * beta <= _HIGHEST_POWER
-        return np.flatnonzero(mild & ~is_new.any(axis=0)), np.flatnonzero(mild & is_new.any(axis=0))
+        has_new = is_new.any(axis=0)[self._round]
+        return np.flatnonzero(mild & ~has_new), np.flatnonzero(mild & has_new)
 
     def next_test(self) -> NextTest:
-        now, own, common = self._state(slice(None), np.ones(()))
+        now, own, common = self._at_end
         share, coverage, n = self._x["common_cause"], self._x["coverage"], len(own)
         j, total = (self._m + 1) % n, sum(now[1:], now[0])
         found_common = _chance(coverage * share / n * (total - self._since_test))
