@@ -111,6 +111,11 @@ def mean_error(values: Array) -> float:
     return next(_scatters(values[None])).error if len(values) > 1 else 0.0
 
 
+def means_of_rows(table: Array) -> list[Estimate]:
+    """The mean of each row, with its error as in `mean_error`."""
+    return [Estimate(each.mean, each.error) for each in _scatters(table)]
+
+
 def share_error(share: float, draws: int) -> float:
     """The sampling error of a share: the longer arm of Wilson's interval."""
     prior = Z95**2 / draws

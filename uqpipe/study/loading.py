@@ -108,7 +108,8 @@ class StudyFile:
         problems: list[Problem] = []
         path, pairs = self.path, parse_overrides(overrides, problems)
         # The model says which names are aliases, and an override may itself choose the model.
-        draft = overridden({k: v for k, v in self._document.items() if k in _MODEL}, pairs, {}, [])
+        chosen = [pair for pair in pairs if pair[0].partition(".")[0] in _MODEL]
+        draft = overridden({k: v for k, v in self._document.items() if k in _MODEL}, chosen, {}, [])
         model = read_model(draft.get("model"), draft.get("options", {}), path.parent, problems)
         names = canonical_names(model.all_inputs()) if model else {}
         own = self._memory.once(("respelt", *names), partial(respelt, self._document, names))

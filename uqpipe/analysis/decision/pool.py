@@ -91,11 +91,15 @@ class Pool(Frozen):
         return float(np.quantile(self.study.model.hints.scan_step(x), _SHARPEST))
 
     @cached_property
+    def own_T_ranges(self) -> Span:
+        """The intervals that each draw's own search would try, before any `max_interval`."""
+        return self.study.optimiser.T_range(self.draws())
+
+    @cached_property
     def T_range(self) -> tuple[float, float]:
         """The intervals that the study allows. A default range covers every draw's."""
-        search = self.study.optimiser
-        lows, highs = search.T_range(self.draws())
-        return float(lows.min()), min(float(highs.max()), search.max_interval or math.inf)
+        (lows, highs), longest = self.own_T_ranges, self.study.optimiser.max_interval
+        return float(lows.min()), min(float(highs.max()), longest or math.inf)
 
     def judged(self, key: str, values: Array) -> Array:
         """A loss's mean over the draws, or the risk that is met with the study's assurance.

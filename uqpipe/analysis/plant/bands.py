@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from uqpipe.analysis.bounds import Estimate, mean_error
+from uqpipe.analysis.bounds import Estimate, means_of_rows
 from uqpipe.analysis.cells import cell_sums
 from uqpipe.analysis.decision.pool import Pool
 from uqpipe.core.arrays import Array, IntArray
@@ -44,8 +44,8 @@ def banded_evppi(pool: Pool, costs: Array, decided: Array, evpi: float) -> dict[
     place, row, _ = lattice.best(cell_sums(costs, cells, firsts[-1]))
     curves = row[cells] * pool.count + np.arange(pool.count)
     gains = decided - lattice.between(costs, curves, place[cells])
-    values = gains.mean(axis=1).clip(0, evpi).tolist()
-    return {
-        name: Estimate(value, mean_error(gain) + (value + (evpi - value) / 10) / _BANDS)
-        for name, value, gain in zip(groups, values, gains, strict=True)
-    }
+    found = {}
+    for name, (mean, error) in zip(groups, means_of_rows(gains), strict=True):
+        value = min(max(mean, 0.0), evpi)
+        found[name] = Estimate(value, error + (value + (evpi - value) / 10) / _BANDS)
+    return found

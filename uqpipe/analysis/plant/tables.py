@@ -98,6 +98,7 @@ class Table:
         pairs = math.ceil(math.log(last / first) / (2 * _STEP * pool.step))
         steps = 2 * max(pairs, lattice.FEWEST - 1)
         self.T = np.geomspace(first, last, steps + 1)
+        self.is_sharp = pool.step < self._hints.widest_step
         self._parts = sum(len(term.prices) for term in self._terms) + len(self._risk)
         # The most intervals that may be asked for at once.
         self.room = _MOST_BYTES // (4 * self._parts * len(self._counts) * pool.count)

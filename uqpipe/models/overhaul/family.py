@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -122,7 +123,7 @@ class OverhaulHints(Hints):
     def for_each_N(self, x: Values, T: Array, counts: IntArray, keys: Sequence[str]) -> Array:
         return self.model.for_each_N(x, T, counts, keys)
 
-    @property
+    @cached_property
     def priced(self) -> list[str]:
         own = ("Ci", "Cr", "Co", "Cp", "p", "Ca", "demand_rate")
         return [e.name for e in self.model.all_inputs() if e.name.rpartition(".")[2] in own]
