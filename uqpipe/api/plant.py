@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
@@ -30,6 +30,7 @@ from uqpipe.runs.history import baseline, past_runs
 from uqpipe.runs.plant_changes import PlantChanges, Reviewed, fingerprint
 from uqpipe.runs.provenance import Provenance
 from uqpipe.runs.publishing import publishing
+from uqpipe.runs.summaries import TagSummaries
 from uqpipe.study import Study
 from uqpipe.study.register import Register
 
@@ -86,13 +87,12 @@ class Fleet:
         time = self.summary["provenance"]["time"]
         return fragment(answer_blocks(self.plant, self.plan, None, time))
 
-    def by_tag(self) -> Iterator[tuple[str, Mapping[str, Any]]]:
+    def _by_tag(self) -> TagSummaries:
         """Each tag's summary for the history. Tags that are alike share one."""
-        record, distinct = Provenance(**self.summary["provenance"]), self.plant.tags.values()
-        summaries = {
-            key: tag_json(tag, record) for key, tag in {id(t): t for t in distinct}.items()
-        }
-        return ((name, summaries[id(tag)]) for name, tag in self.plant.tags.items())
+        record, tags = Provenance(**self.summary["provenance"]), self.plant.tags
+        distinct = {id(tag): tag for tag in tags.values()}
+        texts = {key: json.dumps(tag_json(tag, record)) for key, tag in distinct.items()}
+        return TagSummaries((name, texts[id(tag)]) for name, tag in tags.items())
 
     def write(self, folder: str | os.PathLike[str], report: bool = True) -> Path:
         """Publish the results in `folder`, whole or not at all, and give that as a path."""
@@ -101,7 +101,7 @@ class Fleet:
     def publish(self, folder: Path, report: bool) -> Reviewed:
         """Write the results, and give what changed since the last run there."""
         runs, warnings = past_runs(folder)
-        last, now = baseline(runs, self.study.overridden), dict(self.by_tag())
+        last, now = baseline(runs, self.study.overridden), self._by_tag()
         reviews = review_tags(self.plant.register, now, last.summaries() if last else {})
         resolved = {"resolved": self.study.resolved()}
         moved = PlantChanges.of(last.plant() if last else {}, self.summary | resolved, reviews)
@@ -121,16 +121,11 @@ class Fleet:
         status, warnings = "changed" if last else "new", warnings + self.summary["warnings"]
         return Reviewed(self.study, folder, status, reviews, moved, warnings)
 
-    def _stored(
-        self, summaries: Mapping[str, Mapping[str, Any]], reviews: Mapping[str, Review]
-    ) -> dict[str, bytes]:
+    def _stored(self, summaries: TagSummaries, reviews: Mapping[str, Review]) -> dict[str, bytes]:
         register = self.plant.register
-        tags = (
-            f"{json.dumps(tag)}: "
-            f"{json.dumps({**each, 'announced': to_json(reviews[tag].announced)})}"
-            for tag, each in summaries.items()
+        whole = summaries.content(
+            {k: {"announced": to_json(v.announced)} for k, v in reviews.items()}
         )
-        whole = ("{" + ",\n".join(tags) + "}\n").encode()
         return {f"{names.REGISTER}/{register.name}": register.content, names.TAGS: whole}
 
     def _repeatable(self) -> Study:

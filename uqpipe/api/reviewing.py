@@ -13,10 +13,9 @@ from uqpipe.report.summary.decision import priced_json
 from uqpipe.report.summary.values import to_json
 from uqpipe.runs.briefs import Brief
 from uqpipe.runs.changes import Announced, Changes, Review, alerts
+from uqpipe.runs.summaries import Summary
 from uqpipe.study import Study
 from uqpipe.study.register import Register
-
-Summary = Mapping[str, Any]
 
 
 def review_of(
@@ -73,11 +72,12 @@ def review_tags(
     register: Register, now: Mapping[str, Summary], before: Mapping[str, Summary] | None
 ) -> dict[str, Review]:
     """Judge each tag. Those that were alike before, and still are, share the work."""
-    stored = {plain_name(tag): each for tag, each in (before or {}).items()}
+    names = {plain_name(tag): tag for tag in before or {}}
     shared: dict[str, Review] = {}
     reviews = {}
     for row, tag in enumerate(register.tags):
-        study, old = register.study(row), stored.get(plain_name(tag))
+        study, name = register.study(row), names.get(plain_name(tag))
+        old = before[name] if before and name is not None else None
         key = repr([id(study), old and (old["provenance"], old.get("announced"))])
         if key not in shared:
             shared[key] = review_of(study, now[tag], old, before is not None, only_news=True)

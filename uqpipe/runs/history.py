@@ -12,6 +12,7 @@ from uqpipe.core.frozen import Frozen
 from uqpipe.data.timelines import plain_name
 from uqpipe.runs.briefs import Brief
 from uqpipe.runs.folder import CHANGES, FLEET_JSON, RUNS, STUDY, SUMMARY, TAGS
+from uqpipe.runs.summaries import Summary, TagSummaries
 
 # A single study is stored and compared as a plant is, as its one tag.
 ALONE = ""
@@ -29,18 +30,18 @@ class Run(Frozen):
     def read(cls, path: Path) -> "Run | None":
         """The run in a folder, unless it is missing, damaged or in a newer format."""
         with suppress(*_DAMAGE):
-            summaries = list(cls(path, "", ()).summaries().values())
-            for each in (each for each in summaries if "error" not in each):
+            summaries = cls(path, "", ()).summaries()
+            for each in (each for each in summaries.values() if "error" not in each):
                 Brief.of(each)
-            record = summaries[0]["provenance"]
+            record = next(iter(summaries.values()), {})["provenance"]
             time = datetime.fromisoformat(record["time"]).isoformat(timespec="microseconds")
             return cls(path, time, record["overridden"])
         return None
 
-    def summaries(self) -> Mapping[str, Mapping[str, Any]]:
+    def summaries(self) -> Mapping[str, Summary]:
         """Each tag's summary with its `resolved` study, or its `error`. A plant's are large."""
         if not (self.path / SUMMARY).exists():
-            return json.loads((self.path / TAGS).read_bytes())
+            return TagSummaries.read((self.path / TAGS).read_bytes())
         summary = json.loads((self.path / SUMMARY).read_bytes())
         with suppress(OSError, ValueError):
             summary["resolved"] = tomllib.loads((self.path / STUDY).read_text("utf-8"))

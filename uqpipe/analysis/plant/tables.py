@@ -42,7 +42,7 @@ class SharingPool(Pool):
         ]
 
     @cached_property
-    def _unpriced(self) -> _Unpriced:
+    def _key(self) -> Hashable:
         model, priced = self.study.model, self.study.model.hints.priced
         drawn = {k: column.tobytes() for k, column in self.inputs.items() if k not in priced}
         fixed = {
@@ -50,20 +50,20 @@ class SharingPool(Pool):
             for k, value in self.study.nominal.items()
         }
         how = repr([model.name, model.chosen, model.settings, self.count, [*drawn]])
-        return _Unpriced((how, *fixed.items(), *drawn.values()), self)
+        return how, *fixed.items(), *drawn.values()
 
     @property
     def shared_table(self) -> "Table":
         search = self.study.optimiser
         limits = search.N_min, search.N_max, search.T_min, search.T_max, search.max_interval
         parts = (tuple(term.prices) for term in self.terms)
-        return _table(self._unpriced, *limits, *search.keys, *parts)
+        return _table(_Unpriced(self._key, self), *limits, *search.keys, *parts)
 
     def apply(self, T: float | Array, N: int | IntArray, key: str | None = None) -> Values:
         """Under one policy, the outputs alone."""
         if key or np.ndim(T) or np.ndim(N):
             return super().apply(T, N, key)
-        model, needs = self.study.model, _needs(self._unpriced, float(T), int(N))
+        model, needs = self.study.model, _needs(_Unpriced(self._key, self), float(T), int(N))
         parts = dict.fromkeys(model.cost_parts, np.zeros(self.count))
         for term, own in zip(self.terms, needs, strict=True):
             parts |= {name: parts[name] + own[name] * price for name, price in term.prices.items()}
