@@ -5,8 +5,10 @@ import pytest
 from pytest import approx
 
 import uqpipe
+from uqpipe.analysis.decision.pool import Pool
 from uqpipe.analysis.design import Design
 from uqpipe.analysis.draws import independent_draws
+from uqpipe.analysis.plant import tables
 from uqpipe.analysis.plant.tabulated import assess_from_table
 from uqpipe.analysis.plant.whole import members_of
 from uqpipe.analysis.stages import assess
@@ -26,6 +28,21 @@ LOSSES = (
         ("process_valve", ["inputs.Ca.median=5e7", "policy.T.min=9"]),
         ("process_valve", [LEAK, "inputs.coverage=0.8", "inputs.detection=0.9", "inputs.Cp=500"]),
         ("process_valve", ["policy.max_pfd=0.03", "policy.N.max=6"]),
+        # Some draws are best left untested, up to the end of their own default range.
+        ("process_valve", ["policy={N={max=3}}", "inputs.Ca.median=1.5e4"]),
+        # A sharp lifetime; and a unit that surely fails before a late overhaul, so that N ties.
+        (
+            "process_valve",
+            ["inputs.beta={dist='uniform', low=5, high=8}", "inputs.alpha.median=90"],
+        ),
+        ("process_valve", ["inputs.alpha.median=60", "inputs.Co=5e4", "inputs.Ca.median=5e4"]),
+        (
+            "process_valve",
+            [
+                "inputs.Co={dist='discrete', values=[1e3, 5e3, 4e4]}",
+                "correlations=[{inputs=['alpha', 'beta'], rank=0.6}]",
+            ],
+        ),
         ("relief_valve", ["options.growth=power", "inputs.Ci_growth=3", "inputs.Cr_growth=2"]),
         (
             "relief_valve",
@@ -75,6 +92,41 @@ def test_a_tags_figures_do_not_depend_on_its_company(shipped, tmp_path):
         assert first[key] == approx(alone[key], rel=5e-3)
 
 
+@pytest.mark.parametrize(
+    "change",
+    [
+        "inputs.Ci=900",
+        "inputs.Cp=300",
+        "inputs.Ti=0.5",
+        "inputs.alpha.median=150",
+        "inputs.demand_rate=0.02",
+        "options.repair=as_old",
+        "policy.max_interval=30",
+        "policy.N.max=2",
+        "sampling.seed=7",
+    ],
+)
+def test_what_an_earlier_tag_left_behind_changes_no_figure(shipped, change):
+    first, second = (shipped("process_valve", "sampling.samples=64", *s) for s in ([], [change]))
+
+    def assessed(*studies):
+        tables._table.cache_clear()
+        tables._needs.cache_clear()
+        return [assess_from_table(each, Design.of(each).independent()) for each in studies][-1]
+
+    alone = assessed(second)
+    assert alone and assessed(first, second) == alone != assessed(first)
+
+
+@pytest.mark.parametrize("sets", [[], [LEAK, "inputs.Ci_growth=40", "inputs.Cp=500"]])
+def test_shared_needs_at_a_tags_prices_are_the_models_own_results(shipped, sets):
+    study = shipped("process_valve", "sampling.samples=64", *sets)
+    inputs = Design.of(study).independent()
+    fast, slow = (kind(study, inputs, 128).apply(31.0, 4) for kind in (tables.SharingPool, Pool))
+    for output in study.model.outputs:
+        assert fast[output.name] == approx(slow[output.name], rel=1e-12)
+
+
 def test_a_tag_that_no_table_can_serve_takes_the_general_search(shipped):
     study = shipped("process_valve", "sampling.samples=64", "policy.max_pfd=0.006")
     assert assess_from_table(study, Design.of(study).independent()) is None
@@ -93,3 +145,14 @@ def test_a_groups_fixed_rules_agree_with_the_adaptive_integral(shipped, monkeypa
     np.testing.assert_allclose(
         fast, study.model.for_each_N(x, T, np.arange(1, 6), ["pfd"]), rtol=2e-8
     )
+
+
+@pytest.mark.parametrize("stagger", [0, 0.5, 1])
+def test_a_groups_shared_logarithms_agree_with_the_lifetimes_own(shipped, monkeypatch, stagger):
+    study = shipped("redundant_pair", "options.channels=3", f"policy.stagger={stagger}")
+    rng = np.random.default_rng(2)
+    x = study.draws(200, beta=rng.uniform(0.7, 5, 200), coverage=rng.choice([1, 0.7], 200))
+    policies = x, 10 ** rng.uniform(0, 2.6, 200), np.arange(1, 5), ["cost_rate", "pfd_peak"]
+    fast = study.model.for_each_N(*policies)
+    monkeypatch.setattr(type(study.model.lifetime), "as_weibull", lambda self, x: None)
+    np.testing.assert_allclose(fast, study.model.for_each_N(*policies), rtol=2e-8)

@@ -9,8 +9,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
+from pydantic_core import to_json
 
-_WIDEST = 45
+from uqpipe.core.arrays import batches
+
+_WIDEST, _ROWS_AT_ONCE = 45, 2**13
 
 
 class Field(NamedTuple):
@@ -39,12 +42,21 @@ def _inert(value: Any) -> Any:
     return f"'{value}" if risky else value
 
 
+def _as_text(column: pd.Series) -> list[str]:
+    if column.dtype != float:
+        return list(map(str, column.astype(object).where(column.notna(), "").tolist()))
+    # The shortest digits that read back exactly, as `repr` gives them, and many times as fast.
+    numbers = to_json(column.tolist()).decode()[1:-1]
+    return numbers.replace("NaN", "").replace("Infinity", "inf").split(",")
+
+
 def write_numbers(table: pd.DataFrame, path: Path) -> None:
-    """Write a table of numbers and plain words as CSV: exactly, and twice as fast as pandas."""
+    """Write a table of numbers and plain words as CSV: exactly, and far faster than pandas."""
     with path.open("w", newline="", encoding="utf-8") as file:
         csv.writer(file, lineterminator="\n").writerow(map(_inert, table.columns))
-        rows = table.itertuples(index=False, name=None)
-        file.writelines(",".join(map(str, row)).replace(",nan", ",") + "\n" for row in rows)
+        for rows in batches(len(table), _ROWS_AT_ONCE):
+            columns = (_as_text(column) for _, column in table.iloc[rows].items())
+            file.writelines(",".join(row) + "\n" for row in zip(*columns, strict=True))
 
 
 def write_csv(fields: Sequence[Field], rows: Sequence[Mapping[str, Any]], path: Path) -> None:
