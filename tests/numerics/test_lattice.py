@@ -24,7 +24,9 @@ def test_the_best_of_many_options_is_found_between_places_or_on_an_end():
     least, cases = curve(centres.clip(0, 11)), np.arange(500)
     assert value == approx(least.min(axis=0), rel=1e-3)
     assert least[option, cases] == approx(least.min(axis=0), rel=1e-3)
-    assert place == approx(centres.clip(0, 11)[option, cases], abs=0.03)
+    # At an end, a quartic's slope is out by a fifth of the fifth difference. The bend is 0.1875.
+    most = np.expm1(0.5) ** 5 / 2 / 5 / 0.1875
+    assert place == approx(centres.clip(0, 11)[option, cases], abs=most)
 
 
 def test_the_deeper_of_two_dips_wins_and_the_first_option_wins_a_tie():

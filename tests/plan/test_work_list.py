@@ -216,7 +216,9 @@ def test_the_answer_says_what_a_cut_budget_risks(register):
     assert "The caps" not in uqpipe.fleet(register(rows), jobs=1)._repr_html_()
 
 
-def test_an_area_whose_turnarounds_are_past_is_named_and_its_tag_leads_with_its_risk(register):
+def test_an_area_whose_turnarounds_are_past_is_named_and_its_tag_leads_with_its_risk(
+    register, tmp_path
+):
     read = register(ONE, 'turnarounds=[{area="crude", date=2026-10-01}]')
     assert (
         "No turnaround of crude falls within" in uqpipe.fleet(read, jobs=1).summary["warnings"][0]
@@ -235,6 +237,12 @@ def test_an_area_whose_turnarounds_are_past_is_named_and_its_tag_leads_with_its_
         f"A gap of the plan has a mean PFD of {pfd:.2f}"
     )
     assert f"worst gap has a mean PFD of {pfd:.2f}.</strong>" in result._repr_html_()
+    limited = register(
+        ONE, 'turnarounds=[{area="crude", date=2026-10-01}]', "policy.max_interval=60"
+    )
+    folder = uqpipe.fleet(limited, jobs=1).write(tmp_path / "out", report=False)
+    (row,) = pd.read_csv(folder / "fleet.csv").to_dict("records")
+    assert (row["plan_worst_pfd"], row["plan_breaks"]) == (approx(pfd, rel=1e-3), "max_interval")
 
 
 def test_an_overhaul_is_not_counted_as_a_new_test():

@@ -11,7 +11,6 @@ def test_a_table_of_numbers_reads_back_exactly(tmp_path):
     words = rng.choice(["optimal", "at_T_max"], count).tolist()
     table = pd.DataFrame({"x": values, "N": np.arange(count), "status": words, "y": values[::-1]})
     write_numbers(table, path := tmp_path / "samples.csv")
-    pd.testing.assert_frame_equal(
-        pd.read_csv(path, float_precision="round_trip"), table, check_exact=True
-    )
+    read = pd.read_csv(path, converters=dict.fromkeys("xy", lambda text: float(text or "nan")))
+    pd.testing.assert_frame_equal(read, table, check_exact=True)
     assert [line.split(",")[0] for line in path.read_text().split()[1:4]] == ["", "inf", "-inf"]

@@ -134,3 +134,12 @@ def test_a_currency_is_known_by_its_sign(values, currency, cell):
 def test_names_and_titles_are_not_taken_for_units(register, title):
     found = register(f"{title}tag,Ti\nS,\nT,0.05")
     assert (found.tags, found.rows) == (["S", "T"], [{}, {"inputs.Ti": 0.05}])
+
+
+def test_only_a_size_that_was_asked_for_counts_as_an_override(shipped, tmp_path):
+    (path := tmp_path / "r.csv").write_text("tag,Co\nA,1000\n")
+    usual, asked = (
+        uqpipe.load_register(shipped("relief_valve"), path, samples=n).base for n in (None, 64)
+    )
+    assert (usual.sampling.samples, usual.overridden) == (1024, ())
+    assert (asked.sampling.samples, asked.overridden) == (64, ("sampling.samples",))

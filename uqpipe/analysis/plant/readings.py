@@ -25,8 +25,8 @@ from uqpipe.search.optima import first_of_the_best
 _POLISHED, _CLOSE = 0.03, 1.001
 # Mean costs within this factor are too close for the table to rank, and the model does.
 _TIED = 1.0001
-# The most by which the table's mean cost may differ from the model's, as a share.
-AGREEING = 1e-3
+# The most by which a quartic may be out near the decision, as a share of its cost.
+_MOST_ERROR = 1e-3
 # The mean cost is read at so many times the steps of the table.
 _FINER = 16
 
@@ -74,7 +74,7 @@ def read_unlimited(pool: Pool, whole: Region, T: Array, values: Array) -> Readin
     fine = lattice.finer(means, _FINER)
     places, _, losses = lattice.best(fine[:, None])
     row, close = losses.argmin(), np.flatnonzero(losses <= _TIED * losses.min())
-    if not lattice.error(means[:, row], places[row] / _FINER) <= AGREEING * losses[row]:
+    if not lattice.error(means[:, row], places[row] / _FINER) <= _MOST_ERROR * losses[row]:
         return None
     intervals = _interval(T, places / _FINER)
     if len(close) > 1:

@@ -10,10 +10,10 @@ import numpy as np
 
 from uqpipe.analysis.bounds import Estimate, bounds, output_bounds
 from uqpipe.analysis.decision import Decision, Information
-from uqpipe.analysis.decision.choice import Region, status
+from uqpipe.analysis.decision.choice import Choice, Region, status
 from uqpipe.analysis.decision.pool import Pool
 from uqpipe.analysis.decision.pricing import compare, price
-from uqpipe.analysis.plant.readings import AGREEING, Reading, read_limited, read_unlimited
+from uqpipe.analysis.plant.readings import Reading, read_limited, read_unlimited
 from uqpipe.analysis.plant.tables import SharingPool, Table
 from uqpipe.analysis.stages import Assessment
 from uqpipe.core.arrays import Array, Values, size, take
@@ -24,6 +24,8 @@ from uqpipe.study import Study
 _FEW_T, _MARGIN, _MOST_T = 40, 1, 120
 # A risk limit can need a T this much shorter than the cost alone allows.
 _SHORTER = 30
+# The most by which the table's mean cost of the decision may differ from the model's, as a share.
+_AGREEING = 1e-4
 
 
 def _spans(pool: Pool, table: Table) -> list[range]:
@@ -51,9 +53,15 @@ def _read(pool: SharingPool, whole: Region) -> Reading | None:
     for places in _spans(pool, table):
         if len(places) > min(_MOST_T, table.room):
             break
-        if read := reader(pool, whole, table.T[places], table.values(places, pool.terms)):
+        read = reader(pool, whole, table.T[places], table.values(places, pool.terms))
+        if read and _agrees(pool, read.best):
             return _within_own_ranges(pool, read) if np.isfinite(read.least).all() else None
     return None
+
+
+def _agrees(pool: Pool, best: Choice) -> bool:
+    cost = pool.apply(best.T, best.N)["cost_rate"].mean()
+    return math.isclose(cost, best.loss, rel_tol=_AGREEING)
 
 
 def _within_own_ranges(pool: Pool, read: Reading) -> Reading | None:
@@ -82,8 +90,6 @@ def assess_from_table(study: Study, inputs: Values) -> Assessment | None:
     if not (read := _read(pool, whole := Region.of(pool))):
         return None
     priced, results = price(pool, pool.policy(read.best.T, read.best.N))
-    if not math.isclose(priced.cost.value, read.best.loss, rel_tol=AGREEING):
-        return None
     current, worth = study.terms.current, _information(study, read, results["cost_rate"])
     today, saving = compare(pool, current, results) if current else (None, None)
     spread = output_bounds({"T_opt": read.T_opt, "cost_rate": read.least}, study.sampling.tails)

@@ -25,6 +25,7 @@ def result_fields(study: Study, rows: Sequence[Mapping[str, Any]]) -> list[Field
     has_N, has_pfd = bool(study.model.N), "pfd" in words.outputs
     named = {key: any(row.get(key) for row in rows) for key in ("class", "area")}
     mixed = bool({row.get("objective") for row in rows} - {None, study.optimiser.objective.name})
+    planned = bool(study.calendar)
     spread = f"of the {words.confidence} bounds on each draw's own best"
     listed = [
         ("tag", "The row of the register", "@", True),
@@ -89,6 +90,13 @@ def result_fields(study: Study, rows: Sequence[Mapping[str, Any]]) -> list[Field
         ("area", "The area in which it stands", "@", named["area"]),
         ("tests", "Its own tests in the records", "0", study.is_plant and bool(study.evidence)),
         ("failures", "Those that it failed", "0", study.is_plant and bool(study.evidence)),
+        (
+            "plan_worst_pfd",
+            "The mean PFD of the worst gap that the dated plan leaves",
+            _SMALL,
+            planned,
+        ),
+        ("plan_breaks", "The limits that the dated plan breaks", "@", planned),
         ("warnings", "What to check for this tag", "@", True),
     ]
     return [

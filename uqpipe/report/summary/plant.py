@@ -75,7 +75,7 @@ def tag_row(tag: Tag) -> dict[str, object]:
     return row
 
 
-def _rows(plant: Plant) -> list[dict[str, object]]:
+def _rows(plant: Plant, plan: Plan | None) -> list[dict[str, object]]:
     """A row for each tag, with the columns of the spreadsheets."""
     distinct = {id(tag): tag for tag in plant.tags.values()}
     cells = {key: tag_row(tag) for key, tag in distinct.items()}
@@ -83,6 +83,8 @@ def _rows(plant: Plant) -> list[dict[str, object]]:
     for row, asset in zip(rows, plant.register.assets, strict=True):
         row |= {"class": asset.class_name, "area": asset.area}
         row |= {"tests": len(asset.tests), "failures": sum(e.event == "fail" for e in asset.tests)}
+        if own := plan and plan.tags.get(asset.tag):
+            row |= {"plan_worst_pfd": own.worst_pfd, "plan_breaks": " ".join(own.breaks)}
     keys = [each.key for each in result_fields(plant.register.base, rows)]
     rows = [{key: row.get(key) for key in keys} for row in rows]
     return with_own_cells(plant.register, rows) if plant.register.base.is_plant else rows
@@ -116,7 +118,7 @@ def fleet_json(plant: Plant, plan: Plan | None, provenance: Provenance) -> dict[
         "to_shorten": plant.to_shorten,
         "fits": [fit_json(study, fit) | {"where": where} for study, where, fit in plant.classes],
         "records": evidence and Extent.of(evidence.records),
-        "tags": _rows(plant),
+        "tags": _rows(plant, plan),
         "notes": register.notes,
         "warnings": (plan_warnings(Words(register.base), plan, register) if plan else [])
         + [*register.warnings],

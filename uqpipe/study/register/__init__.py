@@ -144,7 +144,8 @@ def read_register(
     common.append(
         ("sampling.samples", samples or (base.sampling.samples if is_given else _SAMPLES))
     )
-    base = file.load(common)
+    # A size that nobody asked for is no override.
+    base = replace(file.load(common), overrides=tuple(common if samples else common[:-1]))
     path, dialect = _source(base, register, dialect)
     named = [*base.register.columns.values(), *base.register.lookup] if base.register else []
 
