@@ -156,3 +156,46 @@ def test_a_groups_shared_logarithms_agree_with_the_lifetimes_own(shipped, monkey
     fast = study.model.for_each_N(*policies)
     monkeypatch.setattr(type(study.model.lifetime), "as_weibull", lambda self, x: None)
     np.testing.assert_allclose(fast, study.model.for_each_N(*policies), rtol=2e-8)
+
+
+def both_ways(study):
+    fast = assess_from_table(study, Design.of(study).independent())
+    return fast.decision, assess(study, independent_draws(study))[0].decision
+
+
+@pytest.mark.parametrize("spread", [0.05, 0.3])
+@pytest.mark.parametrize("Ci", [100, 2000, 20000])
+def test_a_small_value_of_information_is_not_the_tables_error(shipped, spread, Ci):
+    Cp = {"dist": "uniform", "low": 8e5 * (1 - spread), "high": 8e5 * (1 + spread)}
+    Co = {"dist": "uniform", "low": 19e3, "high": 21e3}
+    inputs = {"alpha": 3000, "beta": 2, "Ti": 0.05, "Ci": Ci, "Cp": Cp, "Co": Co}
+    sets = [(f"inputs.{name}", value) for name, value in inputs.items()]
+    fast, slow = (
+        d.information for d in both_ways(shipped("relief_valve", "sampling.samples=256", *sets))
+    )
+    assert fast.evpi.value == approx(slow.evpi.value, abs=slow.evpi.error)
+    assert fast.evppi["Cp"].value == approx(slow.evppi["Cp"].value, abs=fast.evppi["Cp"].error)
+
+
+def test_nothing_is_worth_learning_where_every_draw_agrees(shipped):
+    sets = "sampling.samples=256", "policy.N=1", "policy.max_interval=6", "inputs.Ci=2e4"
+    for decision in both_ways(shipped("process_valve", *sets)):
+        assert (decision.information.evpi.value, decision.worth_learning) == (0, None)
+
+
+def test_few_draws_do_not_make_an_idle_input_worth_learning(shipped):
+    few, _ = both_ways(shipped("relief_valve", "sampling.samples=16", "inputs.Ci=100"))
+    _, many = both_ways(shipped("relief_valve", "sampling.samples=512", "inputs.Ci=100"))
+    for name in ("Cp", "Ti", "Co"):
+        value, error = few.information.evppi[name]
+        assert value == approx(many.information.evppi[name].value, abs=error)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_tag_that_costs_nothing_or_absurdly_much_stops_no_other(shipped, tmp_path):
+    rows = [f"V{k},{500 * k},6000,4000,5e5" for k in range(1, 6)]
+    rows += ["free,0,0,0,0", "dear,1500,6000,1e300,5e5"]
+    (path := tmp_path / "r.csv").write_text("\n".join(["tag,Ci,Cr,Co,Ca", *rows]))
+    plant = uqpipe.fleet(uqpipe.load_register(shipped("process_valve"), path, samples=64), jobs=1)
+    assert "error" not in plant.summary["totals"]["status"]
+    assert plant.table.set_index("tag").expected_cost_rate["free"] == 0

@@ -38,5 +38,5 @@ def test_the_deeper_of_two_dips_wins_and_the_first_option_wins_a_tie():
 def test_the_stated_error_is_about_the_real_one_and_a_finer_table_beats_it():
     curve, truth = np.exp(0.6 * PLACES), np.exp(0.6 * 5.5)
     real = abs(lattice.between(curve, np.zeros(1, int), np.array([5.5])).item() - truth)
-    assert real <= lattice.error(curve, 5.5) <= 3 * real
+    assert lattice.errors(curve, np.zeros(1, int), np.array([5.5])) == approx([real], rel=0.5)
     assert lattice.finer(curve, 2)[11] == approx(truth, abs=real / 30)

@@ -89,7 +89,8 @@ def first_order_alone(scores: Array, y: Array) -> Estimate:
     The draws are put in narrow bands of x's normal `scores`. The product of A's and B's means in a
     band has the square of the true mean as its own, since their errors are independent.
     """
-    y, reach = (y - y.mean()) / y.std(), -special.ndtri(min(_IN_A_TAIL / len(y), 0.25))
+    y = (y - y.mean()) / np.ptp(y)  # whose squares cannot overflow
+    y, reach = y / y.std(), -special.ndtri(min(_IN_A_TAIL / len(y), 0.25))
     width = 2 * len(y) ** -0.3
     _, band = np.unique((scores.clip(-reach, reach) / width).round(), return_inverse=True)
     cell, count = 2 * band + np.arange(len(y)) % 2, 2 * band.max() + 2

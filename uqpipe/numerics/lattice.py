@@ -13,8 +13,8 @@ from uqpipe.core.arrays import Array, BoolArray, IntArray
 
 FEWEST = 6
 _NEWTON_STEPS, _SPLINE_DEGREE = 2, 7
-# The most that a quartic is out between its middle points, over the fifth difference.
-_ERROR = 3 / 256
+# The most that a quartic is out, over the fifth difference: in its middle steps, and in its last.
+_ERROR, _ERROR_AT_AN_END = 3 / 256, 0.03
 # No curve that a quartic can follow dips further below its lowest point than by this share of it.
 _DEEPEST = 0.04
 
@@ -50,11 +50,12 @@ def between(table: Array, curves: IntArray, places: Array) -> Array:
     return quartics.value(places - quartics.centre)
 
 
-def error(curve: Array, place: float) -> float:
-    """About how far out one curve may be near a place."""
-    fifth, k = np.abs(np.diff(curve, 5)), int(place)
-    k = min(max(k - 2, 0), len(fifth) - 1)
-    return _ERROR * float(fifth[max(k - 1, 0) : k + 2].max())
+def errors(table: Array, curves: IntArray, places: Array) -> Array:
+    """About how far out each of `curves` may be near its place."""
+    first, width = (places.astype(np.intp) - 2).clip(0, len(table) - FEWEST), table[0].size
+    points = table.take((first + np.arange(FEWEST)[:, None]) * width + curves)
+    at_an_end = (places < 1) | (places > len(table) - 2)
+    return np.where(at_an_end, _ERROR_AT_AN_END, _ERROR) * np.abs(np.diff(points, 5, axis=0)[0])
 
 
 @lru_cache

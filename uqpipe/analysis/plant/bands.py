@@ -3,7 +3,7 @@
 Bands blur a little of what is known, and fit a little noise. The error allows for both.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -15,8 +15,11 @@ from uqpipe.analysis.decision.pool import Pool
 from uqpipe.core.arrays import Array, IntArray
 from uqpipe.numerics import lattice
 
-# Bands are of equal width in the normal score, within this reach.
-_BANDS, _REACH = 20, 2.6
+# Each draw's cost at places and rows of a table, of which there may be several sets.
+CostAt = Callable[[Array, IntArray], Array]
+
+# Bands are of equal width in the normal score, within this reach. Few draws get fewer.
+_MOST_BANDS, _REACH, _BANDS_PER_ROOT = 20, 2.6, 0.45
 
 
 @lru_cache(maxsize=32)  # most inputs have the same draws in every tag
@@ -26,26 +29,27 @@ def _bands(draws: bytes, count: int) -> IntArray:
     return np.sort(values)[(shares[1:-1] * (len(values) - 1)).astype(int)].searchsorted(values)
 
 
-def _cells(columns: Sequence[Array]) -> IntArray:
-    """Each draw's cell among the bands of a group's inputs."""
-    bands = max(round((_BANDS * len(columns)) ** (1 / len(columns))), 2)
+def _cells(columns: Sequence[Array], alone: int) -> IntArray:
+    """Each draw's cell among the bands of a group's inputs. One input has `alone` bands."""
+    bands = max(round((alone * len(columns)) ** (1 / len(columns))), 2)
     places = [_bands(each.astype(float).tobytes(), bands) for each in columns]
     if len(places) == 1:
         return places[0]
     return np.unique(bands ** np.arange(len(places)) @ np.array(places), return_inverse=True)[1]
 
 
-def banded_evppi(pool: Pool, costs: Array, decided: Array, evpi: float) -> dict[str, Estimate]:
+def banded_evppi(
+    pool: Pool, costs: Array, cost_at: CostAt, decided: Array, evpi: float
+) -> dict[str, Estimate]:
     """The mean gain over the `decided` costs. `costs` are by T on a lattice, N and draw."""
-    groups = pool.study.groups
-    cells = np.array([_cells([pool.inputs[name] for name in g.names]) for g in groups.values()])
-    firsts = np.append(0, (cells.max(axis=1) + 1).cumsum())
-    cells += firsts[:-1, None]
-    place, row, _ = lattice.best(cell_sums(costs, cells, firsts[-1]))
-    curves = row[cells] * pool.count + np.arange(pool.count)
-    gains = decided - lattice.between(costs, curves, place[cells])
-    found = {}
-    for name, (mean, error) in zip(groups, means_of_rows(gains), strict=True):
+    groups, bands = pool.study.groups, min(round(_BANDS_PER_ROOT * pool.count**0.5), _MOST_BANDS)
+    cells = np.array([_cells([pool.inputs[k] for k in g.names], bands) for g in groups.values()])
+    counts = cells.max(axis=1) + 1
+    cells += (counts.cumsum() - counts)[:, None]
+    place, row, _ = lattice.best(cell_sums(costs, cells, counts.sum()))
+    gains, found = means_of_rows(decided - cost_at(place[cells], row[cells])), {}
+    for name, count, (mean, error) in zip(groups, counts.tolist(), gains, strict=True):
         value = min(max(mean, 0.0), evpi)
-        found[name] = Estimate(value, error + (value + (evpi - value) / 10) / _BANDS)
+        blurred, fitted = value / bands, (evpi - value) * min(2 * count / pool.count, 1)
+        found[name] = Estimate(value, error + blurred + fitted)
     return found

@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uqpipe.analysis.bounds import Estimate
+from uqpipe.analysis.bounds import Estimate, mean_error
 from uqpipe.analysis.decision.choice import Choice, Region, choose
 from uqpipe.analysis.decision.information import evppi
 from uqpipe.analysis.decision.pool import Pool
 from uqpipe.analysis.decision.survey import Survey
 from uqpipe.analysis.decision.window import NEAR, Window, window
 from uqpipe.analysis.plant.bands import banded_evppi
-from uqpipe.core.arrays import Array
+from uqpipe.core.arrays import Array, IntArray
 from uqpipe.numerics import lattice
 from uqpipe.search.optima import first_of_the_best
 
@@ -25,23 +25,36 @@ from uqpipe.search.optima import first_of_the_best
 _POLISHED, _CLOSE = 0.03, 1.001
 # Mean costs within this factor are too close for the table to rank, and the model does.
 _TIED = 1.0001
-# The most by which a quartic may be out near the decision, as a share of its cost.
+# The most by which a quartic may be out near the optima on average, as a share of the cost.
 _MOST_ERROR = 1e-3
+# Unless that is below this share of the EVPI's sampling error, the model prices every optimum.
+_UNSEEN = 0.5
+# About how far out a parabola is under a risk limit, as a share of the cost.
+_PARABOLA = 3e-4
+# A spline then takes so many more T on each side.
+_WIDER = 3
+# Single precision, with a margin.
+_ROUNDING = 1e-6
 # The mean cost is read at so many times the steps of the table.
 _FINER = 16
 
 
-class Reading(NamedTuple):
-    """The decision, each draw's own best T and its cost, and how to value each group of inputs.
+# The value of each group of inputs, from each draw's cost under the decision and the EVPI.
+Worth = Callable[[Array, float], Mapping[str, Estimate]]
 
-    `worth` takes each draw's cost under the decision, and the EVPI.
-    """
+
+class Reading(NamedTuple):
+    """The decision, each draw's own best T and its cost, and how to value each group of inputs."""
 
     best: Choice
     near: Window
     T_opt: Array
     least: Array
-    worth: Callable[[Array, float], Mapping[str, Estimate]]
+    worth: Worth
+
+
+def _would_show(errors: Array, regret: Array) -> bool:
+    return bool(errors.mean() > _UNSEEN * mean_error(regret))
 
 
 def _interval(T: Array, places: Array) -> Array:
@@ -67,29 +80,67 @@ def _window(pool: Pool, whole: Region, best: Choice, T: Array, means: Array) -> 
 
 
 def read_unlimited(pool: Pool, whole: Region, T: Array, values: Array) -> Reading | None:
-    """None, if a cost overflows, or the table's steps are too wide for the curve of its mean."""
+    """None, if a cost overflows, or the table's steps are too wide for its curves."""
     costs, means = values[0], np.einsum("tnd->tn", values[0]).astype(float) / pool.count
     if not np.isfinite(means).all():
         return None
     fine = lattice.finer(means, _FINER)
     places, _, losses = lattice.best(fine[:, None])
     row, close = losses.argmin(), np.flatnonzero(losses <= _TIED * losses.min())
-    if not lattice.error(means[:, row], places[row] / _FINER) <= _MOST_ERROR * losses[row]:
-        return None
     intervals = _interval(T, places / _FINER)
     if len(close) > 1:
         exact = pool.pick({}, intervals[close], whole.counts[close], "cost_rate")
         row = close[first_of_the_best(exact[:, None])[0]]
     best = Choice(intervals[row].item(), whole.counts[row].item(), losses[row].item())
     near = _window(pool, whole, best, _interval(T, np.arange(len(fine)) / _FINER), fine[:, row])
+    optima = _optima(pool, whole, best, T, costs)
+    return Reading(best, near, *optima) if optima else None
 
+
+def _optima(
+    pool: Pool, whole: Region, best: Choice, T: Array, costs: Array
+) -> tuple[Array, Array, Worth] | None:
+    """Each draw's best T and its cost, and the value of groups."""
     places, rows, least = lattice.best(costs)
+    errors = lattice.errors(costs, rows * pool.count + np.arange(pool.count), places)
+    decided = pool.apply(best.T, best.N)["cost_rate"]
+    least = np.where(np.abs(decided - least) > _ROUNDING * decided, least, decided)
+    errors *= least != decided
+    if not errors.mean() <= _MOST_ERROR * decided.mean():
+        return None
+    is_seen = _would_show(errors, decided - least)
+
     # What is learnt points to a policy that lies among the draws' own.
-    first = max(min(math.floor(places.min()), len(T) - lattice.FEWEST), 0)
-    last = max(math.ceil(places.max()) + 1, first + lattice.FEWEST)
-    likely = costs[first:last, min(rows.min(), row) : max(rows.max(), row) + 1]
-    worth = partial(banded_evppi, pool, likely)
-    return Reading(best, near, _interval(T, places), least.astype(float), worth)
+    margin, seen = _WIDER * int(is_seen), np.append(rows, best.N - whole.counts[0])
+    first = max(min(math.floor(places.min()) - margin, len(T) - lattice.FEWEST), 0)
+    span = slice(first, max(math.ceil(places.max()) + 1 + margin, first + lattice.FEWEST))
+    among = slice(seen.min(), seen.max() + 1)
+    if is_seen:
+        return _exact_optima(pool, best, T[span], whole.counts[among], costs[span, among])
+
+    def cost_at(place: Array, row: IntArray) -> Array:
+        curves = (among.start + row) * pool.count + np.arange(pool.count)
+        return lattice.between(costs, curves, first + place)
+
+    return _interval(T, places), least, partial(banded_evppi, pool, costs[span, among], cost_at)
+
+
+def _exact_optima(
+    pool: Pool, best: Choice, T: Array, counts: IntArray, costs: Array
+) -> tuple[Array, Array, Worth]:
+    """As `_optima`, where they lie so close that a spline must find them, and the model
+    price them.
+    """
+
+    def cost_at(places: Array, rows: IntArray) -> Array:
+        policies = zip(_interval(T, places / 2), counts[rows], strict=True)
+        return np.array([pool.apply(T, N, "cost_rate")["cost_rate"] for T, N in policies])
+
+    places, rows, _ = lattice.best(costs := lattice.finer(costs, 2))
+    (least,) = cost_at(places[None], rows[None])
+    decided = pool.apply(best.T, best.N)["cost_rate"]
+    T_opt = np.where(least < decided, _interval(T, places / 2), best.T)
+    return T_opt, np.minimum(least, decided), partial(banded_evppi, pool, costs, cost_at)
 
 
 def read_limited(pool: Pool, whole: Region, T: Array, values: Array) -> Reading | None:
@@ -112,5 +163,11 @@ def read_limited(pool: Pool, whole: Region, T: Array, values: Array) -> Reading 
         groups, every = pool.study.groups.items(), np.ones(len(cost), bool)
         return {name: evppi([survey], group.names, cost, every, evpi) for name, group in groups}
 
-    T_opt, _, least = survey.choices(values)
+    T_opt, rows, least = survey.choices(values)
+    if not np.isfinite(least).all():
+        return None
+    least = pool.apply(T_opt, whole.counts[rows], "cost_rate")["cost_rate"]
+    regret = pool.apply(best.T, best.N)["cost_rate"] - least
+    if _would_show(_PARABOLA * least * (np.abs(regret) > _ROUNDING * least), regret):
+        return None
     return Reading(best, window(pool, whole, best), T_opt, least, worth)

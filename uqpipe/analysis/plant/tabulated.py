@@ -47,7 +47,7 @@ def _spans(pool: Pool, table: Table) -> list[range]:
 
 
 def _read(pool: SharingPool, whole: Region) -> Reading | None:
-    if not 0 < whole.low < whole.high < math.inf:
+    if not (0 < whole.low < whole.high < math.inf and any(term.prices for term in pool.terms)):
         return None
     table, reader = pool.shared_table, read_limited if pool.study.optimiser.risk else read_unlimited
     for places in _spans(pool, table):
@@ -76,10 +76,14 @@ def _within_own_ranges(pool: Pool, read: Reading) -> Reading | None:
 
 
 def _information(study: Study, read: Reading, cost: Array) -> Information:
-    regret = cost - read.least
+    regret = np.where(np.isclose(cost, read.least, rtol=1e-9, atol=0), 0, cost - read.least)
     spread = bounds(regret if study.optimiser.risk else regret.clip(0), study.sampling.tails)
     evpi, groups = Estimate(max(spread.mean.value, 0.0), spread.mean.error), study.groups
-    worth = read.worth(cost, evpi.value) if len(groups) > 1 else dict.fromkeys(groups, evpi)
+    worth = (
+        read.worth(cost, evpi.value)
+        if len(groups) > 1 and regret.any()
+        else dict.fromkeys(groups, evpi)
+    )
     return Information(spread, evpi, worth, None)
 
 
