@@ -54,7 +54,7 @@ LOSSES = (
 )
 def test_the_table_gives_what_the_general_search_does(shipped, name, sets):
     study = shipped(name, "sampling.samples=512", *sets)
-    fast = assess_from_table(study, Design.of(study).independent())
+    fast = assess_from_table(tables.SharingPool.of(study))
     slow = assess(study, independent_draws(study))[0]
     one, other = fast.decision, slow.decision
     assert (one.status, one.policy.N) == (other.status, other.policy.N)
@@ -112,7 +112,7 @@ def test_what_an_earlier_tag_left_behind_changes_no_figure(shipped, change):
     def assessed(*studies):
         tables._table.cache_clear()
         tables._needs.cache_clear()
-        return [assess_from_table(each, Design.of(each).independent()) for each in studies][-1]
+        return [assess_from_table(tables.SharingPool.of(each)) for each in studies][-1]
 
     alone = assessed(second)
     assert alone and assessed(first, second) == alone != assessed(first)
@@ -129,7 +129,7 @@ def test_shared_needs_at_a_tags_prices_are_the_models_own_results(shipped, sets)
 
 def test_a_tag_that_no_table_can_serve_takes_the_general_search(shipped):
     study = shipped("process_valve", "sampling.samples=64", "policy.max_pfd=0.006")
-    assert assess_from_table(study, Design.of(study).independent()) is None
+    assert assess_from_table(tables.SharingPool.of(study)) is None
 
 
 @pytest.mark.parametrize("group", [(2, 1, 0), (2, 1, 1), (3, 2, 0.75), (3, 1, 1), (4, 4, 0.5)])
@@ -159,7 +159,7 @@ def test_a_groups_shared_logarithms_agree_with_the_lifetimes_own(shipped, monkey
 
 
 def both_ways(study):
-    fast = assess_from_table(study, Design.of(study).independent())
+    fast = assess_from_table(tables.SharingPool.of(study))
     return fast.decision, assess(study, independent_draws(study))[0].decision
 
 
@@ -181,6 +181,16 @@ def test_nothing_is_worth_learning_where_every_draw_agrees(shipped):
     sets = "sampling.samples=256", "policy.N=1", "policy.max_interval=6", "inputs.Ci=2e4"
     for decision in both_ways(shipped("process_valve", *sets)):
         assert (decision.information.evpi.value, decision.worth_learning) == (0, None)
+
+
+def test_a_curve_too_sharp_for_its_quartic_gives_no_false_dip(shipped):
+    """The chance of reaching a dear overhaul collapses within one step of the table."""
+    alpha = "inputs.alpha={dist='lognormal', median=50, error_factor=3.7}"
+    beta = "inputs.beta={dist='triangular', low=1.75, mode=2.2, high=2.6}"
+    Co = "inputs.Co={dist='lognormal', median=67e3, error_factor=2}"
+    sets = "sampling.samples=512", "inputs.Ci=650", "inputs.Ca.median=1700", alpha, beta, Co
+    fast, slow = (d.information.evpi for d in both_ways(shipped("process_valve", *sets)))
+    assert fast.value == approx(slow.value, abs=slow.error + 1e-4)
 
 
 def test_few_draws_do_not_make_an_idle_input_worth_learning(shipped):

@@ -7,7 +7,6 @@ import numpy as np
 from uqpipe.analysis.decision import Decision
 from uqpipe.analysis.decision.pool import Pool
 from uqpipe.analysis.decision.pricing import Priced
-from uqpipe.analysis.design import Design
 from uqpipe.analysis.draws import independent_draws
 from uqpipe.analysis.plant.sharing import Member
 from uqpipe.analysis.plant.tables import SharingPool
@@ -17,6 +16,7 @@ from uqpipe.core.arrays import Array
 from uqpipe.core.frozen import Frozen
 from uqpipe.errors import InputError
 from uqpipe.models.common import LOSS_RATE
+from uqpipe.study import Study
 
 # The rows of a table of sums. Today's are of the tags that can be compared, as is the saving.
 SPEND, LOSS, CURRENT_SPEND, CURRENT_LOSS, SAVING = range(5)
@@ -33,32 +33,33 @@ def assess_batch(members: Sequence[Member], copies: Sequence[int], draws: int) -
     """Each member stands for so many `copies` of a tag."""
     found, sums = [], dict[str, Array]()
     for member, times in zip(members, copies, strict=True):
-        found.append(each := _assess(member))
+        pool = SharingPool.of(member.study) if member.shares_table else None
+        found.append(each := _assess(member.study, pool))
         if not isinstance(each, str) and each.decision.policy:
-            own = times * _costs(member, each.decision, draws)
+            own = times * _costs(_shared_pool(member, pool, draws), each.decision, draws)
             sums[member.class_name] = sums.get(member.class_name, 0) + own
     return Batch(found, {name: table.tolist() for name, table in sums.items()})
 
 
-def _assess(member: Member) -> Assessment | str:
+def _assess(study: Study, pool: SharingPool | None) -> Assessment | str:
     """A tag's assessment on the draws that a run of the same size has; or why that fails."""
-    study = member.study
     try:
-        found = (
-            assess_from_table(study, Design.of(study).independent())
-            if member.shares_table
-            else None
-        )
+        found = assess_from_table(pool) if pool else None
         return found or assess(study, independent_draws(study))[0]
     except InputError as error:
         return " ".join(map(str, error.problems))
 
 
-def _costs(member: Member, decision: Decision, draws: int) -> Array:
-    inputs, table = member.shared_draws(draws), np.zeros((5, draws))
-    pool = (SharingPool if member.shares_table else Pool)(
-        member.study, inputs, draws if inputs else 1
-    )
+def _shared_pool(member: Member, own: SharingPool | None, draws: int) -> Pool:
+    """The draws that all tags share, which may be the tag's `own`."""
+    inputs = member.shared_draws(draws)
+    if own and all(np.array_equal(column, own.inputs[name]) for name, column in inputs.items()):
+        return own
+    return (SharingPool if own else Pool)(member.study, inputs, draws if inputs else 1)
+
+
+def _costs(pool: Pool, decision: Decision, draws: int) -> Array:
+    table = np.zeros((5, draws))
     table[[SPEND, LOSS]] = new = _shares(pool, decision.best)
     if decision.today:
         table[[CURRENT_SPEND, CURRENT_LOSS]] = old = _shares(pool, decision.today)

@@ -13,10 +13,12 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from uqpipe.analysis.decision.pool import Pool
+from uqpipe.analysis.design import Design
 from uqpipe.core.arrays import Array, IntArray, Values, batches
 from uqpipe.core.frozen import Frozen
 from uqpipe.models.hints import Linear
 from uqpipe.numerics import lattice
+from uqpipe.study import Study
 
 # A table's step in log T, as a share of the search's. Most tags need every other step only.
 _STEP = 0.43
@@ -32,6 +34,11 @@ class _Unpriced(Frozen):
 
 class SharingPool(Pool):
     """A pool that prices a policy from what other tags have computed, where it can."""
+
+    @classmethod
+    def of(cls, study: Study) -> "SharingPool":
+        """The independent draws of the study's design."""
+        return cls(study, Design.of(study).independent(), 2 * study.sampling.samples)
 
     @cached_property
     def terms(self) -> Sequence[Linear]:
@@ -63,7 +70,16 @@ class SharingPool(Pool):
         """Under one policy, the outputs alone."""
         if key or np.ndim(T) or np.ndim(N):
             return super().apply(T, N, key)
-        model, needs = self.study.model, _needs(_Unpriced(self._key, self), float(T), int(N))
+        if (policy := (float(T), int(N))) not in self._priced:
+            self._priced[policy] = self._price(_needs(_Unpriced(self._key, self), *policy))
+        return self._priced[policy]
+
+    @cached_property
+    def _priced(self) -> dict[tuple[float, int], Values]:
+        return {}
+
+    def _price(self, needs: Sequence[Values]) -> Values:
+        model = self.study.model
         parts = dict.fromkeys(model.cost_parts, np.zeros(self.count))
         for term, own in zip(self.terms, needs, strict=True):
             parts |= {name: parts[name] + own[name] * price for name, price in term.prices.items()}

@@ -16,7 +16,7 @@ from uqpipe.analysis.decision.pricing import compare, price
 from uqpipe.analysis.plant.readings import Reading, read_limited, read_unlimited
 from uqpipe.analysis.plant.tables import SharingPool, Table
 from uqpipe.analysis.stages import Assessment
-from uqpipe.core.arrays import Array, Values, size, take
+from uqpipe.core.arrays import Array, take
 from uqpipe.numerics import lattice
 from uqpipe.study import Study
 
@@ -76,7 +76,7 @@ def _within_own_ranges(pool: Pool, read: Reading) -> Reading | None:
 
 
 def _information(study: Study, read: Reading, cost: Array) -> Information:
-    regret = np.where(np.isclose(cost, read.least, rtol=1e-9, atol=0), 0, cost - read.least)
+    regret = np.where(np.abs(cost - read.least) > 1e-9 * cost, cost - read.least, 0)
     spread = bounds(regret if study.optimiser.risk else regret.clip(0), study.sampling.tails)
     evpi, groups = Estimate(max(spread.mean.value, 0.0), spread.mean.error), study.groups
     worth = (
@@ -88,9 +88,9 @@ def _information(study: Study, read: Reading, cost: Array) -> Information:
 
 
 @np.errstate(all="ignore")
-def assess_from_table(study: Study, inputs: Values) -> Assessment | None:
+def assess_from_table(pool: SharingPool) -> Assessment | None:
     """The assessment for these draws; or None, if the table cannot be trusted with them."""
-    pool = SharingPool(study, inputs, size(inputs))
+    study = pool.study
     if not (read := _read(pool, whole := Region.of(pool))):
         return None
     priced, results = price(pool, pool.policy(read.best.T, read.best.N))
