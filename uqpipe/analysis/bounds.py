@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uqpipe.core.arrays import Array, BoolArray, IntArray, Values
+from uqpipe.core.arrays import Array, BoolArray, IntArray, Values, batches, size
 from uqpipe.core.frozen import Frozen
 
 Z95 = 1.959963984540054
-_MANY = 30
+_MANY, _VALUES_AT_ONCE = 30, 2**15
 
 
 class Estimate(NamedTuple):
@@ -48,9 +48,15 @@ def bounds(
 def output_bounds(outputs: Values, tails: tuple[float, float]) -> dict[str, Bounds]:
     """The bounds of each output that is finite in every draw."""
     finite = {name: values for name, values in outputs.items() if np.isfinite(values).all()}
-    kinds = [int if name == "N_opt" else float for name in finite]
-    found = _bounds_of_rows(np.array([*finite.values()]), tails, kinds) if finite else []
-    return dict(zip(finite, found, strict=True))
+    found: dict[str, Bounds] = {}
+    for part in batches(len(finite), _VALUES_AT_ONCE // size(finite) if finite else 1):
+        names = list(finite)[part]
+        table, kinds = (
+            np.array([finite[k] for k in names]),
+            [int if k == "N_opt" else float for k in names],
+        )
+        found |= zip(names, _bounds_of_rows(table, tails, kinds), strict=True)
+    return found
 
 
 @lru_cache
@@ -66,7 +72,7 @@ def _bounds_of_rows(
     table: Array, tails: tuple[float, float], kinds: Sequence[Callable[[float], float]]
 ) -> list[Bounds]:
     ordered, found = np.sort(np.asarray(table, dtype=float)), []
-    points = ordered[:, _places(table.shape[1], tails)]
+    points = ordered.take(_places(table.shape[1], tails), axis=1)
     # Relative to the median, so that a constant has its own value as mean, and an sd of 0.
     scatters = _scatters(ordered - points[:, 1, 1:2])
     for own, scatter, kind in zip(points.tolist(), scatters, kinds, strict=True):
@@ -86,10 +92,9 @@ class _Scatter(NamedTuple):
 
 def _scatters(table: Array) -> Iterator[_Scatter]:
     n = table.shape[1]
-    means = (table * (1 / n)).sum(axis=1)
-    squares = np.abs(table - means[:, None])
-    farthest = squares.max(axis=1)
-    squares /= np.where(farthest > 0, farthest, 1)[:, None]
+    means = (squares := table * (1 / n)).sum(axis=1)
+    farthest = np.abs(np.subtract(table, means[:, None], out=squares), out=squares).max(axis=1)
+    squares *= 1 / np.maximum(farthest, np.finfo(float).tiny)[:, None]
     second = np.square(squares, out=squares).sum(axis=1)
     fourth = np.square(squares, out=squares).sum(axis=1)
     for mean, far, total, peak in np.array([means, farthest, second, fourth]).T.tolist():

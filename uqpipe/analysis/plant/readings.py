@@ -159,10 +159,6 @@ def read_limited(pool: Pool, whole: Region, T: Array, values: Array) -> Reading 
     if math.isinf(best.loss) or best.T in {near.low, near.high} - {whole.low, whole.high}:
         return None
 
-    def worth(cost: Array, evpi: float) -> dict[str, Estimate]:
-        groups, every = pool.study.groups.items(), np.ones(len(cost), bool)
-        return {name: evppi([survey], group.names, cost, every, evpi) for name, group in groups}
-
     T_opt, rows, least = survey.choices(values)
     if not np.isfinite(least).all():
         return None
@@ -170,4 +166,14 @@ def read_limited(pool: Pool, whole: Region, T: Array, values: Array) -> Reading 
     regret = pool.apply(best.T, best.N)["cost_rate"] - least
     if _would_show(_PARABOLA * least * (np.abs(regret) > _ROUNDING * least), regret):
         return None
+
+    def worth(cost: Array, evpi: float) -> dict[str, Estimate]:
+        """From the policies that lie among the draws' own and the decision."""
+        first, last = T.searchsorted([min(T_opt.min(), best.T), max(T_opt.max(), best.T)])
+        seen = np.append(rows, best.N - whole.counts[0])
+        span, among = slice(max(first - 2, 0), last + 2), slice(seen.min(), seen.max() + 1)
+        likely = Survey(pool, whole.counts[among], T[span], values[:, among, span].copy())
+        groups, every = pool.study.groups.items(), np.ones(len(cost), bool)
+        return {name: evppi([likely], group.names, cost, every, evpi) for name, group in groups}
+
     return Reading(best, window(pool, whole, best), T_opt, least, worth)
