@@ -127,8 +127,16 @@ def test_shared_needs_at_a_tags_prices_are_the_models_own_results(shipped, sets)
         assert fast[output.name] == approx(slow[output.name], rel=1e-12)
 
 
-def test_a_tag_that_no_table_can_serve_takes_the_general_search(shipped):
-    study = shipped("process_valve", "sampling.samples=64", "policy.max_pfd=0.006")
+@pytest.mark.parametrize(
+    "sets",
+    [
+        ["sampling.samples=64", "policy.max_pfd=0.006"],
+        # The limit is close to the risk of a new valve, where the risk's curve bends most.
+        ["sampling.samples=512", "policy.max_pfd=0.0205", "inputs.Ci=70", "inputs.Co=2e4"],
+    ],
+)
+def test_a_tag_that_no_table_can_serve_takes_the_general_search(shipped, sets):
+    study = shipped("process_valve", *sets)
     assert assess_from_table(tables.SharingPool.of(study)) is None
 
 

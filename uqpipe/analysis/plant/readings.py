@@ -22,7 +22,7 @@ from uqpipe.numerics import lattice
 from uqpipe.search.optima import first_of_the_best
 
 # The model searches this far in log T around the table's policies that come this close to the best.
-_POLISHED, _CLOSE = 0.03, 1.001
+_POLISHED, _CLOSE = 0.03, 1.003
 # Mean costs within this factor are too close for the table to rank, and the model does.
 _TIED = 1.0001
 # The most by which a quartic may be out near the optima on average, as a share of the cost.
@@ -33,6 +33,8 @@ _UNSEEN = 0.5
 _PARABOLA = 3e-4
 # A spline then takes so many more T on each side.
 _WIDER = 3
+# This share of the draws' optima at each end is too rare to guide what is learnt.
+_RARE = 0.004
 # Single precision, with a margin.
 _ROUNDING = 1e-6
 # The mean cost is read at so many times the steps of the table.
@@ -97,6 +99,18 @@ def read_unlimited(pool: Pool, whole: Region, T: Array, values: Array) -> Readin
     return Reading(best, near, *optima) if optima else None
 
 
+def _around(
+    places: Array, rows: IntArray, skipped: int, margin: int, count: int
+) -> tuple[slice, slice]:
+    """The part of a table of `count` T that holds the optima, but for those `skipped` at
+    each end.
+    """
+    (low, high), (first, last) = np.sort([places, rows])[:, [skipped, -1 - skipped]].tolist()
+    start = max(min(math.floor(low) - margin, count - lattice.FEWEST), 0)
+    end = max(math.ceil(high) + 1 + margin, start + lattice.FEWEST)
+    return slice(start, end), slice(int(first), int(last) + 1)
+
+
 def _optima(
     pool: Pool, whole: Region, best: Choice, T: Array, costs: Array
 ) -> tuple[Array, Array, Worth] | None:
@@ -108,19 +122,15 @@ def _optima(
     errors *= least != decided
     if not errors.mean() <= _MOST_ERROR * decided.mean():
         return None
-    is_seen = _would_show(errors, decided - least)
-
-    # What is learnt points to a policy that lies among the draws' own.
-    margin, seen = _WIDER * int(is_seen), np.append(rows, best.N - whole.counts[0])
-    first = max(min(math.floor(places.min()) - margin, len(T) - lattice.FEWEST), 0)
-    span = slice(first, max(math.ceil(places.max()) + 1 + margin, first + lattice.FEWEST))
-    among = slice(seen.min(), seen.max() + 1)
-    if is_seen:
+    if _would_show(errors, decided - least):
+        span, among = _around(places, rows, 0, _WIDER, len(T))
         return _exact_optima(pool, best, T[span], whole.counts[among], costs[span, among])
+    # What is learnt points to a policy that lies among all but the rarest of the draws' own.
+    span, among = _around(places, rows, int(_RARE * pool.count), 0, len(T))
 
     def cost_at(place: Array, row: IntArray) -> Array:
         curves = (among.start + row) * pool.count + np.arange(pool.count)
-        return lattice.between(costs, curves, first + place)
+        return lattice.between(costs, curves, span.start + place)
 
     return _interval(T, places), least, partial(banded_evppi, pool, costs[span, among], cost_at)
 
@@ -156,7 +166,8 @@ def read_limited(pool: Pool, whole: Region, T: Array, values: Array) -> Reading 
     close = loss[:, 0] <= _CLOSE * loss.min()
     near = whole.around(intervals[close], whole.counts[close], _POLISHED)
     best = choose(pool, near, "cost_rate", search.risk)
-    if math.isinf(best.loss) or best.T in {near.low, near.high} - {whole.low, whole.high}:
+    is_held = best.T in {near.low, near.high} - {whole.low, whole.high}
+    if is_held or not math.isclose(best.loss, loss.min(), rel_tol=_MOST_ERROR):
         return None
 
     T_opt, rows, least = survey.choices(values)

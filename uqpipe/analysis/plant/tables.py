@@ -21,7 +21,7 @@ from uqpipe.numerics import lattice
 from uqpipe.study import Study
 
 # A table's step in log T, as a share of the search's. Most tags need every other step only.
-_STEP = 0.43
+_STEP = 0.46
 _POLICIES_KEPT, _MOST_BYTES, _CELLS_AT_ONCE = 32, 2**28, 2**15
 
 
