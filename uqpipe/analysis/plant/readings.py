@@ -29,10 +29,10 @@ _TIED = 1.0001
 _MOST_ERROR = 1e-3
 # Unless that is below this share of the EVPI's sampling error, the model prices every optimum.
 _UNSEEN = 0.5
+# A spline then finds them, and takes so many more T on each side.
+_WIDER = 3
 # About how far out a parabola is under a risk limit, as a share of the cost.
 _PARABOLA = 3e-4
-# A spline then takes so many more T on each side.
-_WIDER = 3
 # This share of the draws' optima at each end is too rare to guide what is learnt.
 _RARE = 0.004
 # Single precision, with a margin.
@@ -102,9 +102,7 @@ def read_unlimited(pool: Pool, whole: Region, T: Array, values: Array) -> Readin
 def _around(
     places: Array, rows: IntArray, skipped: int, margin: int, count: int
 ) -> tuple[slice, slice]:
-    """The part of a table of `count` T that holds the optima, but for those `skipped` at
-    each end.
-    """
+    """The part of a table of `count` T that holds all optima but a few `skipped` at each end."""
     (low, high), (first, last) = np.sort([places, rows])[:, [skipped, -1 - skipped]].tolist()
     start = max(min(math.floor(low) - margin, count - lattice.FEWEST), 0)
     end = max(math.ceil(high) + 1 + margin, start + lattice.FEWEST)
@@ -138,9 +136,7 @@ def _optima(
 def _exact_optima(
     pool: Pool, best: Choice, T: Array, counts: IntArray, costs: Array
 ) -> tuple[Array, Array, Worth]:
-    """As `_optima`, where they lie so close that a spline must find them, and the model
-    price them.
-    """
+    """As `_optima`, for optima so close together that the model must price them."""
 
     def cost_at(places: Array, rows: IntArray) -> Array:
         policies = zip(_interval(T, places / 2), counts[rows], strict=True)
